@@ -58,6 +58,7 @@ def test_every_message_package_has_a_wheel_and_is_kept_inside_the_ros_folder():
 def wheel(tmp_path_factory):
     """A wheel built from an sdist, so that it lacks whatever either leaves out."""
     pytest.importorskip("build.env")
+    pytest.importorskip("setuptools", minversion="77")
     folder = tmp_path_factory.mktemp("packaging")
     litter = shutil.ignore_patterns(".*", "*.egg-info", "build", "dist", "install", "log", "runs")
     shutil.copytree(ROOT, folder / "source", ignore=litter)

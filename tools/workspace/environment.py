@@ -9,11 +9,13 @@ from workspace.host import Host, Ros, choose_ros
 
 FOLDER = ".envs"
 SEARCH_PATHS = ("AMENT_PREFIX_PATH", "CMAKE_PREFIX_PATH", "LD_LIBRARY_PATH", "PATH", "PYTHONPATH")
+# The calling make's own variables would reach the make that colcon starts.
+NOT_INHERITED = ("FIELD_ESTIMATION_REQUIRE_ROS", "MAKEFLAGS", "MAKELEVEL", "MFLAGS")
 
 
 def deactivated(variables: Mapping[str, str], root: Path) -> dict[str, str]:
     """The variables without this checkout's environments, which would pass for a sourced ROS 2."""
-    result = {k: v for k, v in variables.items() if k != "FIELD_ESTIMATION_REQUIRE_ROS"}
+    result = {k: v for k, v in variables.items() if k not in NOT_INHERITED}
     for name in SEARCH_PATHS:
         entries = result.pop(name, "").split(os.pathsep)
         kept = [e for e in entries if e and not Path(e).is_relative_to(root / FOLDER)]
