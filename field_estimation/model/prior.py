@@ -1,0 +1,72 @@
+"""The model of the field before any sample (Graham and Cortes 2009, section 2.2)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from field_estimation.errors import InputError, suggest
+from field_estimation.geometry import Array
+from field_estimation.model.kernels import Kernel, distances
+from field_estimation.model.trend import TERMS, Basis
+
+
+@dataclass(frozen=True)
+class Model:
+    """A Gaussian field, mean + f(x)' beta + sigma Z(x, t), read with independent noise.
+
+    Attributes:
+        space: The correlation of Z in space, in metres.
+        variance: sigma^2, or the scale q of its prior where `variance_dof` is given.
+        noise_variance: Of one reading. If sigma^2 is unknown, the two keep their ratio.
+        time: The correlation of Z in time, in seconds. None is a static field.
+        trend: "known" (no beta), "constant" (f = 1) or "linear" (f = 1, x, y).
+        mean: The known mean, or the prior mean of the field.
+        trend_variance: beta has prior covariance sigma^2 times this. None is a flat prior.
+        variance_dof: nu in sigma^2 ~ InverseGamma(nu / 2, q nu / 2). None is a known variance.
+        origin: Added to positions to give the x and y that `trend_variance` speaks of.
+    """
+
+    space: Kernel
+    variance: float
+    noise_variance: float = 0.0
+    time: Kernel | None = None
+    trend: str = "constant"
+    mean: float = 0.0
+    trend_variance: float | None = None
+    variance_dof: float | None = None
+    origin: tuple[float, float] = (0.0, 0.0)
+
+    def __post_init__(self) -> None:
+        """Refuse what is not a distribution."""
+        if self.trend not in TERMS:
+            raise InputError(f"There is no trend '{self.trend}'. {suggest(self.trend, TERMS)}")
+        for key, least in (("variance", 0), ("trend_variance", 0), ("variance_dof", 2)):
+            value = getattr(self, key)
+            if value is not None and not least < value < np.inf:
+                raise InputError(f"{key} must be finite and more than {least}, not {value}.")
+        if not 0 <= self.noise_variance < np.inf:
+            raise InputError(f"noise_variance must be zero or more, not {self.noise_variance}.")
+        if not np.isfinite(self.mean):
+            raise InputError(f"mean must be finite, not {self.mean}.")
+
+    @property
+    def nugget(self) -> float:
+        """The noise variance as a share of the field's."""
+        return self.noise_variance / self.variance
+
+    def in_time(self, a: Array, b: Array) -> Array:
+        """Return the correlation in time between each of the times `a` and each of `b`."""
+        if self.time is None:
+            return np.ones((len(a), len(b)))
+        return self.time(np.abs(a[:, None] - b))
+
+    def correlation(self, a: Array, b: Array) -> Array:
+        """Return the correlation of Z between two sets of rows (x, y, t)."""
+        spatial = self.space(distances(a, b))
+        return spatial if self.time is None else spatial * self.in_time(a[:, 2], b[:, 2])
+
+    def trend_prior_root(self, basis: Basis) -> Array:
+        """Return R with R'R = K0^-1, the prior precision of beta in `basis`."""
+        if self.trend_variance is None:
+            return np.zeros((basis.size, basis.size))
+        return basis.to_plain(self.origin) / np.sqrt(self.trend_variance)

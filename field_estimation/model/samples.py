@@ -1,0 +1,38 @@
+"""Putting positions, times and readings into the form that the algebra needs."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from field_estimation.errors import InputError
+from field_estimation.geometry import Array
+from field_estimation.model.prior import Model
+
+
+def as_rows(model: Model, points: ArrayLike, times: ArrayLike | None) -> Array:
+    """Return rows (x, y, t). For a static field t is zero."""
+    xy = np.asarray(points, dtype=float)
+    if xy.size == 0 or xy.shape == (2,):
+        xy = xy.reshape(-1, 2)
+    if xy.ndim != 2 or xy.shape[1] != 2:
+        raise InputError(f"Points must have shape (n, 2), not {xy.shape}.")
+    if model.time is not None and times is None:
+        raise InputError("The model has a time kernel, so give the times as well.")
+    t = np.asarray(0.0 if model.time is None else times, dtype=float)
+    if t.shape not in ((), (len(xy),)):
+        raise InputError(f"Give one time, or one for each of {len(xy)} points, not {t.size}.")
+    rows = np.column_stack([xy, np.broadcast_to(t, len(xy))])
+    if not np.isfinite(rows).all():
+        first = np.flatnonzero(~np.isfinite(rows).all(axis=1))[0]
+        raise InputError(f"Point {first} has a position or time that is not finite.")
+    return rows
+
+
+def merge_repeats(model: Model, rows: Array, values: Array) -> tuple[Array, Array]:
+    """Without noise, replace samples at one place and time by one at their mean."""
+    if model.noise_variance > 0 or len(rows) == 0:
+        return rows, values
+    distinct, group = np.unique(rows, axis=0, return_inverse=True)
+    if len(distinct) == len(rows):
+        return rows, values
+    group = group.ravel()
+    return distinct, np.bincount(group, values) / np.bincount(group)
