@@ -1,0 +1,89 @@
+"""Average and maximum consensus (Graham and Cortes 2009, section 2.3).
+
+Each round, a station adds eps x sum(x_j - x_i) over its peers. The paper prints the opposite sign,
+which diverges. Stations stand where the mission file says, so each can work out the graph's
+Laplacian, and choose the eps of every round in advance:
+
+- eps = 1 / lambda removes the disagreement along the eigenvalue lambda, so one round for each
+  distinct eigenvalue gives the exact average.
+- On a large graph, the roots of a Chebyshev polynomial get within `TOLERANCE` in fewer rounds.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from field_estimation.geometry import Array
+from field_estimation.network.agent import Routine
+from field_estimation.network.channel import Channel
+from field_estimation.network.messages import Consensus
+
+TOLERANCE = 1e-12
+_NOTHING = np.empty(0)
+
+
+@dataclass(frozen=True)
+class Graph:
+    """What consensus needs to know of a connected graph."""
+
+    size: int
+    diameter: int
+    gains: tuple[float, ...]
+
+    @classmethod
+    def from_adjacency(cls, adjacent: Array) -> "Graph":
+        """Work out the rounds from a symmetric boolean matrix with a false diagonal."""
+        size, links = len(adjacent), adjacent.astype(float)
+        reached, diameter = np.eye(size, dtype=bool), 0
+        while not reached.all():
+            if diameter == size:
+                raise ValueError("Consensus needs a connected graph.")
+            reached, diameter = reached | (reached @ links > 0), diameter + 1
+        if size == 1:
+            return cls(1, 0, ())
+        spectrum = np.linalg.eigvalsh(np.diag(links.sum(axis=1)) - links)[1:]
+        exact = _leja(spectrum[np.diff(spectrum, prepend=0.0) > 1e-9])
+        options = [_chebyshev(spectrum[0], spectrum[-1])] if len(exact) > 1 else []
+        # The exact schedule magnifies rounding errors on a large graph, so try it first.
+        if np.abs(np.prod(1 - spectrum[:, None] / exact, axis=1)).max() < TOLERANCE:
+            options.append(exact)
+        return cls(size, diameter, tuple(1 / min(options, key=len)))
+
+
+def _chebyshev(low: float, high: float) -> Array:
+    count = int(np.ceil(np.arccosh(1 / TOLERANCE) / np.arccosh((high + low) / (high - low))))
+    angles = np.pi * (np.arange(count) + 0.5) / count
+    return _leja((high + low) / 2 + (high - low) / 2 * np.cos(angles))
+
+
+def _leja(roots: Array) -> Array:
+    """Order roots each as far as it can be from those before, so that no iterate grows large."""
+    left, order = list(np.sort(roots)[::-1]), []
+    closeness = np.zeros(len(left))
+    while left:
+        best = int(np.argmax(closeness >= closeness.max() - 1e-6))
+        order.append(left.pop(best))
+        closeness = np.delete(closeness, best) + np.log(np.abs(np.array(left) - order[-1]))
+    return np.array(order)
+
+
+def total(channel: Channel, graph: Graph, part: Array) -> Routine[Array]:
+    """Return the sum of every station's `part`, by average consensus."""
+    x = np.ravel(part)
+    for gain in graph.gains:
+        replies = yield from channel.exchange_with_all(Consensus, averages=x, maxima=_NOTHING)
+        x = x + gain * sum(reply.averages - x for reply in replies.values())
+    return graph.size * x.reshape(np.shape(part))
+
+
+def maximum(channel: Channel, graph: Graph, values: ArrayLike) -> Routine[Array]:
+    """Return the largest of every station's `values`.
+
+    Unlike an average it is the same to the last bit everywhere, so stations can branch on it.
+    """
+    x = np.ravel(np.asarray(values, dtype=float))
+    for _ in range(graph.diameter):
+        replies = yield from channel.exchange_with_all(Consensus, averages=_NOTHING, maxima=x)
+        x = np.max([x, *(reply.maxima for reply in replies.values())], axis=0)
+    return x

@@ -1,0 +1,207 @@
+"""What agents say to each other and to their hardware.
+
+Each fleet message has a twin in msg/, with the same name and fields, which gives the units.
+Positions are in the fleet's working frame.
+"""
+
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Annotated, ClassVar
+
+import numpy as np
+
+from field_estimation.geometry import Array
+
+#: Arrays of shape (n, 2) and (n, 3). On the wire they are flat.
+Pairs = Annotated[Array, 2]
+Triples = Annotated[Array, 3]
+
+NANOSECONDS = 1_000_000_000
+
+
+def instant(time: float) -> float:
+    """Round a time to whole nanoseconds, so that it comes through a ROS stamp unchanged."""
+    return round(time * NANOSECONDS) / NANOSECONDS if np.isfinite(time) else time
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Message:
+    """Anything that is published. `stamp` is when, in seconds of mission time."""
+
+    topic: ClassVar[str]
+    stamp: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Wired(Message):
+    """A message between a robot and its own base or sensor. It never crosses the radio."""
+
+    robot: str
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Odometry(Wired):
+    """Where a robot is."""
+
+    topic = "odom"
+    x: float
+    y: float
+    heading: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Reading(Wired):
+    """What a robot's sensor reads."""
+
+    topic = "reading"
+    value: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Velocity(Wired):
+    """A command to a unicycle, in m/s and rad/s."""
+
+    topic = "cmd_vel"
+    speed: float
+    turn_rate: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Goal(Wired):
+    """A command to a base that drives itself: be here at the next step."""
+
+    topic = "goal"
+    x: float
+    y: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class FleetMessage(Message):
+    """A message on the fleet's shared topics, for `recipients`, or for anyone if there are none."""
+
+    #: Whether it is meant for the monitor alone, so that the fleet works without it.
+    telemetry: ClassVar[bool] = False
+    sender: str
+    recipients: tuple[str, ...] = ()
+    step: int
+    round: int = 0
+
+    @cached_property
+    def size(self) -> int:
+        """The bytes of payload, without padding or the transport's own headers."""
+        return sum(_size(getattr(self, field.name)) for field in fields(self))
+
+
+def _size(value: object) -> int:
+    if isinstance(value, np.ndarray):
+        return 4 + 8 * value.size
+    if isinstance(value, tuple):
+        return 4 + sum(map(_size, value))
+    if isinstance(value, str):
+        return 5 + len(value)
+    return 4 if isinstance(value, int) else 8
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Sample(FleetMessage):
+    """A reading, with where and when it was really taken."""
+
+    topic = "sample"
+    t: float
+    x: float
+    y: float
+    value: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Voronoi(FleetMessage):
+    """A robot's place among its neighbours. The three rounds of a step are named below."""
+
+    topic = "voronoi"
+    POSITION: ClassVar[int] = 0
+    CELL: ClassVar[int] = 1
+    COMMIT: ClassVar[int] = 2
+    x: float
+    y: float
+    neighbours: tuple[str, ...]
+    cell: Pairs
+    safe_region: Pairs
+    path: Pairs
+
+    @property
+    def position(self) -> Array:
+        """Where the robot is."""
+        return np.array([self.x, self.y])
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Jor(FleetMessage):
+    """A station's rows of a linear solve."""
+
+    topic = "jor"
+    samples: Triples
+    values: Array
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Consensus(FleetMessage):
+    """A station's current averages and maxima."""
+
+    topic = "consensus"
+    averages: Array
+    maxima: Array
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Plan(FleetMessage):
+    """A station's paths for its own robots, or what its cell makes of other stations' paths."""
+
+    topic = "plan"
+    robots: tuple[str, ...]
+    paths: Pairs
+    gains: Array
+    gradients: Pairs
+    leads: Array
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Waypoints(FleetMessage):
+    """Where one robot should take its next samples."""
+
+    topic = "waypoints"
+    path: Pairs
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Tile(FleetMessage):
+    """A station's cell of the live map, and the fleet-wide estimate behind it."""
+
+    topic = "tile"
+    telemetry = True
+    points: Pairs
+    mean: Array
+    variance: Array
+    variance_scale: float
+    trend: Array
+    residual: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Track(FleetMessage):
+    """The rows (t, x, y) that a robot drove through on its way to a sample."""
+
+    topic = "track"
+    telemetry = True
+    poses: Triples
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Progress(FleetMessage):
+    """An agent has finished a step: the rounds that it took, and what it sent on each topic."""
+
+    topic = "progress"
+    telemetry = True
+    rounds: int
+    topics: tuple[str, ...]
+    messages: tuple[int, ...]
+    payload_bytes: tuple[int, ...]
