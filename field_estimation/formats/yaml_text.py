@@ -1,0 +1,72 @@
+"""YAML as people mean it, within limits that keep a bad file from hanging the reader."""
+
+import re
+from typing import Any
+
+import yaml
+
+from field_estimation.errors import InputError
+
+MAX_DEPTH = 20
+MAX_VALUES = 200_000
+
+
+class _Loader(yaml.SafeLoader):
+    """Reads 1e-3 as a number and 010 as ten, and refuses a key that is given twice."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode):
+                if key.value in seen:
+                    problem = f"'{key.value}' is given twice; remove one"
+                    raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+                seen.add(key.value)
+        return {str(key): value for key, value in super().construct_mapping(node, deep).items()}
+
+
+def _integer(loader: yaml.SafeLoader, node: yaml.ScalarNode) -> int:
+    return int(node.value) if node.value.lstrip("+-").isdigit() else loader.construct_yaml_int(node)
+
+
+_Loader.add_implicit_resolver(
+    "tag:yaml.org,2002:float",
+    re.compile(r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"),
+    list("-+0123456789."),
+)
+_Loader.add_constructor("tag:yaml.org,2002:int", _integer)
+_Loader.add_constructor("tag:yaml.org,2002:timestamp", yaml.SafeLoader.construct_yaml_str)
+
+
+def parse_yaml(text: str, source: str) -> Any:
+    """Return the one document in `text`. `source` names it in errors."""
+    try:
+        _check_size(text, source)
+        return yaml.load(text, _Loader)
+    except yaml.MarkedYAMLError as error:
+        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        problem = " ".join(filter(None, [error.context, error.problem]))
+        cure = " Indent with spaces, not tabs." if "\\t" in problem else ""
+        raise InputError(f"{source}{line}: not valid YAML: {problem}.{cure}") from error
+    except (yaml.YAMLError, ValueError) as error:
+        raise InputError(f"{source}: not valid YAML: {error}") from error
+
+
+def _check_size(text: str, source: str) -> None:
+    """Count values as aliases would expand them, without expanding any."""
+    sizes: dict[str | None, float] = {}
+    opened: list[tuple[str | None, float]] = []
+    count = 0.0
+    for event in yaml.parse(text, _Loader):
+        if isinstance(event, yaml.CollectionStartEvent):
+            opened.append((event.anchor, count))
+            sizes[event.anchor] = float("inf")  # an alias inside its own anchor never ends
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, start = opened.pop()
+            sizes[anchor] = count - start
+        count += sizes.get(event.anchor, 1) if isinstance(event, yaml.AliasEvent) else 1
+        if len(opened) > MAX_DEPTH or count > MAX_VALUES:
+            raise InputError(
+                f"{source}: more than {MAX_DEPTH} levels deep, or more than {MAX_VALUES:,} values "
+                "with its aliases written out. Simplify it."
+            )

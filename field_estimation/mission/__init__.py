@@ -1,0 +1,1 @@
+"""The mission file: its schema, loading and checks."""

@@ -1,0 +1,215 @@
+"""Turning a mission's document into a `Mission`, with the checks that a schema cannot make."""
+
+import math
+from typing import Any
+
+import numpy as np
+import shapely
+
+from field_estimation.errors import InputError
+from field_estimation.geometry import Array, placement
+from field_estimation.geometry.area import Area
+from field_estimation.mission.mission import (
+    Fault,
+    Mission,
+    Radio,
+    Robots,
+    Schedule,
+    Stations,
+    random_stream,
+)
+from field_estimation.mission.schema import mission_schema, validate
+from field_estimation.model.kernels import Kernel, distances
+from field_estimation.model.prior import Model
+
+#: An area farther than this from (0, 0), in metres, is worked on in a frame of its own.
+FAR = 10_000.0
+MAX_PIXELS = 4_000_000
+
+
+def build_mission(name: str, document: dict[str, Any]) -> Mission:
+    """Check a document, fill in its defaults, and return its mission."""
+    document = validate(document, mission_schema())
+    origin, area = _area(document["area"])
+    schedule = Schedule(document["schedule"]["steps"], float(document["schedule"]["period"]))
+    robots = _robots(document, area, origin)
+    model = _model(document["model"], origin)
+    _fill_field(document.get("field"), model)
+    _fill_map(document["map"], area)
+    mission = Mission(
+        name=name,
+        document=document,
+        origin=origin,
+        area=area,
+        schedule=schedule,
+        robots=robots,
+        stations=_stations(document["stations"], area, origin),
+        radio=Radio(**document["radio"]),
+        model=model,
+        faults=_faults(document["faults"], robots),
+    )
+    _check_whole(mission)
+    return mission
+
+
+def _local(points: Any, origin: Array) -> Array:
+    """Return points in the working frame, rid of the rounding that large coordinates carry."""
+    points = np.array(points, dtype=float)
+    return np.round(points - origin, 7) if origin.any() else points
+
+
+def _area(section: dict[str, Any]) -> tuple[Array, Area]:
+    low = np.min(np.array(section["polygon"], dtype=float), axis=0)
+    origin = np.floor(low) if np.abs(low).max() > FAR else np.zeros(2)
+    try:
+        Area.from_corners(section["polygon"])  # so that an error gives the user's coordinates
+    except InputError as error:
+        raise InputError(f"area.polygon: {error}") from error
+    area = Area.from_corners(_local(section["polygon"], origin))
+    if not area.is_convex:
+        corners = np.array(area.shape.exterior.coords)
+        depth = shapely.distance(area.shape.convex_hull.exterior, shapely.points(corners))
+        x, y = corners[np.argmax(depth)] + origin
+        raise InputError(
+            f"area.polygon must be convex, but it turns inwards at ({x:.10g}, {y:.10g}). "
+            "Move that corner, or map the area in convex parts."
+        )
+    return origin, area
+
+
+def _count(section: dict[str, Any], name: str, listed: str) -> int | None:
+    """Return how many the section asks for, by a count or by a list, which must agree."""
+    if listed not in section:
+        return section.get("count")
+    if section.get("count", len(section[listed])) != len(section[listed]):
+        raise InputError(
+            f"{name}.count is {section['count']}, but {name}.{listed} lists "
+            f"{len(section[listed])}. Remove one of the two."
+        )
+    return len(section[listed])
+
+
+def _robots(document: dict[str, Any], area: Area, origin: Array) -> Robots:
+    section, period = document["robots"], document["schedule"]["period"]
+    section.setdefault("clearance", section["separation"] / 2)
+    section.setdefault("max_speed", section["max_step"] / (0.5 * period))
+    section.setdefault("max_turn_rate", math.pi / (0.15 * period))
+    bounds = area.inset(section["clearance"])
+    if len(bounds) < 3 or shapely.Polygon(bounds).area < 1e-9 * area.shape.area:
+        raise InputError(
+            f"robots.clearance of {section['clearance']:g} m leaves no room in the area. "
+            "Lower it (its default is half of robots.separation)."
+        )
+    count = _count(section, "robots", "start")
+    if count is None:
+        raise InputError("robots needs count (for random starts) or start (a list of [x, y]).")
+    if "start" in section:
+        starts = _local(section["start"], origin)
+        _check_starts(starts, area, section["separation"])
+    else:
+        rng = random_stream(document["seed"], "starts")
+        starts = placement.scatter(bounds, count, section["separation"], rng)
+    limits = ("max_step", "separation", "clearance", "max_speed", "max_turn_rate")
+    return Robots(starts, motion=section["motion"], **{key: float(section[key]) for key in limits})
+
+
+def _closest_pair(points: Array) -> tuple[int, int, float]:
+    gaps = distances(points, points)
+    np.fill_diagonal(gaps, np.inf)
+    first, second = divmod(int(np.argmin(gaps)), len(points))
+    return first + 1, second + 1, float(gaps.min())
+
+
+def _check_starts(starts: Array, area: Area, separation: float) -> None:
+    outside = area.distance(starts)
+    if outside.max() > 1e-9 * area.size.max():
+        raise InputError(
+            f"robots.start: robot_{np.argmax(outside) + 1} is {outside.max():.3g} m outside the "
+            "area. Move it inside."
+        )
+    first, second, gap = _closest_pair(starts)
+    if gap < separation * (1 - 1e-9):
+        raise InputError(
+            f"robots.start: robot_{first} and robot_{second} are {gap:.3g} m apart, less than "
+            f"robots.separation ({separation:g} m). Move one."
+        )
+
+
+def _stations(section: dict[str, Any], area: Area, origin: Array) -> Stations:
+    _count(section, "stations", "positions")
+    if "positions" not in section:
+        return Stations(placement.spread_evenly(area, section.setdefault("count", 1)))
+    positions = _local(section["positions"], origin)
+    first, second, gap = _closest_pair(positions)
+    if gap < 1e-6 * area.size.max():
+        raise InputError(
+            f"stations.positions: station_{first} and station_{second} are at one place. Move one."
+        )
+    return Stations(positions)
+
+
+def _model(section: dict[str, Any], origin: Array) -> Model:
+    if section["trend"] == "known" and "mean" not in section:
+        raise InputError("model.mean is missing. Add it, or set model.trend to constant.")
+    if section["trend"] == "known" and "trend_variance" in section:
+        raise InputError("model.trend_variance has no meaning with a known trend. Remove it.")
+    section.setdefault("mean", 0.0)
+    values = {
+        key: Kernel(value["kernel"], value["length"], value.get("taper"))
+        if isinstance(value, dict)
+        else value
+        for key, value in section.items()
+    }
+    return Model(**values, origin=(float(origin[0]), float(origin[1])))
+
+
+def _fill_field(section: dict[str, Any] | None, model: Model) -> None:
+    if section is None:
+        return
+    if section["kind"] == "grid" and "file" not in section:
+        raise InputError("field.file is missing. Add the path of a table of x, y and values.")
+    if section["kind"] != "grid" and (extra := sorted({"file", "column"} & section.keys())):
+        raise InputError(f"field.{extra[0]} needs field.kind: grid. Remove it, or change the kind.")
+    section.setdefault("noise_variance", model.noise_variance)
+
+
+def _fill_map(section: dict[str, Any], area: Area) -> None:
+    default = min(area.size.max() / 100, math.sqrt(area.shape.area) / 20)
+    resolution = section.setdefault("resolution", float(f"{default:.1g}"))
+    if np.prod(area.size / resolution + 1) > MAX_PIXELS:
+        raise InputError(
+            f"map.resolution of {resolution:g} m gives more than {MAX_PIXELS:,} pixels. Raise it."
+        )
+
+
+def _faults(section: list[dict[str, Any]], robots: Robots) -> tuple[Fault, ...]:
+    faults = sorted((Fault(**item) for item in section), key=lambda fault: fault.after_step)
+    stopped: set[str] = set()
+    for fault in faults:
+        if fault.target not in robots.names:
+            raise InputError(
+                f"faults: the target '{fault.target}' is none of this mission's robots, robot_1 to "
+                f"{robots.names[-1]}. Change it, or remove the fault."
+            )
+        if (fault.event == "stop") == (fault.target in stopped):
+            raise InputError(
+                f"faults: {fault.target} cannot {fault.event} after step {fault.after_step}. "
+                "Its events must go stop, resume, stop and so on."
+            )
+        stopped ^= {fault.target}
+    return tuple(faults)
+
+
+def _check_whole(mission: Mission) -> None:
+    for name, cell in zip(mission.stations.names, mission.station_cells, strict=True):
+        if len(cell) < 3 or shapely.Polygon(cell).area < 1e-9 * mission.area.shape.area:
+            raise InputError(
+                f"stations.positions: no part of the area is nearest to {name}. Move it closer."
+            )
+    if not mission.grid.inside.any():
+        raise InputError("map.resolution is so coarse that no pixel is in the area. Lower it.")
+    if mission.window > mission.schedule.period / 4:
+        raise InputError(
+            f"With this radio.delay and radio.loss a message can take {mission.window:.3g} s. "
+            f"Raise schedule.period to at least {4.01 * mission.window:.3g} s."
+        )

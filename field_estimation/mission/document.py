@@ -1,0 +1,92 @@
+"""Finding and reading a mission file, and applying overrides to it."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from field_estimation.errors import InputError, suggest
+from field_estimation.formats.raster import SAMPLE_TERRAIN
+from field_estimation.formats.text import read_text
+from field_estimation.formats.yaml_text import parse_yaml
+
+MAX_BYTES = 1_000_000
+_PACKAGE = Path(__file__).parents[1]
+#: Two ways to say one thing. Overriding either takes the other away.
+_RIVALS = {
+    "robots.count": "start",
+    "robots.start": "count",
+    "stations.count": "positions",
+    "stations.positions": "count",
+}
+
+
+def packaged_missions() -> dict[str, Path]:
+    """Return the missions that come with the package, by name."""
+    installed = _PACKAGE / "config"
+    folder = installed if installed.is_dir() else _PACKAGE.parent / "config"
+    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+
+
+def find_mission(mission: str | Path) -> Path:
+    """Return the file that a path, or a packaged mission's name, stands for."""
+    path, packaged = Path(mission).expanduser(), packaged_missions()
+    if path.exists() and not path.is_dir():
+        return path
+    if name := packaged.get(str(mission).removesuffix(".yaml")):
+        return name
+    if (path / "mission.yaml").is_file():
+        return path / "mission.yaml"
+    raise InputError(
+        f"{mission}: no such mission file, and no packaged mission of that name. "
+        + suggest(mission, packaged)
+    )
+
+
+def read_document(path: Path, overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a mission file's content, overridden, with its field file as an absolute path."""
+    document = parse_yaml(read_text(path, MAX_BYTES), str(path))
+    if not isinstance(document, dict):
+        raise InputError(f"{path}: a mission is a mapping of keys such as area, robots and model.")
+    _resolve_file(document, [path.parent])
+    for key, value in overrides.items():
+        _override(document, key, value)
+    _resolve_file(document, [Path.cwd(), path.parent])
+    return document
+
+
+def parse_overrides(settings: Iterable[str]) -> dict[str, Any]:
+    """Turn KEY=VALUE texts, whose values are YAML, into overrides."""
+    overrides: dict[str, Any] = {}
+    for setting in settings:
+        key, equals, value = (part.strip() for part in setting.partition("="))
+        if not equals or not all(key.split(".")):
+            raise InputError(f"--set {setting}: write KEY=VALUE, such as robots.count=4.")
+        overrides.pop(key, None)
+        overrides[key] = parse_yaml(value, f"--set {key}")
+    return overrides
+
+
+def _override(document: dict[str, Any], key: str, value: Any) -> None:
+    *parents, last = key.split(".")
+    section = document
+    for parent in parents:
+        inner = section.get(parent) or {}
+        if not isinstance(inner, dict):
+            raise InputError(f"Cannot set {key}: {parent} has no keys. Set {parent} as a whole.")
+        # A copy, as a YAML alias or the caller may share this mapping.
+        section[parent] = dict(inner)
+        section = section[parent]
+    if key == "strategy.name" and section.get("name", "adaptive") != value:
+        section.clear()  # one strategy's options mean nothing to another
+    if key in _RIVALS and value is not None:
+        section.pop(_RIVALS[key], None)
+    section[last] = value
+
+
+def _resolve_file(document: dict[str, Any], folders: list[Path]) -> None:
+    field = document.get("field")
+    name = field.get("file") if isinstance(field, dict) else None
+    if isinstance(name, str) and name and name != SAMPLE_TERRAIN and "\0" not in name:
+        options = [folder / Path(name).expanduser() for folder in folders]
+        found = next((option for option in options if option.exists()), options[0])
+        document["field"] = {**document["field"], "file": str(found.resolve())}

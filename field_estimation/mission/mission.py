@@ -1,0 +1,159 @@
+"""A checked mission: all that an agent knows before its first message."""
+
+import math
+import zlib
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from field_estimation.geometry import Array, voronoi
+from field_estimation.geometry.area import Area, Grid
+from field_estimation.model.prior import Model
+from field_estimation.network.messages import instant
+
+#: How many times a period a simulated unicycle reports its pose and is steered.
+CONTROL_TICKS = 25
+
+
+def random_stream(seed: int, *purpose: str | int) -> np.random.Generator:
+    """Return random numbers that depend only on the seed and on what they are for."""
+    keys = [zlib.crc32(part.encode()) if isinstance(part, str) else part for part in purpose]
+    return np.random.default_rng([seed, *keys])
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Sample k = 1..steps is due at k x period seconds."""
+
+    steps: int
+    period: float
+
+    def due(self, step: int) -> float:
+        """Return when a step's samples are due."""
+        return instant(step * self.period)
+
+    def times(self, first: int, last: int) -> Array:
+        """Return when each step from `first` to `last` is due."""
+        return np.array([self.due(step) for step in range(first, last + 1)])
+
+    def after(self, time: float, parts: int = 1) -> float:
+        """Return the first instant after `time` that is a whole number of period / `parts`."""
+        count = math.floor(time / self.period * parts)
+        while (found := instant(count / parts * self.period)) <= time:
+            count += 1
+        return found
+
+
+@dataclass(frozen=True, eq=False)
+class Robots:
+    """The robots' starts and limits, in metres, seconds and radians."""
+
+    starts: Array
+    max_step: float
+    separation: float
+    clearance: float
+    motion: str
+    max_speed: float
+    max_turn_rate: float
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """The robots' names, in the order of `starts`."""
+        return tuple(f"robot_{index + 1}" for index in range(len(self.starts)))
+
+
+@dataclass(frozen=True, eq=False)
+class Stations:
+    """Where the stations stand."""
+
+    positions: Array
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """The stations' names, in the order of `positions`."""
+        return tuple(f"station_{index + 1}" for index in range(len(self.positions)))
+
+
+@dataclass(frozen=True)
+class Radio:
+    """The range in metres, the chance of losing a transmission, and its delay in seconds."""
+
+    loss: float
+    delay: float
+    range: float = math.inf
+
+    @property
+    def retry(self) -> float:
+        """Seconds that one lost transmission adds: a round trip, and the time to notice."""
+        return 2 * self.delay + 0.01
+
+    @property
+    def patience(self) -> float:
+        """Seconds within which all but one message in ten thousand arrives."""
+        retries = math.ceil(math.log(1e-4) / math.log(self.loss)) if self.loss else 0
+        return 1.01 * (self.delay + retries * self.retry)
+
+
+@dataclass(frozen=True)
+class Fault:
+    """`target` is stopped or resumed just after a step."""
+
+    target: str
+    event: str
+    after_step: int
+
+
+@dataclass(frozen=True, eq=False)
+class Mission:
+    """A mission in the fleet's working frame. Add `origin` to get the file's coordinates.
+
+    `document` is the file's content with every default filled in.
+    """
+
+    name: str
+    document: dict[str, Any]
+    origin: Array
+    area: Area
+    schedule: Schedule
+    robots: Robots
+    stations: Stations
+    radio: Radio
+    model: Model
+    faults: tuple[Fault, ...]
+
+    @property
+    def seed(self) -> int:
+        """The seed of everything random."""
+        return self.document["seed"]
+
+    @property
+    def strategy(self) -> str:
+        """The strategy's name."""
+        return self.document["strategy"]["name"]
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The strategy's section of the file."""
+        return self.document["strategy"]
+
+    @property
+    def window(self) -> float:
+        """Seconds for which agents listen for robots, once a sample is due."""
+        return max(0.05 * self.schedule.period, self.radio.patience)
+
+    @cached_property
+    def bounds(self) -> Array:
+        """The convex polygon in which robots keep their clearance."""
+        return self.area.inset(self.robots.clearance)
+
+    @cached_property
+    def grid(self) -> Grid:
+        """The map's grid."""
+        return self.area.grid(self.document["map"]["resolution"])
+
+    @cached_property
+    def station_cells(self) -> list[Array]:
+        """The corners of each station's Voronoi cell."""
+        return voronoi.cells(self.area.corners, self.stations.positions)
