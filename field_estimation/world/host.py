@@ -1,0 +1,88 @@
+"""One agent, behind the mission's simulated radio and faults. Both engines run agents in this.
+
+DDS sends a lost message again, so loss shows as delay, and messages from one sender on one topic
+stay in order. A stopped robot neither hears, speaks nor drives.
+"""
+
+import heapq
+from itertools import count
+
+from field_estimation.mission.mission import Mission, random_stream
+from field_estimation.network.agent import NEVER, Agent
+from field_estimation.network.messages import FleetMessage, Message, Velocity, Wired, instant
+
+
+class Host:
+    """Gives an agent the messages that are meant for it, when the radio would deliver them."""
+
+    def __init__(self, agent: Agent, mission: Mission) -> None:
+        """Wrap an agent that has not started."""
+        self.agent, self._mission = agent, mission
+        self._outages = _outages(agent.name, mission)
+        self._in_flight: list[tuple[float, int, Message]] = []
+        self._order = count()
+        self._last_arrival: dict[tuple[str, str], float] = {}
+
+    @property
+    def wake(self) -> float:
+        """When the agent next has something to do, unless a message comes first."""
+        if self.agent.wait is None:
+            return NEVER
+        return min(self.agent.wait.until, self._in_flight[0][0] if self._in_flight else NEVER)
+
+    def advance(self, now: float) -> list[Message]:
+        """Let time pass, and return what the agent publishes."""
+        self.agent.now = now
+        while self._in_flight and self._in_flight[0][0] <= now:
+            self.agent.receive(heapq.heappop(self._in_flight)[2])
+        return [message for message in self.agent.advance(now) if self._gets_out(message)]
+
+    def deliver(self, message: Message, now: float) -> list[Message]:
+        """Offer a message, and return what the agent publishes.
+
+        Deadlines of this instant pass first, so it cannot matter whether the clock or the message
+        came sooner.
+        """
+        published = self.advance(now) if now > self.agent.now or self.wake <= now else []
+        arrival = now
+        if isinstance(message, FleetMessage):
+            if not self._is_for_me(message):
+                return published
+            arrival = self._arrival(message)
+        heapq.heappush(self._in_flight, (arrival, next(self._order), message))
+        return published + self.advance(now)
+
+    def _is_for_me(self, message: FleetMessage) -> bool:
+        name = self.agent.name
+        addressed = not message.recipients or name in message.recipients
+        return addressed and message.sender != name and not self._stopped(message.stamp)
+
+    def _arrival(self, message: FleetMessage) -> float:
+        radio, link = self._mission.radio, (message.sender, message.topic)
+        delay = radio.delay
+        if radio.loss:
+            keys = (*link, self.agent.name, message.step, message.round)
+            tries = random_stream(self._mission.seed, "radio", *keys).geometric(1 - radio.loss)
+            delay += (tries - 1) * radio.retry
+        arrival = max(instant(message.stamp + delay), self._last_arrival.get(link, 0.0))
+        self._last_arrival[link] = arrival
+        return arrival
+
+    def _stopped(self, time: float) -> bool:
+        return any(start <= time < end for start, end in self._outages)
+
+    def _gets_out(self, message: Message) -> bool:
+        if isinstance(message, Velocity) and message.speed == message.turn_rate == 0:
+            return True
+        # What is said at the instant of the last sample still goes out.
+        last_words = any(message.stamp == start for start, _ in self._outages)
+        return not self._stopped(message.stamp) or (last_words and not isinstance(message, Wired))
+
+
+def _outages(name: str, mission: Mission) -> list[tuple[float, float]]:
+    """Return when an agent is stopped: from one step's sample to the first after it resumes."""
+    due = mission.schedule.due
+    faults = [fault for fault in mission.faults if fault.target == name]
+    starts = [due(fault.after_step) for fault in faults[::2]]
+    ends = [due(fault.after_step + 1) for fault in faults[1::2]]
+    return list(zip(starts, [*ends, NEVER], strict=False))
