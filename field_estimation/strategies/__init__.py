@@ -1,0 +1,1 @@
+"""How a fleet chooses where to sample: one module or folder for each strategy, and their bases."""

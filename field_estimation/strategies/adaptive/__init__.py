@@ -1,0 +1,26 @@
+"""The strategy `adaptive`: stations steer robots down the gradient of the map's variance."""
+
+from field_estimation.strategies.adaptive.robot import AdaptiveRobot
+from field_estimation.strategies.adaptive.station import AdaptiveStation
+from field_estimation.strategies.strategy import Strategy
+
+STRATEGY = Strategy(
+    AdaptiveRobot,
+    AdaptiveStation,
+    options={
+        "horizon": {
+            "description": "How many steps ahead each robot's path is planned.",
+            "type": "integer",
+            "minimum": 1,
+            "maximum": 50,
+            "default": 10,
+        },
+        "exchanges": {
+            "description": "How many gradient steps refine the paths, at two rounds each.",
+            "type": "integer",
+            "minimum": 0,
+            "maximum": 1000,
+            "default": 10,
+        },
+    },
+)

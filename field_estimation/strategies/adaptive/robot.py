@@ -1,0 +1,27 @@
+"""A robot that goes where the station of its cell tells it."""
+
+from field_estimation.geometry import Array
+from field_estimation.mission.mission import Mission
+from field_estimation.network.agent import Routine
+from field_estimation.network.messages import Waypoints
+from field_estimation.strategies.layout import layout_of
+from field_estimation.strategies.robot import Robot, Surroundings
+
+
+def planning_deadline(mission: Mission, step: int) -> float:
+    """Return when stations send their paths as they stand, if the radio has held them up."""
+    return mission.schedule.due(step) + 2 * mission.window + 0.2 * mission.schedule.period
+
+
+class AdaptiveRobot(Robot):
+    """Waits for waypoints, and goes on along its last path if none come."""
+
+    hears = (*Robot.hears, Waypoints)
+
+    def choose(self, here: Surroundings) -> Routine[Array]:
+        """Return the station's path."""
+        layout = layout_of(self.mission)
+        owner = layout.names[layout.owners(here.position[None])[0]]
+        until = planning_deadline(self.mission, here.step) + self.mission.window
+        replies = yield from self.gather(Waypoints, here.step, self.index, [owner], until)
+        return replies[owner].path if replies else self.path

@@ -1,0 +1,98 @@
+"""Who matters to whom, as every agent works it out from the mission file."""
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+import shapely
+
+from field_estimation.geometry import Array, voronoi
+from field_estimation.mission.mission import Mission
+from field_estimation.model.kernels import distances
+from field_estimation.model.trend import Basis
+from field_estimation.network.consensus import Graph
+
+#: A cell's map and plans leave out samples whose correlation with all of the cell is below this.
+WEAK = 0.05
+#: JOR leaves out correlations below this share of the noise, which would hide them anyway.
+NEGLIGIBLE = 1e-3
+
+
+class Layout:
+    """The stations' cells, and the links between them.
+
+    Attributes:
+        reach: How far from a cell a sample still matters to it, in metres.
+        memory: How long it does so, in seconds.
+        coupled: Which pairs of stations hold samples that JOR must treat as correlated.
+    """
+
+    def __init__(self, mission: Mission) -> None:
+        """Measure the gaps between cells."""
+        model, self._mission = mission.model, mission
+        self.names = mission.stations.names
+        self.cells = np.array([shapely.Polygon(cell) for cell in mission.station_cells])
+        self.basis = Basis.around(model.trend, mission.area.corners)
+        self.reach = model.space.range(WEAK)
+        self.memory = model.time.range(WEAK) if model.time else np.inf
+        self._gaps = shapely.distance(self.cells[:, None], self.cells)
+        self._gaps = np.maximum(self._gaps, self._gaps.T)
+        self._apart = distances(mission.stations.positions, mission.stations.positions)
+        self.coupled = self._within(model.space.range(NEGLIGIBLE * np.clip(model.nugget, 1e-6, 1)))
+
+    def _within(self, gap: float) -> Array:
+        return (self._gaps <= gap) & ~np.eye(len(self.names), dtype=bool)
+
+    @cached_property
+    def graph(self) -> Graph:
+        """The graph that consensus runs on: the links that JOR needs anyway."""
+        return Graph.from_adjacency(self.coupled)
+
+    @cached_property
+    def span(self) -> float:
+        """The farthest that any two agents can be apart."""
+        points = np.vstack([self._mission.area.corners, self._mission.stations.positions])
+        return float(distances(points, points).max())
+
+    @cached_property
+    def least_range(self) -> float:
+        """The radio range with which stations hear their peers, and the samples that matter.
+
+        The paper's bound (6) has a cell's circumradius, which holds only for a station at the
+        circumcentre. This takes the station's distance to the farthest place that matters.
+        """
+        mission, needs = self._mission, [self._apart[self.coupled].max(initial=0.0)]
+        for position, corners in zip(
+            mission.stations.positions, mission.station_cells, strict=True
+        ):
+            farthest = distances(position[None], corners).max() + self.reach
+            needs.append(min(farthest, distances(position[None], mission.area.corners).max()))
+        return float(max(needs))
+
+    def named(self, chosen: Array) -> tuple[str, ...]:
+        """Return the names of the stations that a boolean array picks."""
+        return tuple(self.names[index] for index in np.flatnonzero(chosen))
+
+    def peers_within(self, index: int, gap: float) -> tuple[str, ...]:
+        """Return the stations in radio range whose cells are at most `gap` from this one's."""
+        return self.named(
+            self._within(gap)[index] & (self._apart[index] <= self._mission.radio.range)
+        )
+
+    def owners(self, points: Array) -> Array:
+        """Return the index of the station whose cell holds each point."""
+        return voronoi.nearest(self._mission.stations.positions, points[:, :2])
+
+    def audience(self, point: Array) -> tuple[str, ...]:
+        """Return the stations to which a sample at `point` matters."""
+        gaps = shapely.distance(self.cells, shapely.Point(point))
+        return self.named(gaps <= max(self.reach, gaps.min()))
+
+    def near(self, index: int, points: Array) -> Array:
+        """Return which points are within reach of a station's cell."""
+        return shapely.distance(self.cells[index], shapely.points(points[:, :2])) <= self.reach
+
+
+@lru_cache(maxsize=4)
+def layout_of(mission: Mission) -> Layout:
+    """Return the mission's layout. Agents in one process share it, as it never changes."""
+    return Layout(mission)

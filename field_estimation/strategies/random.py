@@ -1,0 +1,28 @@
+"""The baseline `random`: a walk of full steps in random directions."""
+
+import numpy as np
+
+from field_estimation.geometry import Array, convex
+from field_estimation.mission.mission import random_stream
+from field_estimation.network.agent import Routine
+from field_estimation.strategies.robot import Robot, Surroundings
+from field_estimation.strategies.strategy import Strategy
+
+_TRIES = 32
+
+
+class RandomRobot(Robot):
+    """Takes the first of many random directions that it is free to go in, so it never hugs an edge."""
+
+    def choose(self, here: Surroundings) -> Routine[Array]:
+        """Return a random waypoint."""
+        yield from ()
+        rng = random_stream(self.mission.seed, "walk", self.name, here.step)
+        angles = rng.uniform(0, 2 * np.pi, _TRIES)
+        steps = self.mission.robots.max_step * np.column_stack([np.cos(angles), np.sin(angles)])
+        targets = here.position + steps
+        free = np.all(convex.project(here.safe_region, targets) == targets, axis=1)
+        return targets[np.argmax(free)]
+
+
+STRATEGY = Strategy(RandomRobot)

@@ -1,0 +1,196 @@
+"""What every robot does, whatever its strategy. In each step it:
+
+1. stops, takes its sample, and announces its position;
+2. listens for other robots, and announces its Voronoi cell and the safe region inside it;
+3. gets a path from its strategy, and cuts the first leg to the safe region and to max_step;
+4. announces that leg, and only then drives it.
+
+So a robot that falls silent is somewhere on the last leg that it announced, and the others keep
+clear of all of that leg.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from field_estimation.geometry import Array, convex, voronoi
+from field_estimation.mission.mission import CONTROL_TICKS, Mission
+from field_estimation.network.agent import Agent, Kinds, Routine, Wait
+from field_estimation.network.messages import (
+    Goal,
+    Message,
+    Odometry,
+    Progress,
+    Reading,
+    Sample,
+    Track,
+    Velocity,
+    Voronoi,
+)
+from field_estimation.strategies import drive
+from field_estimation.strategies.layout import layout_of
+
+NO_POINTS = np.empty((0, 2))
+#: Limits are met with this share of max_step to spare, so that rounding cannot break them.
+_SPARE = 1e-7
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """What a robot knows when it chooses.
+
+    Attributes:
+        step: The step whose sample it has just taken.
+        position: Where it is.
+        value: What it read.
+        others: The position of each robot that it heard in this step.
+        neighbours: Those whose cells border its own.
+        cell: The corners of its Voronoi cell among the robots that it heard.
+        safe_region: The corners of the part of the area that it may drive in.
+    """
+
+    step: int
+    position: Array
+    value: float
+    others: dict[str, Array]
+    neighbours: tuple[str, ...]
+    cell: Array
+    safe_region: Array
+
+
+class Robot(Agent):
+    """A robot that stays where it is. A strategy overrides `choose`."""
+
+    hears: Kinds = (Odometry, Reading, Voronoi)
+    says: Kinds = (Sample, Voronoi, Track, Progress, Velocity, Goal)
+
+    def __init__(self, name: str, mission: Mission) -> None:
+        """Create a robot that knows only the mission."""
+        super().__init__(name)
+        self.mission = mission
+        self.index = mission.robots.names.index(name)
+        #: The waypoints that it means to visit after the one that it is driving to.
+        self.path = NO_POINTS
+        self._pose = Odometry(stamp=-1.0, robot=name, x=np.nan, y=np.nan, heading=np.nan)
+        self._reading = Reading(stamp=-1.0, robot=name, value=np.nan)
+        self._goal: Array | None = None
+        self._track: list[tuple[float, float, float]] = []
+        starts = zip(mission.robots.names, mission.robots.starts, strict=True)
+        self._legs = {other: np.array([start, start]) for other, start in starts if other != name}
+
+    def choose(self, here: Surroundings) -> Routine[Array]:
+        """Return the next waypoint, or several of shape (n, 2). It may wait for messages."""
+        yield from ()
+        return here.position
+
+    def receive(self, message: Message) -> None:
+        """Steer on every pose, whatever else the robot is waiting for."""
+        if isinstance(message, Odometry):
+            self._pose = message
+            self._track.append((message.stamp, message.x, message.y))
+            self._steer()
+        elif isinstance(message, Reading):
+            self._reading = message
+        else:
+            super().receive(message)
+
+    def run(self) -> Routine[None]:
+        """Sample, look round, choose and drive, once a step."""
+        for step in range(1, self.mission.schedule.steps + 1):
+            sample = yield from self._take_sample(step)
+            here = yield from self._look_round(sample)
+            if step < self.mission.schedule.steps:
+                self._commit(here, np.reshape((yield from self.choose(here)), (-1, 2)))
+            self.finish_step(step)
+
+    def _take_sample(self, step: int) -> Routine[Sample]:
+        due = self.mission.schedule.due(step)
+        yield from self.sleep(due, f"step {step}")
+        self._halt()
+        yield Wait("odom", ready=lambda: self._pose.stamp >= due)
+        yield Wait("reading", ready=lambda: self._reading.stamp >= due)
+        pose, reading = self._pose, self._reading
+        self.send(Track, step, poses=np.array(self._track))
+        self._track = []
+        return self.send(
+            Sample,
+            step,
+            recipients=layout_of(self.mission).audience(np.array([pose.x, pose.y])),
+            t=reading.stamp,
+            x=pose.x,
+            y=pose.y,
+            value=reading.value,
+        )
+
+    def _look_round(self, sample: Sample) -> Routine[Surroundings]:
+        mission, step, position = self.mission, sample.step, np.array([sample.x, sample.y])
+        self._announce(step, Voronoi.POSITION, position)
+        until = mission.schedule.due(step) + mission.window
+        heard = yield from self.listen(Voronoi, step, Voronoi.POSITION, until)
+        for other, state in self.received(Voronoi, step - 1, Voronoi.COMMIT).items():
+            self._legs[other] = np.array([state.position, state.path[0]])
+        others = {other: state.position for other, state in heard.items()}
+        self._legs.update({other: np.array([place, place]) for other, place in others.items()})
+        sites = np.reshape(list(others.values()), (-1, 2))
+        cell = voronoi.cell(mission.area.corners, position, sites)
+        borders = voronoi.neighbours(cell, position, sites)
+        neighbours = tuple(other for other, near in zip(others, borders, strict=True) if near)
+        region = self._safe_region(position)
+        self._announce(
+            step, Voronoi.CELL, position, self.path, neighbours=neighbours, cell=cell, region=region
+        )
+        return Surroundings(step, position, sample.value, others, neighbours, cell, region)
+
+    def _safe_region(self, position: Array) -> Array:
+        limits = self.mission.robots
+        if limits.separation == 0 or not self._legs:
+            return self.mission.bounds
+        starts, ends = np.stack(list(self._legs.values()), axis=1)
+        # A robot that went unheard may yet be alive at either end, so all three get a bisector.
+        sites = np.vstack([starts, ends, convex.nearest_on_segments(starts, ends, position)])
+        spare = _SPARE if limits.motion == "ideal" else 2 * drive.DRIFT
+        gap = limits.separation + spare * limits.max_step
+        return voronoi.safe_region(self.mission.bounds, position, np.unique(sites, axis=0), gap)
+
+    def _commit(self, here: Surroundings, path: Array) -> None:
+        limits = self.mission.robots
+        target = path[0] if len(path) and np.isfinite(path[0]).all() else here.position
+        goal = voronoi.step_towards(
+            here.safe_region, here.position, target, limits.max_step * (1 - _SPARE)
+        )
+        self.path = path[1:]
+        self._announce(here.step, Voronoi.COMMIT, here.position, np.vstack([goal, self.path]))
+        if limits.motion == "ideal":
+            self.publish(Goal(stamp=self.now, robot=self.name, x=float(goal[0]), y=float(goal[1])))
+        else:
+            self._goal = goal
+            self._steer()
+
+    def _announce(
+        self,
+        step: int,
+        round: int,
+        position: Array,
+        path: Array = NO_POINTS,
+        *,
+        neighbours: tuple[str, ...] = (),
+        cell: Array = NO_POINTS,
+        region: Array = NO_POINTS,
+    ) -> None:
+        x, y = position.tolist()
+        shape = {"neighbours": neighbours, "cell": cell, "safe_region": region}
+        self.send(Voronoi, step, round=round, x=x, y=y, path=path, **shape)
+
+    def _steer(self) -> None:
+        if self._goal is None:
+            return
+        tick = self.mission.schedule.period / CONTROL_TICKS
+        speed, turn_rate = drive.steer(self._pose, self._goal, self.mission.robots, tick)
+        if speed == turn_rate == 0:
+            self._goal = None
+        self.publish(Velocity(stamp=self.now, robot=self.name, speed=speed, turn_rate=turn_rate))
+
+    def _halt(self) -> None:
+        if self._goal is not None:
+            self._goal = None
+            self.publish(Velocity(stamp=self.now, robot=self.name, speed=0.0, turn_rate=0.0))

@@ -1,0 +1,27 @@
+"""What a strategy consists of."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from field_estimation.mission.mission import Mission
+from field_estimation.strategies.robot import Robot
+from field_estimation.strategies.station import Station
+
+
+@dataclass(frozen=True)
+class Strategy:
+    """A strategy's agents and options.
+
+    Attributes:
+        robot: Makes the robot of a name.
+        station: Makes the station of a name, if the strategy needs its stations. If not, plain
+            stations keep the live map wherever the radio is good enough for that.
+        options: The JSON Schema of each key of the mission's `strategy` section.
+        least_range: The radio range that it needs beyond what every fleet does, in metres.
+    """
+
+    robot: Callable[[str, Mission], Robot]
+    station: Callable[[str, Mission], Station] | None = None
+    options: dict[str, Any] = field(default_factory=dict)
+    least_range: Callable[[Mission], float] = lambda mission: 0.0
