@@ -1,0 +1,1 @@
+"""The local engine: the whole fleet in one process, in virtual time."""

@@ -1,0 +1,103 @@
+"""Writing the run folder."""
+
+import json
+import shutil
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+
+import numpy as np
+import yaml
+
+from field_estimation.errors import InputError, RunError
+from field_estimation.formats.raster import SAMPLE_TERRAIN
+from field_estimation.formats.table import write_table
+from field_estimation.mission.mission import Mission
+from field_estimation.results.result import Result
+
+_FIELD_FILE = "field.csv"
+#: What a run writes, besides its mission.
+RESULTS = ("samples.csv", "tracks.csv", "map.csv", "summary.json", "map.png", "report.html")
+
+
+def claim_folder(mission: Mission, out: str | Path | None, overwrite: bool = False) -> Path:
+    """Make the run folder, by default a new one under runs/, and write the mission into it.
+
+    This comes before the run, so that a folder that cannot be written costs no mission.
+    """
+    try:
+        folder = Path(out).expanduser() if out else _new_folder(mission.name)
+        folder.mkdir(parents=True, exist_ok=True)
+        taken = [
+            name for name in (*RESULTS, "mission.yaml", _FIELD_FILE) if (folder / name).exists()
+        ]
+        if taken and not overwrite:
+            raise InputError(
+                f"{folder} already holds {taken[0]}. Choose another folder, or ask to overwrite "
+                "(--overwrite, or overwrite:=true with ros2 launch)."
+            )
+        for name in RESULTS:
+            (folder / name).unlink(missing_ok=True)
+        _write_mission(mission, folder)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write to {error.filename or out}: {error.strerror}. Choose another folder."
+        ) from error
+    return folder.resolve()
+
+
+def _new_folder(name: str) -> Path:
+    stem = f"{name}-{datetime.now().astimezone():%Y%m%d-%H%M%S}"
+    Path("runs").mkdir(exist_ok=True)
+    for number in count(1):
+        folder = Path("runs", stem if number == 1 else f"{stem}-{number}")
+        try:
+            folder.mkdir()
+        except FileExistsError:
+            continue
+        break
+    return folder
+
+
+def _write_mission(mission: Mission, folder: Path) -> None:
+    """Write the mission with a copy of its field file, so that the folder is enough by itself."""
+    document = dict(mission.document)
+    source = document.get("field", {}).get("file", SAMPLE_TERRAIN)
+    if source != SAMPLE_TERRAIN:
+        if Path(source) != (folder / _FIELD_FILE).resolve():
+            shutil.copyfile(source, folder / _FIELD_FILE)
+        document["field"] = {**document["field"], "file": _FIELD_FILE}
+    text = yaml.safe_dump(document, sort_keys=False, default_flow_style=None, allow_unicode=True)
+    (folder / "mission.yaml").write_text(text, encoding="utf-8")
+
+
+def write_results(result: Result, folder: Path) -> None:
+    """Write everything else. The samples go first, as all the rest can be made from them."""
+    from field_estimation.results.figures import write_map_figure
+    from field_estimation.results.report import write_report
+
+    try:
+        _write_tables(result, folder)
+        (folder / "summary.json").write_text(json.dumps(result.summary, indent=2) + "\n")
+        write_map_figure(result, folder / "map.png")
+        write_report(result, folder / "report.html")
+    except OSError as error:
+        raise RunError(f"Cannot write the results to {folder}: {error.strerror}.") from error
+
+
+def _write_tables(result: Result, folder: Path) -> None:
+    x0, y0 = result.mission.origin.tolist()
+    write_table(
+        folder / "samples.csv",
+        ("step", "robot", "t", "x", "y", "value"),
+        ((s.step, s.sender, s.t, s.x + x0, s.y + y0, s.value) for s in result.record.samples),
+    )
+    tracks = result.record.tracks.items()
+    write_table(
+        folder / "tracks.csv",
+        ("robot", "t", "x", "y"),
+        ((name, t, x + x0, y + y0) for name, poses in tracks for t, x, y in poses.tolist()),
+    )
+    final = result.final
+    rows = np.column_stack([final.grid.points + (x0, y0), final.map.mean, final.map.variance])
+    write_table(folder / "map.csv", ("x", "y", "mean", "variance"), (row.tolist() for row in rows))

@@ -1,0 +1,98 @@
+"""What the monitor has heard of a run."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from field_estimation.geometry import Array
+from field_estimation.mission.mission import Mission
+from field_estimation.network.agent import Kinds
+from field_estimation.network.messages import Message, Progress, Sample, Tile, Track, Voronoi
+
+
+@dataclass(frozen=True)
+class Agreement:
+    """What one station held after one step: its estimate, and the residual that JOR left."""
+
+    variance_scale: float
+    trend: Array
+    residual: float
+
+
+class Record:
+    """Messages by (step, sender), so that neither their order nor a repeat changes anything.
+
+    Positions are in the working frame: add `mission.origin` for the mission file's coordinates.
+    """
+
+    hears: Kinds = (Sample, Track, Voronoi, Tile, Progress)
+
+    def __init__(self, mission: Mission, engine: str) -> None:
+        """Start with nothing heard."""
+        self.mission, self.engine = mission, engine
+        self._order = {name: index for index, name in enumerate(mission.robots.names)}
+        self._samples: dict[tuple[int, str], Sample] = {}
+        self._tracks: dict[tuple[int, str], Array] = {}
+        self.progress: dict[tuple[int, str], Progress] = {}
+        self.agreements: dict[tuple[int, str], Agreement] = {}
+        #: Each robot's Voronoi cell, and the path that it then committed to.
+        self.cells: dict[tuple[int, str], Array] = {}
+        self.plans: dict[tuple[int, str], Array] = {}
+        #: Each station's latest tile.
+        self.tiles: dict[str, Tile] = {}
+
+    def receive(self, message: Message) -> None:
+        """Note a message."""
+        match message:
+            case Sample() if message.sender in self._order:
+                self._samples[message.step, message.sender] = message
+            case Track():
+                self._tracks[message.step, message.sender] = message.poses
+            case Voronoi(round=Voronoi.CELL):
+                self.cells[message.step, message.sender] = message.cell
+            case Voronoi(round=Voronoi.COMMIT):
+                self.plans[message.step, message.sender] = message.path
+            case Progress():
+                self.progress[message.step, message.sender] = message
+            case Tile():
+                self.tiles[message.sender] = message
+                self.agreements[message.step, message.sender] = Agreement(
+                    message.variance_scale, message.trend, message.residual
+                )
+
+    @property
+    def samples(self) -> list[Sample]:
+        """Every sample, by step and then by robot."""
+        return sorted(self._samples.values(), key=lambda s: (s.step, self._order[s.sender]))
+
+    @property
+    def tracks(self) -> dict[str, Array]:
+        """The rows (t, x, y) that each robot drove through."""
+        legs: dict[str, list[Array]] = {name: [np.empty((0, 3))] for name in self._order}
+        for (_, name), poses in sorted(self._tracks.items()):
+            legs.get(name, []).append(poses)
+        return {name: np.vstack(parts) for name, parts in legs.items()}
+
+    @property
+    def last_step(self) -> int:
+        """The latest step with a sample, or 0."""
+        return max((step for step, _ in self._samples), default=0)
+
+    def traffic(self) -> dict[str, tuple[int, int]]:
+        """Return how many messages and payload bytes were sent on each topic."""
+        messages: Counter[str] = Counter()
+        payload: Counter[str] = Counter()
+        for report in self.progress.values():
+            messages.update(dict(zip(report.topics, report.messages, strict=True)))
+            payload.update(dict(zip(report.topics, report.payload_bytes, strict=True)))
+        return {topic: (messages[topic], payload[topic]) for topic in sorted(messages)}
+
+    def rounds(self) -> dict[int, int]:
+        """Return each step's sequential rounds: the most of any robot, plus that of any station."""
+        most: dict[tuple[int, bool], int] = {}
+        for (step, sender), report in self.progress.items():
+            key = (step, sender in self._order)
+            most[key] = max(most.get(key, 0), report.rounds)
+        steps = sorted({step for step, _ in most})
+        return {step: most.get((step, True), 0) + most.get((step, False), 0) for step in steps}
