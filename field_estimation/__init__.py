@@ -20,7 +20,7 @@ _PUBLIC = {
     "Posterior": "model.posterior",
     "Prediction": "model.posterior",
     "load_mission": "strategies.registry",
-    "run": "cli.run",
+    "run": "runner",
 }
 __all__ = list(_PUBLIC)
 

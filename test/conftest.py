@@ -1,0 +1,25 @@
+import os
+from importlib.util import find_spec
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "quick",
+    max_examples=25,
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("quick")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("ros") is None:
+        return
+    if not (find_spec("rclpy") and find_spec("field_estimation.msg")):
+        reason = "rclpy or the built messages are missing: run `make test`"
+        if os.environ.get("FIELD_ESTIMATION_REQUIRE_ROS"):
+            pytest.fail(reason)
+        pytest.skip(reason)
