@@ -1,0 +1,14 @@
+# A robot's place among its neighbours. It sends three in each step.
+
+std_msgs/Header header  # When it was sent, in mission time
+string sender           # The agent that sent it
+string[] recipients     # The agents that it is for; empty if it is for anyone
+uint32 step             # The step that it belongs to, from 1
+uint32 round            # 0 gives its position, 1 its cell, 2 the leg that it is about to drive
+
+float64 x               # Where it took the step's sample [m]
+float64 y               # Where it took the step's sample [m]
+string[] neighbours     # Round 1: the robots whose cells border its own
+float64[] cell          # Round 1: its Voronoi cell, as x, y of each corner, counter-clockwise [m]
+float64[] safe_region   # Round 1: where it may drive, as x, y of each corner [m]
+float64[] path          # Rounds 1 and 2: x, y of each waypoint that it means to visit [m]
