@@ -21,6 +21,7 @@ _PUBLIC = {
     "Prediction": "model.posterior",
     "load_mission": "strategies.registry",
     "run": "runner",
+    "Run": "runner",
 }
 __all__ = list(_PUBLIC)
 

@@ -7,9 +7,14 @@ from difflib import get_close_matches
 class FieldEstimationError(Exception):
     """Base of every error that this package raises on purpose."""
 
+    #: What a command exits with.
+    status = 1
+
 
 class InputError(FieldEstimationError, ValueError):
     """A file, key or argument is wrong. The message names it, and the cure."""
+
+    status = 2
 
 
 class RunError(FieldEstimationError):

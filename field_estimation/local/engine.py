@@ -1,6 +1,5 @@
 """Running a mission in one process, deterministically."""
 
-import math
 from collections import defaultdict, deque
 from collections.abc import Callable
 
@@ -8,6 +7,7 @@ from field_estimation.mission.mission import Mission
 from field_estimation.network.messages import FleetMessage, Message, Odometry, Reading, Wired
 from field_estimation.results.record import Record
 from field_estimation.strategies.registry import agent_names, make_agent
+from field_estimation.world import simulation
 from field_estimation.world.host import Host
 from field_estimation.world.sensors import Sensors
 from field_estimation.world.vehicles import Vehicles
@@ -27,28 +27,23 @@ class LocalEngine:
         self.hosts = {
             name: Host(make_agent(name, mission), mission) for name in agent_names(mission)
         }
-        self._stations = dict(zip(mission.stations.names, mission.stations.positions, strict=True))
         self._listeners: dict[type, list[str]] = defaultdict(list)
         for name, host in self.hosts.items():
-            for kind in host.agent.hears:
+            for kind in host.hears:
                 self._listeners[kind].append(name)
 
     def run(self, on_step: Callable[[int], None] | None = None) -> Record:
         """Run to the end, calling `on_step` as each step's samples come in."""
-        hosts, step = self.hosts.values(), 0
+        hosts, schedule, step = self.hosts.values(), self.mission.schedule, 0
         while any(host.agent.wait for host in hosts):
             now = min(self._vehicles.wake, *(host.wake for host in hosts))
-            queue: deque[Message] = deque(self._vehicles.advance(now))
+            queue = deque(simulation.advance(self._vehicles, self.mission, now))
             for host in hosts:
                 if host.wake <= now:
                     queue.extend(host.advance(now))
             while queue:
                 queue.extend(self._route(queue.popleft(), now))
-            if (
-                on_step
-                and step < self.mission.schedule.steps
-                and now >= self.mission.schedule.due(step + 1)
-            ):
+            if on_step and step < schedule.steps and now >= schedule.due(step + 1):
                 step += 1
                 on_step(step)
         return self.record
@@ -63,21 +58,11 @@ class LocalEngine:
         if isinstance(message, Wired):
             self._vehicles.command(message)
             return []
-        assert isinstance(message, FleetMessage)
         self.record.receive(message)
+        named = message.recipients if isinstance(message, FleetMessage) else ()
         return [
             reply
-            for name in message.recipients or self._listeners[type(message)]
-            if name in self.hosts and self._in_range(message.sender, name)
+            for name in named or self._listeners[type(message)]
+            if name in self.hosts
             for reply in self.hosts[name].deliver(message, now)
         ]
-
-    def _in_range(self, first: str, second: str) -> bool:
-        reach = self.mission.radio.range
-        return reach == math.inf or math.dist(self._place(first), self._place(second)) <= reach
-
-    def _place(self, name: str) -> tuple[float, float]:
-        if name in self._stations:
-            return tuple(self._stations[name])
-        vehicle = self._vehicles.by_name[name]
-        return vehicle.x, vehicle.y

@@ -1,15 +1,16 @@
 """One agent, behind the mission's simulated radio and faults. Both engines run agents in this.
 
-DDS sends a lost message again, so loss shows as delay, and messages from one sender on one topic
-stay in order. A stopped robot neither hears, speaks nor drives.
+A stopped robot neither hears, speaks nor drives.
 """
 
 import heapq
+import math
 from itertools import count
 
-from field_estimation.mission.mission import Mission, random_stream
+from field_estimation.mission.mission import Mission
 from field_estimation.network.agent import NEVER, Agent
-from field_estimation.network.messages import FleetMessage, Message, Velocity, Wired, instant
+from field_estimation.network.messages import FleetMessage, Message, Velocity, Wired
+from field_estimation.world.radio import Receiver, Whereabouts
 
 
 class Host:
@@ -17,11 +18,13 @@ class Host:
 
     def __init__(self, agent: Agent, mission: Mission) -> None:
         """Wrap an agent that has not started."""
-        self.agent, self._mission = agent, mission
+        self.agent = agent
+        #: The kinds of message that an engine must deliver.
+        self.hears = (*agent.hears, Whereabouts) if mission.radio.range < math.inf else agent.hears
+        self._radio = Receiver(agent.name, mission)
         self._outages = _outages(agent.name, mission)
         self._in_flight: list[tuple[float, int, Message]] = []
         self._order = count()
-        self._last_arrival: dict[tuple[str, str], float] = {}
 
     @property
     def wake(self) -> float:
@@ -44,29 +47,19 @@ class Host:
         came sooner.
         """
         published = self.advance(now) if now > self.agent.now or self.wake <= now else []
-        arrival = now
-        if isinstance(message, FleetMessage):
-            if not self._is_for_me(message):
-                return published
-            arrival = self._arrival(message)
-        heapq.heappush(self._in_flight, (arrival, next(self._order), message))
+        if isinstance(message, FleetMessage) and not self._is_for_me(message):
+            return published
+        if isinstance(message, FleetMessage | Whereabouts):
+            for arrival, heard in self._radio.offer(message):
+                heapq.heappush(self._in_flight, (arrival, next(self._order), heard))
+        else:
+            heapq.heappush(self._in_flight, (now, next(self._order), message))
         return published + self.advance(now)
 
     def _is_for_me(self, message: FleetMessage) -> bool:
         name = self.agent.name
         addressed = not message.recipients or name in message.recipients
         return addressed and message.sender != name and not self._stopped(message.stamp)
-
-    def _arrival(self, message: FleetMessage) -> float:
-        radio, link = self._mission.radio, (message.sender, message.topic)
-        delay = radio.delay
-        if radio.loss:
-            keys = (*link, self.agent.name, message.step, message.round)
-            tries = random_stream(self._mission.seed, "radio", *keys).geometric(1 - radio.loss)
-            delay += (tries - 1) * radio.retry
-        arrival = max(instant(message.stamp + delay), self._last_arrival.get(link, 0.0))
-        self._last_arrival[link] = arrival
-        return arrival
 
     def _stopped(self, time: float) -> bool:
         return any(start <= time < end for start, end in self._outages)

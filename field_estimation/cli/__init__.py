@@ -1,0 +1,1 @@
+"""The command `field-estimation`: one module for each subcommand."""

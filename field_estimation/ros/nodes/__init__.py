@@ -1,0 +1,1 @@
+"""One node a module. Each has a `main` that its executable calls."""

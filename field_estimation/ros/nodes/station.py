@@ -1,0 +1,9 @@
+"""The node `station`."""
+
+from field_estimation.ros.nodes.agent import AgentNode
+from field_estimation.ros.process import run_node
+
+
+def main() -> int:
+    """Run the station that has the node's name."""
+    return run_node(lambda: AgentNode("station_1"))

@@ -1,0 +1,59 @@
+"""The life of a node's process."""
+
+import os
+import signal
+import sys
+from collections.abc import Callable
+from importlib import import_module
+from threading import Event
+from typing import Any
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.signals import SignalHandlerOptions
+
+from field_estimation.errors import FieldEstimationError
+from field_estimation.ros.fleet import PARENT
+from field_estimation.ros.node import FleetNode
+
+#: Seconds of wall time between polls of an idle node.
+_IDLE = 0.05
+
+
+def run_node(make: Callable[[], FleetNode]) -> int:
+    """Spin a node until it is done or is told to stop, and return the exit status."""
+    stop = Event()
+    # rclpy's own handlers would close the context before the node could send its last words.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stop.set())
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        _spin(make(), stop)
+    except FieldEstimationError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return error.status
+    finally:
+        rclpy.try_shutdown()
+    return 0
+
+
+def _spin(node: FleetNode, stop: Event) -> None:
+    executor = _executor()
+    executor.add_node(node)
+    parent = int(os.environ.get(PARENT) or 0)
+    try:
+        while not (node.done or stop.is_set() or (parent and os.getppid() != parent)):
+            executor.spin_once(timeout_sec=_IDLE)
+            node.poll()
+    finally:
+        node.close()
+        executor.shutdown()
+        node.destroy_node()
+
+
+def _executor() -> Any:
+    """Return the events executor where rclpy has it, as it takes a message much faster."""
+    try:
+        return import_module("rclpy.experimental").EventsExecutor()
+    except (ImportError, AttributeError):
+        return SingleThreadedExecutor()

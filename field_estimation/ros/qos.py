@@ -1,0 +1,29 @@
+"""The quality of service of the fleet's topics.
+
+Every one is reliable and keeps a history for late readers, so the order in which nodes start does
+not matter, and DDS does all the retransmission.
+"""
+
+from rclpy.qos import DurabilityPolicy, HistoryPolicy, QoSProfile
+
+from field_estimation.network.messages import FleetMessage, Message, Sample, Tile, Voronoi
+
+#: How many messages of a protocol a writer keeps: several steps' worth.
+_PROTOCOL_DEPTH = 256
+
+#: A reader's history is shared by all of a topic's writers, so a depth would lose messages.
+READ_ALL = QoSProfile(history=HistoryPolicy.KEEP_ALL, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+LATEST = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+def for_writer(kind: type[Message], steps: int) -> QoSProfile:
+    """Return a writer's profile. What the run folder is made from is kept for the whole mission."""
+    if kind is Voronoi:
+        depth = 3 * steps
+    elif kind is Tile:
+        depth = min(steps, _PROTOCOL_DEPTH)
+    elif kind is Sample or (issubclass(kind, FleetMessage) and kind.telemetry):
+        depth = steps
+    else:
+        depth = _PROTOCOL_DEPTH
+    return QoSProfile(depth=depth, durability=DurabilityPolicy.TRANSIENT_LOCAL)

@@ -1,0 +1,88 @@
+"""Running a mission on either engine, into a run folder."""
+
+import json
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from field_estimation.errors import InputError, RunError, suggest
+from field_estimation.local.engine import LocalEngine
+from field_estimation.mission.mission import Mission
+from field_estimation.results.folder import claim_folder, write_results
+from field_estimation.results.result import Result
+from field_estimation.ros.fleet import Options, prepare_fleet
+from field_estimation.ros.supervisor import supervise
+from field_estimation.strategies.registry import load_mission
+
+ENGINES = ("local", "ros")
+_log = logging.getLogger("field_estimation")
+
+
+@dataclass(frozen=True)
+class Run:
+    """A run's `folder`, and the content of its summary.json."""
+
+    folder: Path
+    summary: dict[str, Any]
+
+
+def run(
+    mission: Mission | str | Path,
+    out: str | Path | None = None,
+    *,
+    engine: str = "local",
+    overwrite: bool = False,
+    on_step: Callable[[int], None] = lambda step: None,
+    speed: float = 0.0,
+    domain: int | None = None,
+    network: bool = False,
+) -> Run:
+    """Simulate a mission, and write its run folder. An interrupted run writes what it has.
+
+    Args:
+        mission: What `load_mission` returns, or what it takes.
+        out: The run folder. By default a new one under runs/.
+        engine: "local", in this process, or "ros", as separate ROS 2 processes.
+        overwrite: Whether to replace a result that is already in `out`.
+        on_step: Called with the number of each step as its samples come in.
+        speed: On ROS, seconds of mission time in a second. 0 is as fast as the agents can go.
+        domain: On ROS, the domain. By default a free one.
+        network: On ROS, whether other computers may see the fleet.
+    """
+    if engine not in ENGINES:
+        raise InputError(f"There is no engine '{engine}'. {suggest(engine, ENGINES)}")
+    if not isinstance(mission, Mission):
+        mission = load_mission(mission)
+    options = Options(speed, domain, network)
+    if engine == "ros":
+        fleet = prepare_fleet(mission, out, overwrite, options)
+        folder = fleet.folder
+        _log.info(fleet.whereabouts)
+        go = partial(supervise, fleet, on_step, _log.warning)
+    elif options != Options():
+        raise InputError("speed, domain and network are for the ros engine. Choose that engine.")
+    else:
+        local = LocalEngine(mission)
+        folder = claim_folder(mission, out, overwrite)
+        go = partial(_run_locally, local, folder, on_step)
+    summary = folder / "summary.json"
+    try:
+        go()
+    except (KeyboardInterrupt, RunError):
+        if summary.exists():
+            _log.warning("The mission so far is in %s.", folder)
+        raise
+    if not summary.exists():
+        raise RunError("No robot took a sample, so there is no map. Check the mission's faults.")
+    return Run(folder, json.loads(summary.read_text(encoding="utf-8")))
+
+
+def _run_locally(engine: LocalEngine, folder: Path, on_step: Callable[[int], None]) -> None:
+    try:
+        engine.run(on_step)
+    finally:
+        if engine.record.samples:
+            write_results(Result(engine.record), folder)
