@@ -1,6 +1,5 @@
 """Writing the run folder."""
 
-import json
 import shutil
 from datetime import datetime
 from itertools import count
@@ -14,6 +13,7 @@ from field_estimation.formats.raster import SAMPLE_TERRAIN
 from field_estimation.formats.table import write_table
 from field_estimation.mission.mission import Mission
 from field_estimation.results.result import Result
+from field_estimation.results.strict_json import strict_json
 
 _FIELD_FILE = "field.csv"
 #: What a run writes, besides its mission.
@@ -78,7 +78,7 @@ def write_results(result: Result, folder: Path) -> None:
 
     try:
         _write_tables(result, folder)
-        (folder / "summary.json").write_text(json.dumps(result.summary, indent=2) + "\n")
+        (folder / "summary.json").write_text(strict_json(result.summary, indent=2) + "\n")
         write_map_figure(result, folder / "map.png")
         write_report(result, folder / "report.html")
     except OSError as error:
@@ -99,5 +99,6 @@ def _write_tables(result: Result, folder: Path) -> None:
         ((name, t, x + x0, y + y0) for name, poses in tracks for t, x, y in poses.tolist()),
     )
     final = result.final
-    rows = np.column_stack([final.grid.points + (x0, y0), final.map.mean, final.map.variance])
+    points = final.grid.points + result.mission.origin
+    rows = np.column_stack([points, final.map.mean, final.map.variance])
     write_table(folder / "map.csv", ("x", "y", "mean", "variance"), (row.tolist() for row in rows))

@@ -56,7 +56,8 @@ class Record:
             case Progress():
                 self.progress[message.step, message.sender] = message
             case Tile():
-                self.tiles[message.sender] = message
+                if message.step >= self.tiles.get(message.sender, message).step:
+                    self.tiles[message.sender] = message
                 self.agreements[message.step, message.sender] = Agreement(
                     message.variance_scale, message.trend, message.residual
                 )

@@ -25,6 +25,7 @@ class Snapshot:
     grid: Grid
     map: Prediction
     truth: Array | None
+    variance_scale: float
 
     @property
     def rmse(self) -> float | None:
@@ -32,6 +33,11 @@ class Snapshot:
         if self.truth is None:
             return None
         return float(np.sqrt(np.mean((self.map.mean - self.truth) ** 2)))
+
+    @property
+    def predicted_error(self) -> float:
+        """The RMSE that the map expects of itself: the root of its mean variance."""
+        return float(np.sqrt(self.map.variance.mean()))
 
     @property
     def coverage(self) -> float | None:
@@ -70,7 +76,13 @@ class Result:
         grid, time = grid or self.mission.grid, self.mission.schedule.due(step)
         posterior = self.posterior if step >= self.record.last_step else self._posterior_at(step)
         truth = self.field.on_grid(grid.x, grid.y, time)[grid.inside] if self.field else None
-        return Snapshot(step, grid, posterior.predict(grid.points, time), truth)
+        prediction = posterior.predict(grid.points, time)
+        return Snapshot(step, grid, prediction, truth, posterior.parameters.variance)
+
+    @property
+    def usable(self) -> int:
+        """How many samples have a finite reading, and so are in the map."""
+        return len(self._rows) - self.posterior.skipped
 
     @cached_property
     def final(self) -> Snapshot:

@@ -1,0 +1,219 @@
+// The map panels, and the fleet drawn over them.
+
+const { map, fleet } = data;
+const DARK = "#17212b";
+const bytes = (text) => Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
+const nearest = new Uint16Array(bytes(map.grid.nearest).buffer);
+
+function unpacked(image) {
+  image.values ??= Float64Array.from(
+    new Uint16Array(bytes(image.levels).buffer), (level) => image.low + level * image.spacing);
+  return image.values;
+}
+
+const QUANTITIES = [
+  { title: "Truth", detail: "the simulated field", scale: map.scales.value, bare: true,
+    read: (frame, pixel) => unpacked(frame.truth ?? map.truth)[pixel] },
+  { title: "Estimate", detail: "posterior mean", scale: map.scales.value,
+    read: (frame, pixel) => unpacked(frame.mean)[pixel] },
+  { title: "Uncertainty", detail: "standard deviation, log scale", scale: map.scales.deviation,
+    read: (frame, pixel) => unpacked(frame.rootDeviation)[pixel] ** 2 },
+].slice(map.truth ? 0 : 1);
+
+const samplesUpTo = (index) => fleet.samples.filter(([step]) => step <= map.frames[index].step);
+const pathUpTo = (robot, index) => robot.legs.slice(0, index + 1).flat();
+const thinning = clamp(15 / Math.sqrt(fleet.samples.length), 0.3, 1);
+
+// In the order drawn. A layer that is not `there` gets no toggle.
+const LAYERS = [
+  { name: "Stations and their cells", on: true, there: fleet.stations.length > 0,
+    draw(panel) {
+      for (const { cell } of fleet.stations) panel.line([...cell, cell[0]], "#ffffff70", 1);
+      for (const { position } of fleet.stations) panel.mark(position, "#7fe7ff", 7, 3);
+    } },
+  { name: "Robots' cells", on: false,
+    there: fleet.robots.some((robot) => robot.cells.some((cell) => cell.length)),
+    draw(panel, index) {
+      for (const { cells, colour } of fleet.robots) {
+        panel.line([...cells[index], ...cells[index].slice(0, 1)], colour, 1.2);
+      }
+    } },
+  { name: "Paths", on: true, there: fleet.robots.length > 0,
+    draw(panel, index) {
+      for (const robot of fleet.robots) {
+        const path = pathUpTo(robot, index);
+        panel.line(path, `${DARK}80`, 3 * thinning);
+        panel.line(path, robot.colour, 1.5 * thinning);
+      }
+    } },
+  { name: "Samples", on: true, there: true,
+    draw(panel, index) {
+      for (const [, , x, y, value] of samplesUpTo(index)) {
+        panel.mark([x, y], value === null ? "#ff3b30" : "#ffffff", 2.2 * thinning);
+      }
+    } },
+  { name: "Plans", on: true,
+    there: fleet.robots.some((robot) => robot.plans.some((plan) => plan.length)),
+    draw(panel, index) {
+      for (const robot of fleet.robots) {
+        const plan = [...pathUpTo(robot, index).slice(-1), ...robot.plans[index]];
+        panel.line(plan, robot.colour, 1.5, [3, 4]);
+      }
+    } },
+  { name: "Robots", on: true, there: fleet.robots.length > 0,
+    draw(panel, index) {
+      const now = fleet.samples.filter(([step]) => step === map.frames[index].step);
+      fleet.robots.forEach((robot, number) => {
+        const place = pathUpTo(robot, index).at(-1);
+        if (!place) return;
+        panel.mark(place, robot.colour, 5.5);
+        if (!now.some((sample) => sample[1] === number)) panel.mark(place, DARK, 3);
+      });
+    } },
+].filter((layer) => layer.there);
+
+class Panel {
+  constructor(parent, quantity) {
+    this.quantity = quantity;
+    const figure = add(parent, "figure");
+    add(add(figure, "h3", {}, quantity.title), "small", {}, quantity.detail);
+    this.canvas = add(figure, "canvas", { role: "img", "aria-label": `${quantity.title} map` });
+    this.pen = this.canvas.getContext("2d");
+    this.palette = new Uint32Array(bytes(quantity.scale.palette).buffer);
+  }
+
+  toScreen([x, y]) {
+    const { left, top, width, height } = this.box;
+    return [left + (x / map.size[0]) * width, top + (1 - y / map.size[1]) * height];
+  }
+
+  // The place under a point of the canvas, or null outside the area.
+  toPlace(u, v) {
+    const { left, top, width, height } = this.box;
+    this.trace(map.outline);
+    if (!this.pen.isPointInPath(u * devicePixelRatio, v * devicePixelRatio)) return null;
+    return [((u - left) / width) * map.size[0], (1 - (v - top) / height) * map.size[1]];
+  }
+
+  trace(points) {
+    this.pen.beginPath();
+    for (const point of points) this.pen.lineTo(...this.toScreen(point));
+  }
+
+  line(points, colour, width, dashes = []) {
+    this.trace(points);
+    Object.assign(this.pen, { strokeStyle: colour, lineWidth: width, lineJoin: "round" });
+    this.pen.setLineDash(dashes);
+    this.pen.stroke();
+    this.pen.setLineDash([]);
+  }
+
+  // A disc, or a polygon of that many corners.
+  mark(place, colour, radius, corners = 0) {
+    const { pen } = this, [u, v] = this.toScreen(place);
+    pen.beginPath();
+    if (!corners) pen.arc(u, v, radius, 0, 2 * Math.PI);
+    for (let corner = 0; corner < corners; corner++) {
+      const angle = (2 * Math.PI * corner) / corners;
+      pen.lineTo(u + radius * Math.sin(angle), v - radius * Math.cos(angle));
+    }
+    pen.closePath();
+    Object.assign(pen, { fillStyle: colour, strokeStyle: DARK, lineWidth: Math.min(radius / 4, 1) });
+    pen.fill();
+    pen.stroke();
+  }
+
+  draw(index, pointer) {
+    this.drawAxes();
+    this.drawField(map.frames[index]);
+    this.drawScale();
+    if (!this.quantity.bare) for (const layer of LAYERS) if (layer.on) layer.draw(this, index);
+    if (pointer) this.mark(pointer, "#ff3b30", 5, 4);
+  }
+
+  // This also fits the canvas to the page, which clears it.
+  drawAxes() {
+    const { canvas, pen } = this, across = canvas.clientWidth;
+    const labels = (axis, count) => ticks(map.corner[axis], map.corner[axis] + map.size[axis], count)
+      .map((value) => [value - map.corner[axis], figures(value, 12)]);
+    const room = (axis) => 10 + 7 * Math.max(1, ...labels(axis, 8).map(([, text]) => text.length));
+    const left = room(1), width = Math.min(across - left - 14, 560 * map.aspect);
+    const height = Math.max(width / map.aspect, 1);
+    this.box = { left, top: 8, width, height, bar: Math.min(across - left - 14, 420) };
+    canvas.style.height = `${height + 66}px`;
+    canvas.width = across * devicePixelRatio;
+    canvas.height = (height + 66) * devicePixelRatio;
+    pen.scale(devicePixelRatio, devicePixelRatio);
+    Object.assign(pen, { font: "11px system-ui, sans-serif", fillStyle: themed("--muted") });
+    pen.textAlign = "center";
+    for (const [x, text] of labels(0, Math.min(width / (room(0) + 14), 8))) {
+      const [u] = this.toScreen([x, 0]);
+      pen.fillRect(u - 0.5, height + 9, 1, 3);
+      pen.fillText(text, u, height + 24);
+    }
+    pen.textAlign = "right";
+    for (const [y, text] of labels(1, clamp(height / 32, 2, 8))) {
+      const [, v] = this.toScreen([0, y]);
+      pen.fillRect(left - 4, v - 0.5, 3, 1);
+      pen.fillText(text, left - 7, v + 4);
+    }
+  }
+
+  // A small canvas whose pixels, row by row, have the colours at `shareOf` along the scale.
+  painted(width, height, shareOf) {
+    const image = new ImageData(width, height), pixels = new Uint32Array(image.data.buffer);
+    for (let at = 0; at < pixels.length; at++) {
+      pixels[at] = this.palette[Math.round(255 * clamp(shareOf(at), 0, 1))];
+    }
+    const canvas = Object.assign(document.createElement("canvas"), { width, height });
+    canvas.getContext("2d").putImageData(image, 0, 0);
+    return canvas;
+  }
+
+  drawField(frame) {
+    const { pen } = this, { scale, read } = this.quantity, { columns, rows, resolution } = map.grid;
+    const image = this.painted(columns, rows, (at) => share(scale, read(frame, nearest[at])));
+    const [left, bottom] = this.toScreen([0, 0]);
+    const [right, top] = this.toScreen([columns * resolution, rows * resolution]);
+    pen.save();
+    this.trace(map.outline);
+    pen.clip();
+    pen.scale(1, -1); // the image's first row is the lowest
+    pen.drawImage(image, left, -bottom, right - left, bottom - top);
+    pen.restore();
+    this.line(map.outline, themed("--muted"), 1);
+  }
+
+  drawScale() {
+    const { pen } = this, { left, height, bar } = this.box, { scale } = this.quantity;
+    pen.drawImage(this.painted(256, 1, (at) => at / 255), left, height + 36, bar, 9);
+    pen.textAlign = "center";
+    for (const value of ticks(scale.low, scale.high, bar / 55, scale.log)) {
+      const u = left + bar * share(scale, value);
+      pen.fillRect(u - 0.5, height + 45, 1, 3);
+      pen.fillText(figures(value, 12), u, height + 60);
+    }
+  }
+
+  // The values at a place, and whatever stands within a few pixels of it.
+  describe(place, index) {
+    const { columns, rows, resolution } = map.grid, frame = map.frames[index];
+    const [column, row] = place.map((metres) => Math.floor(metres / resolution));
+    const pixel = nearest[clamp(row, 0, rows - 1) * columns + clamp(column, 0, columns - 1)];
+    const [x, y] = place.map((metres, axis) => within(metres + map.corner[axis], map.size[axis]));
+    const shown = (value, { low, high, log }) => (log ? figures(value) : within(value, high - low));
+    const lines = [`x ${x}, y ${y}`, ...QUANTITIES.map(
+      ({ title, read, scale }) => `${title} ${shown(read(frame, pixel), scale)}`)];
+    const [u, v] = this.toScreen(place);
+    const near = (other) => {
+      const [p, q] = this.toScreen(other);
+      return Math.hypot(p - u, q - v) < 6;
+    };
+    const sample = samplesUpTo(index).findLast((each) => near(each.slice(2, 4)));
+    if (sample) {
+      const [step, robot, , , value] = sample;
+      lines.push(`${fleet.robots[robot]?.name ?? "Sample"}, step ${step}: ${value ?? "no reading"}`);
+    }
+    return [...lines, ...fleet.stations.filter((s) => near(s.position)).map((s) => s.name)];
+  }
+}

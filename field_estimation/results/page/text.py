@@ -1,0 +1,162 @@
+"""The report's words and tables, as HTML. Every piece of text passes through `_tag`."""
+
+from collections.abc import Iterable, Sequence
+from html import escape
+
+import yaml
+
+from field_estimation.network.messages import FleetMessage
+from field_estimation.results.result import Result, Snapshot
+from field_estimation.results.view import counted, number, running_stations, stretch_note
+
+#: Coverage below this is worth a warning, though one run can reach it by chance.
+_POOR_COVERAGE = 0.75
+_TELEMETRY = {kind.topic for kind in FleetMessage.__subclasses__() if kind.telemetry}
+
+
+def headline(result: Result) -> str:
+    """Return what was done and how well, in plain words."""
+    mission, final = result.mission, result.final
+    width, height = map(number, mission.area.size)
+    stations = len(running_stations(result.record))
+    robots = counted(len(mission.robots.names), "robot")
+    title = f"{robots} mapped {width} \N{MULTIPLICATION SIGN} {height} m from "
+    title += counted(result.usable, "sample")
+    if not result.usable:
+        title = f"{robots} took no usable reading, so this map is only the model's prior"
+    expected = number(final.predicted_error)
+    if final.rmse is None:
+        quality = (
+            f"The map expects to be off by about {expected}, in the units of the readings. "
+            "The true field is not known, so that figure rests on the model."
+        )
+    else:
+        quality = (
+            f"The map is off by {number(final.rmse)} (root mean square, in the units of the "
+            f"readings), where it expected {expected}. Its 95% intervals hold the truth over "
+            f"{final.coverage:.0%} of the area."
+        )
+    how = (
+        f"Strategy {mission.strategy} ran for {counted(final.step, 'step')} "
+        f"({_duration(mission.schedule.due(final.step))} of mission time) with "
+        f"{counted(stations, 'station') if stations else 'no stations'}, "
+        f"on the {result.record.engine} engine."
+    )
+    return _tag("h1", title) + _tag("p", f"{quality} {how}")
+
+
+def key_figures(result: Result) -> str:
+    """Return the few numbers by which runs are compared."""
+    final, summary = result.final, result.summary
+    figures = {} if final.rmse is None else {"Error (RMSE)": number(final.rmse)}
+    figures["Predicted error"] = number(final.predicted_error)
+    if final.coverage is not None:
+        figures["Inside 95% interval"] = f"{final.coverage:.0%}"
+    figures["Mean variance"] = number(summary["mean_variance"])
+    figures["Worst variance"] = number(summary["max_variance"])
+    figures["Sent"] = _bytes(summary["bytes"])
+    return "".join(f"<div>{_tag('dt', k)}{_tag('dd', v)}</div>" for k, v in figures.items())
+
+
+def warnings(result: Result) -> str:
+    """Return what to know before trusting the map, or nothing."""
+    final, steps = result.final, result.mission.schedule.steps
+    found = list(result.summary["warnings"])
+    if final.step < steps:
+        found.insert(0, f"The samples end at step {final.step:,} of {steps:,}.")
+    if final.coverage is not None and final.coverage < _POOR_COVERAGE:
+        found.append(
+            f"The 95% intervals hold the truth over only {final.coverage:.0%} of the area, so the "
+            "map is surer than it should be. That can be chance, or the model's length may be too "
+            "long, or its variance or noise too low."
+        )
+    if not found:
+        return ""
+    return f'<section class="warnings"><h2>Warnings</h2>{_list(found)}</section>'
+
+
+def map_note(result: Result, frames: Sequence[Snapshot]) -> str:
+    """Return how to read the maps, and in what way they are less than the whole run."""
+    grid, last = frames[0].grid, result.final.step
+    notes = [
+        "Each map uses all samples up to its step. Axes are in metres. Point at a map for values.",
+        stretch_note(result.mission.area),
+    ]
+    if len(frames) < last:
+        notes.append(f"The slider shows {len(frames)} of {counted(last, 'step')}.")
+    if grid is not result.final.grid:
+        notes.append(f"Pixels here are {number(grid.resolution)} m; map.csv has the full grid.")
+    return _tag("p", " ".join(filter(None, notes)))
+
+
+def traffic(result: Result) -> str:
+    """Return the table of what was sent on each topic."""
+    sent, summary = result.record.traffic(), result.summary
+    if not sent:
+        return _tag("p", "No agent reported what it sent.")
+    totals = {**sent, "all": (summary["messages"], summary["bytes"])}
+    rows = [
+        (topic, f"{messages:,}", _bytes(payload), _bytes(payload / result.final.step))
+        for topic, (messages, payload) in totals.items()
+    ]
+    note = (
+        f"A step took {number(summary['rounds_per_step'])} rounds on average. Bytes are payload, "
+        "without the transport's headers or retransmissions."
+    )
+    if telemetry := [topic for topic in sent if topic in _TELEMETRY]:
+        note += f" The fleet works without what is for the monitor alone: {', '.join(telemetry)}."
+    return _table(("Topic", "Messages", "Bytes", "Bytes a step"), rows) + _tag("p", note)
+
+
+def faults(result: Result) -> str:
+    """Return the faults that the mission staged, and the samples that never came."""
+    mission, last = result.mission, result.final.step
+    found = [
+        f"{fault.target} was {'stopped' if fault.event == 'stop' else 'resumed'} "
+        f"after step {fault.after_step}, as the mission asked."
+        for fault in mission.faults
+        if fault.after_step <= last
+    ]
+    heard = {(sample.step, sample.sender) for sample in result.record.samples}
+    for name in mission.robots.names:
+        if missed := [step for step in range(1, last + 1) if (step, name) not in heard]:
+            found.append(
+                f"{name} missed {len(missed):,} of {counted(last, 'sample')}, "
+                f"first at step {missed[0]:,}."
+            )
+    return _list(found) if found else _tag("p", "None. Every robot sent a sample at every step.")
+
+
+def mission_as_used(result: Result) -> str:
+    """Return the mission, with every default filled in."""
+    document = result.mission.document
+    return _tag(
+        "pre",
+        yaml.safe_dump(document, sort_keys=False, default_flow_style=None, allow_unicode=True),
+    )
+
+
+def _tag(name: str, text: str) -> str:
+    return f"<{name}>{escape(text)}</{name}>"
+
+
+def _list(items: Iterable[str]) -> str:
+    return f"<ul>{''.join(_tag('li', item) for item in items)}</ul>"
+
+
+def _table(names: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = ["".join(_tag("th", name) for name in names)]
+    lines += ["".join(_tag("td", cell) for cell in row) for row in rows]
+    return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
+
+
+def _bytes(count: float) -> str:
+    size, unit = next(
+        (each for each in ((1e9, "GB"), (1e6, "MB"), (1e3, "kB")) if count >= each[0]), (1, "B")
+    )
+    return f"{number(count / size)} {unit}"
+
+
+def _duration(seconds: float) -> str:
+    size, unit = (3600, "h") if seconds >= 7200 else (60, "min") if seconds >= 120 else (1, "s")
+    return f"{number(seconds / size)} {unit}"

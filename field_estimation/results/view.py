@@ -1,0 +1,92 @@
+"""What map.png and the report share, so that the two show a run in the same way."""
+
+import numpy as np
+from scipy.ndimage import distance_transform_edt
+
+from field_estimation.geometry import Array
+from field_estimation.geometry.area import Area, Grid
+from field_estimation.results.record import Record
+from field_estimation.strategies.registry import station_names
+
+#: matplotlib's names for the colours of the field, and of its standard deviation.
+VALUE_COLOURS, DEVIATION_COLOURS = "viridis", "magma"
+#: Light colours, which with a dark edge show on both of those.
+_ROBOT_COLOURS = (
+    *("#ffffff", "#ff9d8a", "#8fdcff", "#ffd166"),
+    *("#e3b5ff", "#a9f5c4", "#ff9fd4", "#c2cbd6"),
+)
+#: A panel's width over its height stays within these, or a corridor would be drawn as a line.
+_TALLEST, _WIDEST = 0.25, 10.0
+
+
+def robot_colour(index: int) -> str:
+    """Return the colour of a robot's path."""
+    return _ROBOT_COLOURS[index % len(_ROBOT_COLOURS)]
+
+
+def panel_aspect(area: Area) -> float:
+    """Return a panel's width over its height: the area's own, unless that is very thin."""
+    return float(np.clip(area.size[0] / area.size[1], _TALLEST, _WIDEST))
+
+
+def stretch_note(area: Area) -> str:
+    """Return a sentence that says how far a panel is from true scale, or nothing."""
+    stretch = area.size[0] / area.size[1] / panel_aspect(area)
+    if np.isclose(stretch, 1):
+        return ""
+    axis = "y" if stretch > 1 else "x"
+    return f"The {axis} axis is stretched {number(max(stretch, 1 / stretch))} times."
+
+
+def is_stacked(area: Area) -> bool:
+    """Whether the area is so wide that its panels go one above the other."""
+    return panel_aspect(area) > 2.5
+
+
+def nearest_inside(grid: Grid) -> Array:
+    """Return for each pixel the index of the nearest of `grid.points`, shape (len(y), len(x)).
+
+    An image filled in this way and clipped to the outline has a clean edge, not a staircase.
+    """
+    rows, columns = distance_transform_edt(
+        ~grid.inside, return_distances=False, return_indices=True
+    )
+    return (np.cumsum(grid.inside).reshape(grid.inside.shape) - 1)[rows, columns]
+
+
+def limits(*arrays: Array | None) -> tuple[float, float]:
+    """Return the ends of a colour scale that holds every finite value. They always differ."""
+    values = np.concatenate([np.ravel(each) for each in arrays if each is not None])
+    values = values[np.isfinite(values)]
+    low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 0.0)
+    if high - low > 1e-9 * max(abs(low), abs(high)):
+        return low, high
+    margin = 0.05 * abs(low) or 1.0
+    return low - margin, high + margin
+
+
+def paths(record: Record) -> dict[str, Array]:
+    """Return each robot's rows (t, x, y) in order of time, from its track and its samples."""
+    parts = {name: [poses] for name, poses in record.tracks.items()}
+    for sample in record.samples:
+        parts[sample.sender].append(np.array([[sample.t, sample.x, sample.y]]))
+    rows = {name: np.unique(np.vstack(each), axis=0) for name, each in parts.items()}
+    return {name: each[np.isfinite(each).all(axis=1)] for name, each in rows.items()}
+
+
+def running_stations(record: Record) -> dict[str, tuple[Array, Array]]:
+    """Return the position and the cell of each station that takes part."""
+    mission = record.mission
+    places = zip(mission.stations.positions, mission.station_cells, strict=True)
+    named = dict(zip(mission.stations.names, places, strict=True))
+    return {name: named[name] for name in station_names(mission)}
+
+
+def number(value: float) -> str:
+    """Return a number to three figures or to its units, with an exponent only if extreme."""
+    return f"{value:,.0f}" if 999.5 <= abs(value) < 1e9 else f"{value:.3g}"
+
+
+def counted(count: int, noun: str) -> str:
+    """Return "1 robot" or "1,200 samples"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
