@@ -4,6 +4,7 @@ import numpy as np
 from scipy.linalg import LinAlgError, cholesky, solve_triangular
 from scipy.linalg.lapack import dpocon
 
+from field_estimation.errors import InputError
 from field_estimation.geometry import Array
 
 _LEAST_RECIPROCAL_CONDITION = 1e-13
@@ -17,6 +18,10 @@ def factorise(K: Array, nugget: float) -> tuple[Array, float]:
     if len(K) == 0:
         return K, nugget
     norm = np.abs(K).sum(axis=0).max()
+    if not np.isfinite(norm + nugget):
+        raise InputError(
+            "The correlations are not finite. Check the kernel's length and the units."
+        )
     while True:
         noisy = K.copy()
         noisy.flat[:: len(K) + 1] += nugget

@@ -21,9 +21,11 @@ from field_estimation.geometry import Array
 from field_estimation.model.factor import factorise, whiten
 from field_estimation.model.parameters import Parameters
 from field_estimation.model.prior import Model
-from field_estimation.model.samples import as_rows, merge_repeats
+from field_estimation.model.samples import as_rows, merge_repeats, thin
 from field_estimation.model.trend import Basis
 
+#: Memory grows as the square of this. More samples are thinned to it, with a warning.
+MAX_SAMPLES = 6000
 _BLOCK = 250_000  # correlations held at once while predicting
 #: Samples that miss the model by this many times its variance, on average, contradict it.
 _CONTRADICTION = 100.0
@@ -88,6 +90,13 @@ class Posterior:
         self.skipped = int(np.sum(~good))
         self.warnings = [f"Skipped {self.skipped} readings that are not finite."] * (not good.all())
         self._rows, y = merge_repeats(model, rows[good], y[good] - model.mean)
+        if len(y) > MAX_SAMPLES:
+            self.warnings.append(
+                f"The map uses {MAX_SAMPLES:,} of the {len(y):,} samples, spread evenly, to bound "
+                "memory. Its variance is that of the samples used."
+            )
+            kept = thin(model, self._rows, MAX_SAMPLES)
+            self._rows, y = self._rows[kept], y[kept]
         basis = _parameters.basis if _parameters else Basis.around(model.trend, self._rows)
         self._L, whitened, nugget = self._factorise(np.column_stack([basis(self._rows), y]), basis)
         self.noise_variance = nugget * model.variance
@@ -120,9 +129,18 @@ class Posterior:
         # Readings that differ where the kernel says they cannot are noise, whatever the model
         # claims. Judging by their own spread too spares a model whose variance is merely low.
         scale = max(model.variance, float(np.var(columns[:, -1]))) if count else 0.0
-        if misfit > _CONTRADICTION * count * scale and nugget < 1e-6:
-            while misfit > 2 * count * scale and nugget < 1:
-                L, W, nugget, misfit = attempt(max(3 * nugget, 1e-9))
+        if nugget >= 1e-6 or (nugget == model.nugget and misfit <= _CONTRADICTION * count * scale):
+            return L, W, nugget
+
+        def deviance(L: Array, misfit: float) -> float:
+            return misfit / scale + 2 * float(np.log(np.diag(L)).sum())
+
+        # Raise the nugget for as long as that makes the readings more likely.
+        while nugget < 1:
+            trial = attempt(max(4 * nugget, 1e-12))
+            if misfit <= 2 * count * scale and deviance(trial[0], trial[3]) >= deviance(L, misfit):
+                break
+            L, W, nugget, misfit = trial
         return L, W, nugget
 
     def predict(self, points: ArrayLike, times: ArrayLike | None = None) -> Prediction:

@@ -44,8 +44,11 @@ class Model:
             value = getattr(self, key)
             if value is not None and not least < value < np.inf:
                 raise InputError(f"{key} must be finite and more than {least}, not {value}.")
-        if not 0 <= self.noise_variance < np.inf:
-            raise InputError(f"noise_variance must be zero or more, not {self.noise_variance}.")
+        if not 0 <= self.nugget < np.inf:
+            raise InputError(
+                f"noise_variance must be zero or a finite multiple of the variance, not "
+                f"{self.noise_variance}."
+            )
         if not np.isfinite(self.mean):
             raise InputError(f"mean must be finite, not {self.mean}.")
 

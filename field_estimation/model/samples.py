@@ -7,6 +7,8 @@ from field_estimation.errors import InputError
 from field_estimation.geometry import Array
 from field_estimation.model.prior import Model
 
+_LEVELS = 20  # three cell numbers of this many bits fit in one integer
+
 
 def as_rows(model: Model, points: ArrayLike, times: ArrayLike | None) -> Array:
     """Return rows (x, y, t). For a static field t is zero."""
@@ -36,3 +38,28 @@ def merge_repeats(model: Model, rows: Array, values: Array) -> tuple[Array, Arra
         return rows, values
     group = group.ravel()
     return distinct, np.bincount(group, values) / np.bincount(group)
+
+
+def thin(model: Model, rows: Array, limit: int) -> Array:
+    """Return the indices, in order, of `limit` rows that are spread evenly in space and time.
+
+    Cells, measured in kernel lengths, are halved again and again, and each keeps its first sample.
+    So a place where a robot stood for long does not crowd out one that it passed once.
+    """
+    if len(rows) <= limit:
+        return np.arange(len(rows))
+    lengths = [model.space.range(0.5)] * 2 + [model.time.range(0.5) if model.time else 1.0]
+    scaled = (rows - rows.min(axis=0)) / lengths
+    scaled /= 1.001 * scaled.max() or 1.0
+    chosen = np.zeros(len(rows), dtype=bool)
+    for level in range(_LEVELS + 1):
+        cells = np.ravel_multi_index(tuple((scaled.T * 2**level).astype(int)), (2**level,) * 3)
+        fresh = np.setdiff1d(np.unique(cells, return_index=True)[1], np.flatnonzero(chosen))
+        if chosen.sum() + len(fresh) >= limit:
+            break
+        chosen[fresh] = True
+    else:
+        fresh = np.flatnonzero(~chosen)
+    room = limit - chosen.sum()
+    chosen[fresh[np.arange(room) * len(fresh) // room]] = True
+    return np.flatnonzero(chosen)
