@@ -20,6 +20,7 @@ from field_estimation.network.channel import Channel
 from field_estimation.network.messages import Consensus
 
 TOLERANCE = 1e-12
+_ROUNDING = 1e-15
 _NOTHING = np.empty(0)
 
 
@@ -45,8 +46,11 @@ class Graph:
         spectrum = np.linalg.eigvalsh(np.diag(links.sum(axis=1)) - links)[1:]
         exact = _leja(spectrum[np.diff(spectrum, prepend=0.0) > 1e-9])
         options = [_chebyshev(spectrum[0], spectrum[-1])] if len(exact) > 1 else []
-        # The exact schedule magnifies rounding errors on a large graph, so try it first.
-        if np.abs(np.prod(1 - spectrum[:, None] / exact, axis=1)).max() < TOLERANCE:
+        # The exact schedule can magnify rounding errors, so try it on eigenvalues that have some.
+        blurred = spectrum + _ROUNDING * spectrum[-1]
+        with np.errstate(over="ignore", invalid="ignore"):
+            error = np.abs(np.prod(1 - blurred[:, None] / exact, axis=1)).max()
+        if error < TOLERANCE or not options:
             options.append(exact)
         return cls(size, diameter, tuple(1 / min(options, key=len)))
 
