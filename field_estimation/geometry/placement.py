@@ -53,7 +53,7 @@ def scatter(corners: Array, count: int, separation: float, rng: np.random.Genera
     first, second = corners[1:-1] - corners[0], corners[2:] - corners[0]
     sizes = np.abs(first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0])
     points = np.empty((0, 2))
-    for _ in range(200 * count):
+    for _ in range(min(200 * count, 10_000 + 10 * count)):
         triangle = rng.choice(len(sizes), p=sizes / sizes.sum())
         a, b = np.sort(rng.random(2))
         point = corners[0] + a * first[triangle] + (b - a) * second[triangle]

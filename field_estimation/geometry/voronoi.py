@@ -35,7 +35,8 @@ def neighbours(corners: Array, site: Array, others: Array) -> Array:
     own = np.hypot(*(corners - site).T)
     tolerance = 1e-9 * own.max(initial=0.0)
     tied = np.linalg.norm(corners - others[:, None], axis=-1) - own <= tolerance
-    return np.array([row.any() and np.ptp(corners[row], axis=0).max() > tolerance for row in tied])
+    shared = [row.any() and np.ptp(corners[row], axis=0).max() > tolerance for row in tied]
+    return np.array(shared, dtype=bool)
 
 
 def nearest(sites: Array, points: Array) -> Array:
