@@ -34,20 +34,27 @@ def read_raster(source: str, column: str | None = None) -> Raster:
         raise InputError(
             f"{source}: no columns x and y among {', '.join(table.names)}. Rename the positions."
         )
-    others = [name for name in table.names if name and name not in axes]
+    others = [name for name in table.names if name and name not in axes and table.has_numbers(name)]
     if column is None and len(others) != 1:
         raise InputError(
             f"{source}: which column holds the values? "
-            + (f"Set field.column to one of: {', '.join(others)}." if others else "Add one.")
+            + (
+                f"Set field.column to one of: {', '.join(others)}."
+                if others
+                else "None has numbers."
+            )
         )
     values = table.numbers(column.lower() if column else others[0])
     positions = np.column_stack([table.numbers(axis) for axis in axes])
     if not np.isfinite(positions).all():
         line = table.lines[np.flatnonzero(~np.isfinite(positions).all(axis=1))[0]]
         raise InputError(f"{source}, line {line}: the position is missing. Fill it in.")
-    (x, i), (y, j) = (np.unique(axis, return_inverse=True) for axis in positions.T)
+    (x, i), (y, j) = (_grid_lines(axis) for axis in positions.T)
     if min(len(x), len(y)) < 2 or len(x) * len(y) > 10 * len(values):
-        raise InputError(f"{source}: the points are not on a grid of at least 2 x 2.")
+        raise InputError(
+            f"{source}: the points are not on a grid of at least 2 x 2. Give each grid row one y, "
+            "and each grid column one x."
+        )
     grid = np.full((len(y), len(x)), np.nan)
     grid[j, i] = values
     clashes = np.flatnonzero(np.isfinite(values) & (grid[j, i] != values))
@@ -57,6 +64,13 @@ def read_raster(source: str, column: str | None = None) -> Raster:
             "value. Keep one of the two."
         )
     return Raster(x, y, grid)
+
+
+def _grid_lines(positions: Array) -> tuple[Array, Array]:
+    """Return the distinct positions, and each one's index. 0.1 * 3 and 0.3 are not distinct."""
+    distinct, index = np.unique(positions, return_inverse=True)
+    new = np.diff(distinct, prepend=-np.inf) > 1e-7 * np.ptp(distinct)
+    return distinct[new], (np.cumsum(new) - 1)[index]
 
 
 def _sample_terrain() -> Raster:

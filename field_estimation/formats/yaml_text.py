@@ -8,7 +8,8 @@ import yaml
 from field_estimation.errors import InputError
 
 MAX_DEPTH = 20
-MAX_VALUES = 200_000
+MAX_VALUES = 50_000
+MAX_CHARACTERS = 4000  # in one value
 
 
 class _Loader(yaml.SafeLoader):
@@ -31,11 +32,11 @@ def _integer(loader: yaml.SafeLoader, node: yaml.ScalarNode) -> int:
 
 _Loader.add_implicit_resolver(
     "tag:yaml.org,2002:float",
-    re.compile(r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"),
+    re.compile(r"^[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?$"),
     list("-+0123456789."),
 )
 _Loader.add_constructor("tag:yaml.org,2002:int", _integer)
-_Loader.add_constructor("tag:yaml.org,2002:timestamp", yaml.SafeLoader.construct_yaml_str)
+_Loader.add_constructor("tag:yaml.org,2002:timestamp", _Loader.construct_yaml_str)
 
 
 def parse_yaml(text: str, source: str) -> Any:
@@ -46,10 +47,32 @@ def parse_yaml(text: str, source: str) -> Any:
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         problem = " ".join(filter(None, [error.context, error.problem]))
-        cure = " Indent with spaces, not tabs." if "\\t" in problem else ""
-        raise InputError(f"{source}{line}: not valid YAML: {problem}.{cure}") from error
-    except (yaml.YAMLError, ValueError) as error:
-        raise InputError(f"{source}: not valid YAML: {error}") from error
+        cure = _cure(text, problem)
+        raise InputError(f"{source}{line}: not valid YAML: {problem}. {cure}".strip()) from error
+    except yaml.reader.ReaderError as error:
+        number = text.count("\n", 0, error.position) + 1
+        raise InputError(
+            f"{source}, line {number}: not valid YAML: a control character. Delete it."
+        ) from error
+    except InputError:
+        raise
+    # PyYAML lets these out when a value does not fit its tag, or an escape names no character.
+    except (ValueError, LookupError, AttributeError, TypeError, OverflowError) as error:
+        raise InputError(
+            f"{source}: not valid YAML: a value cannot be read ({error}). Remove any !!tag, and "
+            "put text in single quotes."
+        ) from error
+
+
+def _cure(text: str, problem: str) -> str:
+    if "\\t" in problem:
+        return "Indent with spaces, not tabs."
+    if "double-quoted" in problem:
+        return "Put a path that has backslashes in single quotes."
+    if "\xa0" in text:
+        line = text.count("\n", 0, text.index("\xa0")) + 1
+        return f"Line {line} has a no-break space: type a plain one."
+    return "" if "twice" in problem else "Check the indentation, colons and brackets up to there."
 
 
 def _check_size(text: str, source: str) -> None:
@@ -64,6 +87,8 @@ def _check_size(text: str, source: str) -> None:
         elif isinstance(event, yaml.CollectionEndEvent):
             anchor, start = opened.pop()
             sizes[anchor] = count - start
+        elif isinstance(event, yaml.ScalarEvent) and len(event.value) > MAX_CHARACTERS:
+            raise InputError(f"{source}: a value has over {MAX_CHARACTERS} characters. Shorten it.")
         count += sizes.get(event.anchor, 1) if isinstance(event, yaml.AliasEvent) else 1
         if len(opened) > MAX_DEPTH or count > MAX_VALUES:
             raise InputError(
