@@ -25,6 +25,8 @@ from field_estimation.model.prior import Model
 #: An area farther than this from (0, 0), in metres, is worked on in a frame of its own.
 FAR = 10_000.0
 MAX_PIXELS = 4_000_000
+#: A ROS stamp counts seconds in 31 bits.
+MAX_SECONDS = 2e9
 
 
 def build_mission(name: str, document: dict[str, Any]) -> Mission:
@@ -63,9 +65,14 @@ def _area(section: dict[str, Any]) -> tuple[Array, Area]:
     origin = np.floor(low) if np.abs(low).max() > FAR else np.zeros(2)
     try:
         Area.from_corners(section["polygon"])  # so that an error gives the user's coordinates
+        area = Area.from_corners(_local(section["polygon"], origin))
     except InputError as error:
         raise InputError(f"area.polygon: {error}") from error
-    area = Area.from_corners(_local(section["polygon"], origin))
+    if area.shape.area < max(1e-6, 1e-6 * area.size.max() ** 2):
+        raise InputError(
+            "area.polygon is under a square millimetre, or a million times longer than it is wide. "
+            "Give its corners in metres."
+        )
     if not area.is_convex:
         corners = np.array(area.shape.exterior.coords)
         depth = shapely.distance(area.shape.convex_hull.exterior, shapely.points(corners))
@@ -154,7 +161,7 @@ def _model(section: dict[str, Any], origin: Array) -> Model:
     if section["trend"] == "known" and "trend_variance" in section:
         raise InputError("model.trend_variance has no meaning with a known trend. Remove it.")
     section.setdefault("mean", 0.0)
-    values = {
+    values: dict[str, Any] = {
         key: Kernel(value["kernel"], value["length"], value.get("taper"))
         if isinstance(value, dict)
         else value
@@ -201,6 +208,10 @@ def _faults(section: list[dict[str, Any]], robots: Robots) -> tuple[Fault, ...]:
 
 
 def _check_whole(mission: Mission) -> None:
+    if mission.schedule.due(mission.schedule.steps) > MAX_SECONDS:
+        raise InputError(
+            f"schedule.steps times schedule.period is over {MAX_SECONDS:g} s. Lower one of them."
+        )
     for name, cell in zip(mission.stations.names, mission.station_cells, strict=True):
         if len(cell) < 3 or shapely.Polygon(cell).area < 1e-9 * mission.area.shape.area:
             raise InputError(

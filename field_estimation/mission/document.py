@@ -7,7 +7,7 @@ from typing import Any
 from field_estimation.errors import InputError, suggest
 from field_estimation.formats.raster import SAMPLE_TERRAIN
 from field_estimation.formats.text import read_text
-from field_estimation.formats.yaml_text import parse_yaml
+from field_estimation.formats.yaml_text import MAX_DEPTH, parse_yaml
 
 MAX_BYTES = 1_000_000
 _PACKAGE = Path(__file__).parents[1]
@@ -29,17 +29,32 @@ def packaged_missions() -> dict[str, Path]:
 
 def find_mission(mission: str | Path) -> Path:
     """Return the file that a path, or a packaged mission's name, stands for."""
-    path, packaged = Path(mission).expanduser(), packaged_missions()
-    if path.exists() and not path.is_dir():
+    path, packaged = _expand(mission), packaged_missions()
+    if _exists(path) and not path.is_dir():
         return path
     if name := packaged.get(str(mission).removesuffix(".yaml")):
         return name
-    if (path / "mission.yaml").is_file():
+    if _exists(path / "mission.yaml"):
         return path / "mission.yaml"
     raise InputError(
         f"{mission}: no such mission file, and no packaged mission of that name. "
         + suggest(mission, packaged)
     )
+
+
+def _expand(name: str | Path) -> Path:
+    """Return a path with ~ written out, or as it is if there is no such user."""
+    try:
+        return Path(name).expanduser()
+    except (RuntimeError, ValueError):
+        return Path(name)
+
+
+def _exists(path: Path) -> bool:
+    try:
+        return path.exists()
+    except OSError:  # such as a name that is too long
+        return False
 
 
 def read_document(path: Path, overrides: Mapping[str, Any]) -> dict[str, Any]:
@@ -49,7 +64,10 @@ def read_document(path: Path, overrides: Mapping[str, Any]) -> dict[str, Any]:
         raise InputError(f"{path}: a mission is a mapping of keys such as area, robots and model.")
     _resolve_file(document, [path.parent])
     for key, value in overrides.items():
-        _override(document, key, value)
+        try:
+            _override(document, key, value)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from error
     _resolve_file(document, [Path.cwd(), path.parent])
     return document
 
@@ -68,11 +86,13 @@ def parse_overrides(settings: Iterable[str]) -> dict[str, Any]:
 
 def _override(document: dict[str, Any], key: str, value: Any) -> None:
     *parents, last = key.split(".")
+    if len(parents) > MAX_DEPTH:
+        raise InputError(f"cannot set {key[:40]}...: no key has so many parts. Shorten it.")
     section = document
     for parent in parents:
         inner = section.get(parent) or {}
         if not isinstance(inner, dict):
-            raise InputError(f"Cannot set {key}: {parent} has no keys. Set {parent} as a whole.")
+            raise InputError(f"cannot set {key}: {parent} has no keys. Set {parent} as a whole.")
         # A copy, as a YAML alias or the caller may share this mapping.
         section[parent] = dict(inner)
         section = section[parent]
@@ -86,7 +106,7 @@ def _override(document: dict[str, Any], key: str, value: Any) -> None:
 def _resolve_file(document: dict[str, Any], folders: list[Path]) -> None:
     field = document.get("field")
     name = field.get("file") if isinstance(field, dict) else None
-    if isinstance(name, str) and name and name != SAMPLE_TERRAIN and "\0" not in name:
-        options = [folder / Path(name).expanduser() for folder in folders]
-        found = next((option for option in options if option.exists()), options[0])
-        document["field"] = {**document["field"], "file": str(found.resolve())}
+    if isinstance(name, str) and name and name != SAMPLE_TERRAIN:
+        options = [folder / _expand(name) for folder in folders]
+        found = next((option.resolve() for option in options if _exists(option)), options[0])
+        document["field"] = {**document["field"], "file": str(found.absolute())}

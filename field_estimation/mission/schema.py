@@ -2,7 +2,7 @@
 
 import copy
 import json
-import math
+import re
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
@@ -20,7 +20,9 @@ _TYPES = {
     "boolean": "true or false",
     "array": "a list",
     "object": "a mapping of keys",
+    "null": "empty",
 }
+_SPELLED_NUMBER = re.compile(r'"[-+]?\.?\d.*"')
 _LIMITS = {
     "minimum": "at least {}",
     "maximum": "at most {}",
@@ -61,8 +63,17 @@ def _fill(value: Any, schema: dict[str, Any], path: tuple[str | int, ...]) -> An
         return {key: _fill(given[key], known.get(key, {}), (*path, key)) for key in order}
     if isinstance(value, list):
         return [_fill(item, schema.get("items", {}), (*path, i)) for i, item in enumerate(value)]
-    if isinstance(value, int | float) and not (abs(value) < 1e100 and math.isfinite(value)):
-        raise InputError(f"{_name(path)} must be a finite number below 1e100.")
+    return _number(value, schema, path) if isinstance(value, int | float) else value
+
+
+def _number(value: float, schema: dict[str, Any], path: tuple[str | int, ...]) -> float:
+    """Refuse a number so large or small that products and ratios of it would overflow."""
+    if not abs(value) < 1e50:
+        raise InputError(f"{_name(path)} must be a finite number below 1e50.")
+    if schema.get("exclusiveMinimum") == 0 and 0 < value < 1e-50:
+        raise InputError(f"{_name(path)} must be at least 1e-50.")
+    if schema.get("type") == "number" and abs(value) > 2**53:
+        return float(value)  # NumPy has no integers this large
     if isinstance(value, float) and schema.get("type") == "integer" and value.is_integer():
         return int(value)
     return value
@@ -85,12 +96,17 @@ def _explain(error: ValidationError, prefix: tuple[str, ...]) -> list[str]:
             for key in limit
             if key not in value
         ]
-    shown = json.dumps(value, default=str)
+    shown = json.dumps(value, default=str, ensure_ascii=False, skipkeys=True)
     shown = shown if len(shown) < 50 else shown[:47] + "..."
     if error.validator == "enum":
-        return [f"{_name(path)} cannot be {shown}. {suggest(value, limit)}"]
+        return [f"{_name(path)} cannot be {shown}. {suggest(value, map(str, limit))}"]
     if error.validator == "type":
-        wanted = _TYPES[limit]
+        wanted = " or ".join(
+            _TYPES[kind] for kind in ([limit] if isinstance(limit, str) else limit)
+        )
+        if limit in ("number", "integer") and _SPELLED_NUMBER.fullmatch(shown):
+            cure = "Write it without quotes or units, and with a point as the decimal mark."
+            return [f"{_name(path)} must be {wanted}, not the text {shown}. {cure}"]
     elif error.validator in _LIMITS:
         wanted = _LIMITS[error.validator].format(limit)
     else:
