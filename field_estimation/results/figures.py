@@ -14,10 +14,10 @@ from field_estimation.geometry import Array
 from field_estimation.results import view
 from field_estimation.results.result import Result
 
-_INK, _MUTED = "#17212b", "#5b6773"
+_INK, _MUTED, _CELL = "#17212b", "#5b6773", "#4cc9e0"
 _DPI = 130
 #: Inches: round the figure, above and below a panel, and between panels.
-_MARGIN, _HEADER, _ABOVE, _BELOW, _GAP = 0.95, 0.8, 0.4, 1.0, 0.3
+_MARGIN, _HEADER, _ABOVE, _BELOW, _GAP = 0.95, 0.85, 0.4, 1.0, 0.45
 
 
 def write_map_figure(result: Result, path: Path) -> None:
@@ -71,7 +71,9 @@ def _lay_out(count: int, aspect: float, stacked: bool) -> tuple[Figure, list[tup
         bar = (left / across, (bottom - 0.48) / up, min(width, 4.2) / across, 0.1 / up)
         axes.tick_params(colors=_MUTED, labelsize=8, length=2, labelleft=column == 0)
         axes.spines[:].set_visible(False)
-        axes.xaxis.set_major_locator(MaxNLocator(max(int(width * 1.3), 2), steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_locator(
+            MaxNLocator(int(width * 1.3), steps=[1, 2, 5, 10], min_n_ticks=1)
+        )
         axes.yaxis.set_major_locator(MaxNLocator(max(int(height * 2), 2), steps=[1, 2, 5, 10]))
         axes.ticklabel_format(style="plain", useOffset=False)
         slots.append((axes, figure.add_axes(bar)))
@@ -103,8 +105,11 @@ def _draw_image(
 def _draw_paths(axes: Axes, result: Result) -> None:
     width = float(np.clip(25 / np.sqrt(result.usable + 1), 0.4, 1.3))
     halo = [withStroke(linewidth=1.9 * width, foreground=_INK, alpha=0.55)]
+    since = result.mission.schedule.due(result.final.step - view.TRAIL)
     for index, rows in enumerate(view.paths(result.record).values()):
-        x, y = (rows[:, 1:] + result.mission.origin).T
+        shown = rows[:, 0] >= since
+        shown[-1:] = True  # a robot that stopped long ago is still there
+        x, y = (rows[shown, 1:] + result.mission.origin).T
         colour = view.robot_colour(index)
         axes.plot(x, y, color=colour, linewidth=width, path_effects=halo, zorder=3)
         axes.plot(x[-1:], y[-1:], "o", ms=8, mfc=colour, mec=_INK, clip_on=False, zorder=6)
@@ -121,7 +126,7 @@ def _draw_stations(axes: Axes, result: Result) -> None:
     origin = result.mission.origin
     stations = view.running_stations(result.record).values()
     for position, cell in stations:
-        axes.add_patch(Polygon(cell + origin, fill=False, edgecolor="#ffffff70", linewidth=0.7))
+        axes.add_patch(Polygon(cell + origin, fill=False, edgecolor=_CELL, linewidth=0.8))
         axes.plot(*(position + origin), "^", ms=9, mfc="#7fe7ff", mec=_INK, zorder=5)
 
 
@@ -137,8 +142,10 @@ def _write_header(figure: Figure, result: Result) -> None:
     detail = (
         f"Strategy {mission.strategy}, step {record.last_step} of {mission.schedule.steps}. "
         f"Lines are paths{', triangles stations' if stations else ''} and dots samples. "
-        f"Axes in metres. {view.stretch_note(mission.area)}"
+        "Axes in metres."
     )
+    notes = f"{view.stretch_note(mission.area)} {view.trail_note(record.last_step)}".strip()
     across, up = figure.get_size_inches()
     figure.text(_MARGIN / across, 1 - 0.42 / up, title, color=_INK, fontsize=15, fontweight="bold")
     figure.text(_MARGIN / across, 1 - 0.68 / up, detail, color=_MUTED, fontsize=9)
+    figure.text(_MARGIN / across, 1 - 0.86 / up, notes, color=_MUTED, fontsize=9)

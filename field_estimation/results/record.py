@@ -81,7 +81,10 @@ class Record:
         return max((step for step, _ in self._samples), default=0)
 
     def traffic(self) -> dict[str, tuple[int, int]]:
-        """Return how many messages and payload bytes were sent on each topic."""
+        """Return how many messages and payload bytes were sent on each topic.
+
+        Agents report this as they finish a step, so a step that a fault cut short is missing.
+        """
         messages: Counter[str] = Counter()
         payload: Counter[str] = Counter()
         for report in self.progress.values():

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,8 @@ from field_estimation.world.fields import Field, true_field
 FORMAT = 1
 #: The score is exact up to these sizes, and is taken on an even subset of steps or pixels beyond.
 _SCORE_STEPS, _SCORE_PIXELS = 50, 2500
+#: A pixel costs the square of the number of samples. Past this in all, steps share out the pixels.
+_SCORE_OPERATIONS = 6e10
 
 
 @dataclass(frozen=True)
@@ -98,7 +101,10 @@ class Result:
         coarse = np.sqrt(mission.area.shape.area / _SCORE_PIXELS)
         points = mission.area.grid(max(mission.grid.resolution, coarse)).points
         times = np.linspace(1, last, min(last, _SCORE_STEPS)) * mission.schedule.period
-        maps = (self.posterior.predict(points, time) for time in times)
+        cost = len(self._rows) ** 2 * len(points) * len(times)
+        parts = int(np.clip(np.ceil(cost / _SCORE_OPERATIONS), 1, len(points)))
+        shares = np.array_split(np.random.default_rng(0).permutation(points), parts)
+        maps = (self.posterior.predict(share, time) for time, share in zip(times, cycle(shares)))
         return float(np.mean([each.conditional_variance.mean() for each in maps]))
 
     @cached_property

@@ -15,6 +15,8 @@ _ROBOT_COLOURS = (
     *("#ffffff", "#ff9d8a", "#8fdcff", "#ffd166"),
     *("#e3b5ff", "#a9f5c4", "#ff9fd4", "#c2cbd6"),
 )
+#: Paths show this many of the latest steps, as a longer tangle would hide the map.
+TRAIL = 100
 #: A panel's width over its height stays within these, or a corridor would be drawn as a line.
 _TALLEST, _WIDEST = 0.25, 10.0
 
@@ -36,6 +38,11 @@ def stretch_note(area: Area) -> str:
         return ""
     axis = "y" if stretch > 1 else "x"
     return f"The {axis} axis is stretched {number(max(stretch, 1 / stretch))} times."
+
+
+def trail_note(step: int) -> str:
+    """Return a sentence that says that paths are cut short, or nothing."""
+    return f"Paths show about the last {TRAIL} steps." if step > TRAIL else ""
 
 
 def is_stacked(area: Area) -> bool:

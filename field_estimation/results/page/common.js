@@ -53,7 +53,7 @@ function share({ low, high, log }, value) {
 
 const lastTime = data.map.frames.at(-1).time;
 const [timeUnit, timeName] =
-  lastTime >= 7200 ? [3600, "h"] : lastTime >= 300 ? [60, "min"] : [1, "s"];
+  lastTime >= 7200 ? [3600, "h"] : lastTime >= 1800 ? [60, "min"] : [1, "s"];
 const clock = (time) => `${figures(time / timeUnit, 4)} ${timeName}`;
 
 function showTip(event, lines) {

@@ -21,14 +21,14 @@ const QUANTITIES = [
 ].slice(map.truth ? 0 : 1);
 
 const samplesUpTo = (index) => fleet.samples.filter(([step]) => step <= map.frames[index].step);
-const pathUpTo = (robot, index) => robot.legs.slice(0, index + 1).flat();
+const placeAt = (robot, index) => robot.legs.slice(0, index + 1).flat().at(-1);
 const thinning = clamp(15 / Math.sqrt(fleet.samples.length), 0.3, 1);
 
 // In the order drawn. A layer that is not `there` gets no toggle.
 const LAYERS = [
   { name: "Stations and their cells", on: true, there: fleet.stations.length > 0,
     draw(panel) {
-      for (const { cell } of fleet.stations) panel.line([...cell, cell[0]], "#ffffff70", 1);
+      for (const { cell } of fleet.stations) panel.line([...cell, cell[0]], "#4cc9e0", 1);
       for (const { position } of fleet.stations) panel.mark(position, "#7fe7ff", 7, 3);
     } },
   { name: "Robots' cells", on: false,
@@ -41,9 +41,10 @@ const LAYERS = [
   { name: "Paths", on: true, there: fleet.robots.length > 0,
     draw(panel, index) {
       for (const robot of fleet.robots) {
-        const path = pathUpTo(robot, index);
-        panel.line(path, `${DARK}80`, 3 * thinning);
-        panel.line(path, robot.colour, 1.5 * thinning);
+        const since = map.frames[index].step - fleet.trail;
+        const path = robot.legs.filter((_, at) => at <= index && map.frames[at].step > since).flat();
+        panel.line(path, `${DARK}80`, 1.5 + 1.5 * thinning);
+        panel.line(path, robot.colour, 0.7 + 0.8 * thinning);
       }
     } },
   { name: "Samples", on: true, there: true,
@@ -56,7 +57,7 @@ const LAYERS = [
     there: fleet.robots.some((robot) => robot.plans.some((plan) => plan.length)),
     draw(panel, index) {
       for (const robot of fleet.robots) {
-        const plan = [...pathUpTo(robot, index).slice(-1), ...robot.plans[index]];
+        const plan = [placeAt(robot, index), ...robot.plans[index]].filter(Boolean);
         panel.line(plan, robot.colour, 1.5, [3, 4]);
       }
     } },
@@ -64,7 +65,7 @@ const LAYERS = [
     draw(panel, index) {
       const now = fleet.samples.filter(([step]) => step === map.frames[index].step);
       fleet.robots.forEach((robot, number) => {
-        const place = pathUpTo(robot, index).at(-1);
+        const place = placeAt(robot, index);
         if (!place) return;
         panel.mark(place, robot.colour, 5.5);
         if (!now.some((sample) => sample[1] === number)) panel.mark(place, DARK, 3);

@@ -74,6 +74,7 @@ def fleet_data(record: Record, steps: Sequence[int]) -> dict[str, Any]:
         return record.cells.get((step - (step == record.mission.schedule.steps), name))
 
     return {
+        "trail": view.TRAIL,
         "samples": [
             [sample.step, index[sample.sender], *point, float(f"{sample.value:.7g}")]
             for sample, point in zip(samples, points, strict=True)
@@ -100,7 +101,10 @@ def _legs(record: Record, steps: Sequence[int]) -> dict[str, list[Array]]:
     taken = np.array([(sample.step, sample.t) for sample in record.samples])
     times = [taken[taken[:, 0] <= step, 1].max() for step in steps]
     legs = {
-        name: np.split(rows[:, 1:], np.searchsorted(rows[:, 0], times, side="right"))[:-1]
+        name: [
+            _trail(leg, view.TRAIL * record.mission.schedule.period)
+            for leg in np.split(rows, np.searchsorted(rows[:, 0], times, side="right"))[:-1]
+        ]
         for name, rows in view.paths(record).items()
     }
     size = record.mission.area.size
@@ -109,6 +113,11 @@ def _legs(record: Record, steps: Sequence[int]) -> dict[str, list[Array]]:
         if sum(len(leg) for each in legs.values() for leg in each) <= _CORNERS:
             break
     return legs
+
+
+def _trail(rows: Array, seconds: float) -> Array:
+    """Return the positions in the last `seconds` of rows (t, x, y)."""
+    return rows[rows[:, 0] >= rows[-1:, 0] - seconds, 1:]
 
 
 def _simplified(points: Array, tolerance: float) -> Array:

@@ -7,7 +7,13 @@ import yaml
 
 from field_estimation.network.messages import FleetMessage
 from field_estimation.results.result import Result, Snapshot
-from field_estimation.results.view import counted, number, running_stations, stretch_note
+from field_estimation.results.view import (
+    counted,
+    number,
+    running_stations,
+    stretch_note,
+    trail_note,
+)
 
 #: Coverage below this is worth a warning, though one run can reach it by chance.
 _POOR_COVERAGE = 0.75
@@ -81,6 +87,7 @@ def map_note(result: Result, frames: Sequence[Snapshot]) -> str:
     notes = [
         "Each map uses all samples up to its step. Axes are in metres. Point at a map for values.",
         stretch_note(result.mission.area),
+        trail_note(last),
     ]
     if len(frames) < last:
         notes.append(f"The slider shows {len(frames)} of {counted(last, 'step')}.")
@@ -101,7 +108,8 @@ def traffic(result: Result) -> str:
     ]
     note = (
         f"A step took {number(summary['rounds_per_step'])} rounds on average. Bytes are payload, "
-        "without the transport's headers or retransmissions."
+        "without the transport's headers or retransmissions. A step that an agent did not finish "
+        "is not counted."
     )
     if telemetry := [topic for topic in sent if topic in _TELEMETRY]:
         note += f" The fleet works without what is for the monitor alone: {', '.join(telemetry)}."
