@@ -1,5 +1,5 @@
 # A station's paths for its own robots, or what its cell makes of other stations' paths.
-# Each array is empty, or holds an equal share for each of the robots, in their order.
+# Each array but leads is empty, or holds an equal share for each of the robots, in their order.
 
 std_msgs/Header header  # When it was sent, in mission time
 string sender           # The agent that sent it
@@ -11,4 +11,4 @@ string[] robots         # The robots that it speaks of
 float64[] paths         # x, y of the robot, and then of each waypoint [m]
 float64[] gains         # The fall in the cell's integrated relative variance, for each alternative path [m^2]
 float64[] gradients     # The derivative of that fall by x, y of each waypoint [m]
-float64[] leads         # Unused
+float64[] leads         # x, y [m] and gain [m^2] of the best next sample in a cell; each is passed on once

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from field_estimation.geometry import Array
-from field_estimation.model.factor import factorise, solve
+from field_estimation.model.factor import factorise, whiten
 from field_estimation.model.kernels import distances
 from field_estimation.model.parameters import Parameters
 from field_estimation.model.prior import Model
@@ -41,15 +41,16 @@ class VarianceReduction:
     ) -> None:
         """Condition on `past`, rows (x, y, t). `parameters` is the trend's posterior given them."""
         self._model, self._quadrature, self._past = model, quadrature, past
-        self._basis, self._spread = parameters.basis, parameters.spread
+        self._basis = parameters.basis
         K = model.correlation(past, past)
-        self._L, self._nugget = factorise(K, max(model.nugget, LEAST_NUGGET))
-        self._KF = solve(self._L, self._basis(past))
+        L, self._nugget = factorise(K, max(model.nugget, LEAST_NUGGET))
+        self._W = whiten(L, np.eye(len(past)))
+        self._WF, self._spread = self._W @ self._basis(past), parameters.spread
         self._root_weights = np.sqrt(quadrature.weights)
         S, T = self._profiles(past)
         f = self._basis(quadrature.points).T * self._root_weights
-        self._S = np.vstack([S, f])
-        self._T = np.vstack([T, np.full((len(f), T.shape[1]), T.shape[1] ** -0.5)])
+        self._S = np.concatenate([S, f])
+        self._T = np.concatenate([T, np.full((len(f), T.shape[1]), T.shape[1] ** -0.5)])
         self._G = (self._S @ self._S.T) * (self._T @ self._T.T)
 
     def _profiles(self, rows: Array) -> tuple[Array, Array]:
@@ -59,22 +60,27 @@ class VarianceReduction:
         return S, model.in_time(rows[:, 2], quadrature.times) / np.sqrt(len(quadrature.times))
 
     def _solve_past(self, B: Array) -> Array:
-        """Return A_past^-1 B."""
+        """Return A_past^-1 B. W is the inverse of K's Cholesky factor."""
         count = len(self._past)
-        beta = self._spread @ (self._spread.T @ (self._KF.T @ B[:count] - B[count:]))
-        return np.vstack([solve(self._L, B[:count]) - self._KF @ beta, beta])
+        WB = self._W @ B[:count]
+        beta = self._spread @ (self._spread.T @ (self._WF.T @ WB - B[count:]))
+        return np.concatenate([self._W.T @ (WB - self._WF @ beta), beta])
+
+    def _border(self, rows: Array) -> Array:
+        """Return A_past,rows."""
+        return np.concatenate([self._model.correlation(self._past, rows), self._basis(rows).T])
 
     def _condition(self, plan: Array) -> tuple[Array, Array, Array, Array, Array]:
         """Return C, V, V' G, and the two factors of G, with the rows of the plan last."""
-        B = np.vstack([self._model.correlation(self._past, plan), self._basis(plan).T])
+        B = self._border(plan)
         U = self._solve_past(B)
         C = self._model.correlation(plan, plan) + self._nugget * np.eye(len(plan)) - B.T @ U
         S_plan, T_plan = self._profiles(plan)
-        S, T = np.vstack([self._S, S_plan]), np.vstack([self._T, T_plan])
+        S, T = np.concatenate([self._S, S_plan]), np.concatenate([self._T, T_plan])
         in_time = T_plan @ T.T
         G_plan = (S_plan @ S.T) * in_time
         VG = G_plan - U.T @ np.hstack([self._G, G_plan[:, : len(U)].T])
-        return C, np.vstack([-U, np.eye(len(plan))]), VG, S, in_time
+        return C, np.concatenate([-U, np.eye(len(plan))]), VG, S, in_time
 
     def gain(self, plan: Array) -> float:
         """Return what samples at the rows (x, y, t) of `plan` would gain."""
@@ -94,7 +100,7 @@ class VarianceReduction:
         by_gram = self._pull(
             plan, self._quadrature.points, ((inverse * in_time) @ S) * self._root_weights
         )
-        samples = np.vstack([self._past, plan])
+        samples = np.concatenate([self._past, plan])
         weights = np.hstack([sandwich[:, :count], sandwich[:, known:]])
         by_matrix = self._pull(
             plan, samples, weights * self._model.in_time(plan[:, 2], samples[:, 2])
@@ -110,20 +116,36 @@ class VarianceReduction:
         distance = distances(plan, others)
         apart = distance > 1e-9 * space.length
         scale = weights * space.slope(distance) * apart / np.where(apart, distance, 1.0)
-        return np.column_stack(
-            [np.sum(scale * (plan[:, i, None] - others[:, i]), axis=1) for i in (0, 1)]
+        origin = others[0, :2]  # so that coordinates far from (0, 0) lose nothing
+        return scale.sum(axis=1)[:, None] * (plan[:, :2] - origin) - scale @ (
+            others[:, :2] - origin
         )
 
     def gains_beside(self, others: Array, choices: Array) -> Array:
-        """Return what each of `choices`, shape (c, m, 3), would add to the planned `others`."""
-        count, (number, length, _) = len(others), choices.shape
-        C, V, VG, _, _ = self._condition(np.vstack([others, choices.reshape(-1, 3)]))
-        R = VG @ V
-        U = np.linalg.solve(C[:count, :count], C[:count, count:])
-        W = np.vstack([-U, np.eye(number * length)])
-        each = np.arange(number)
+        """Return what each of `choices`, shape (c, m, 3), would add to the planned `others`.
 
-        def blocks(M: Array) -> Array:
-            return (W.T @ M @ W).reshape(number, length, number, length)[each, :, each]
+        Choices never meet each other, so only the diagonal blocks of their C and R are formed.
+        """
+        model, (number, length, _) = self._model, choices.shape
+        rows = choices.reshape(-1, 3)
+        C, V, _, S, _ = self._condition(others)
+        T = np.concatenate([self._T, self._profiles(others)[1]])
+        B = np.concatenate([self._border(rows), model.correlation(others, rows)])
+        U = V @ np.linalg.solve(C, V.T @ B)
+        U[: len(self._S)] += self._solve_past(B[: len(self._S)])
+        S_rows, T_rows = self._profiles(rows)
+        G_rows = (S @ S_rows.T) * (T @ T_rows.T)
+        GU = ((S @ S.T) * (T @ T.T)) @ U
 
-        return np.trace(np.linalg.solve(blocks(C), blocks(R)), axis1=1, axis2=2)
+        def blocks(left: Array, right: Array) -> Array:
+            shape = (number, length, len(left))
+            return left.T.reshape(shape) @ right.T.reshape(shape).transpose(0, 2, 1)
+
+        apart = choices[:, :, None] - choices[:, None]
+        K = model.space(np.hypot(apart[..., 0], apart[..., 1]))
+        if model.time:
+            K *= model.time(np.abs(apart[..., 2]))
+        C = K + self._nugget * np.eye(length) - blocks(B, U)
+        # U' G_rows stands for its transpose too: the trace against a symmetric C^-1 is the same.
+        R = blocks(S_rows.T, S_rows.T) * blocks(T_rows.T, T_rows.T) + blocks(U, GU - 2 * G_rows)
+        return np.trace(np.linalg.solve(C, R), axis1=1, axis2=2)

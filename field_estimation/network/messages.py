@@ -161,7 +161,7 @@ class Plan(FleetMessage):
     paths: Pairs
     gains: Array
     gradients: Pairs
-    leads: Array
+    leads: Triples
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -9,11 +9,10 @@ STRATEGY = Strategy(
     AdaptiveStation,
     options={
         "horizon": {
-            "description": "How many steps ahead each robot's path is planned.",
+            "description": "Steps planned ahead. Default: the memory of the field, 3 to 12.",
             "type": "integer",
             "minimum": 1,
             "maximum": 50,
-            "default": 10,
         },
         "exchanges": {
             "description": "How many gradient steps refine the paths, at two rounds each.",

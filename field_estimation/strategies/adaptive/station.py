@@ -7,9 +7,10 @@ The owner adds up the answers and improves the path:
 - In the first pairs, robots take turns, and each picks the best of a set of alternatives. That gets
   it out of ground where the gradient says nothing. Turns keep robots from all picking one gap.
 - In the rest, every waypoint climbs its gradient.
+- Last, a robot whose path gains little is sent towards a lead.
 """
 
-import os
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -18,21 +19,40 @@ from field_estimation.mission.mission import Mission
 from field_estimation.network.agent import Routine
 from field_estimation.network.channel import Channel
 from field_estimation.network.messages import Plan, Voronoi, Waypoints
-from field_estimation.strategies.adaptive.cell import CellView, cell_quadrature
-from field_estimation.strategies.adaptive.paths import Ascent, PathSpace
+from field_estimation.strategies.adaptive.ascent import Ascent
+from field_estimation.strategies.adaptive.cell import CellView, Ground
+from field_estimation.strategies.adaptive.leads import Leads, first_best
+from field_estimation.strategies.adaptive.paths import PathSpace
 from field_estimation.strategies.adaptive.robot import planning_deadline
+from field_estimation.strategies.detour import step_round
+from field_estimation.strategies.layout import layout_of
 from field_estimation.strategies.station import Station
 
-E = lambda k, d: float(os.environ.get(k, d))
-
-TURNS = int(E("TURNS", 3))
+TURNS = 3
+FIRST_TURNS = 9
+KEEP = 0.1
+STRIDE = 0.3
+LONGEST_HORIZON = 16
 _GOLDEN = (5**0.5 - 1) / 2
-_BLANK = {
-    "paths": np.empty((0, 2)),
-    "gains": np.empty(0),
-    "gradients": np.empty((0, 2)),
-    "leads": np.empty(0),
-}
+_BLANK = {"paths": np.empty((0, 2)), "gains": np.empty(0), "gradients": np.empty((0, 2))}
+
+
+def horizon_of(mission: Mission) -> int:
+    """Return how many steps ahead to plan: unless set, as long as a sample stays informative."""
+    memory = layout_of(mission).memory / mission.schedule.period
+    return mission.options.get("horizon", int(np.clip(memory, 3, LONGEST_HORIZON)))
+
+
+@dataclass(frozen=True)
+class _Draft:
+    """One step's planning: the own robots' `paths` as they stand, and what each `gains`."""
+
+    channel: Channel
+    view: CellView
+    length: int
+    paths: dict[str, Array]
+    gains: dict[str, float]
+    leads: Leads
 
 
 class AdaptiveStation(Station):
@@ -44,31 +64,40 @@ class AdaptiveStation(Station):
     def __init__(self, name: str, mission: Mission) -> None:
         """Find the peers whose robots could reach the cell within the horizon."""
         super().__init__(name, mission)
-        self._space = PathSpace(mission)
-        self._ground = cell_quadrature(mission, self.index)
+        self._space, self._ground = PathSpace(mission), Ground(mission, self.index)
         self._number = {robot: index for index, robot in enumerate(mission.robots.names)}
-        gap = self.layout.reach + mission.options["horizon"] * mission.robots.max_step
+        self._horizon = horizon_of(mission)
+        gap = self.layout.reach + self._horizon * mission.robots.max_step
         self._peers = self.layout.peers_within(self.index, gap)
 
     def plan(self, step: int) -> Routine[None]:
         """Plan with the peers, and send each robot of the cell its waypoints."""
         mission = self.mission
         robots = yield from self._own_robots(step)
-        steps = range(step + 1, min(step + mission.options["horizon"], mission.schedule.steps) + 1)
-        past = self.recent_samples(step)[:, :3]
-        view = CellView(mission, self.index, self._ground, steps, past, self.estimate.parameters)
-        channel = Channel(self, step, self._peers, planning_deadline(mission, step))
-        paths = {name: self._first_guess(state, len(steps) + 1) for name, state in robots.items()}
-        for turn in range(TURNS):
-            yield from self._choose(channel, view, paths, turn)
-        first = E("FS", 0.25) * min(mission.robots.max_step, self.layout.reach)
-        ascents = {name: Ascent(len(steps), first) for name in paths}
-        for _ in range(mission.options["exchanges"]):
-            gradients = yield from self._gradients(channel, view, paths)
-            for name, gradient in gradients.items():
-                moved = np.vstack([paths[name][0], paths[name][1:] + ascents[name].move(gradient)])
-                paths[name] = self._space.project(moved, robots[name].safe_region)
-        for name, path in paths.items():
+        draft = self._first_draft(step, robots)
+        stride = STRIDE * min(mission.robots.max_step, self.layout.reach)
+        ascents = {
+            name: Ascent(self._space, robot.safe_region, draft.length - 1, stride)
+            for name, robot in robots.items()
+        }
+        exchanges = mission.options["exchanges"]
+        # The first step has no path to start from, so more of it goes on choosing.
+        turns = min(FIRST_TURNS, TURNS + exchanges) if step == 1 else TURNS
+        for turn in range(TURNS + exchanges):
+            known = yield from self._share(draft)
+            if turn == 0:
+                draft.leads.add(draft.view.lead(_stack(known, draft.length))[None])
+            if turn < turns:
+                yield from self._choose(draft, known, turn)
+                continue
+            parts = draft.view.gradients(_stack(known, draft.length))
+            totals = yield from self._add_up(
+                draft, "gradients", dict(zip(known, parts, strict=True))
+            )
+            for name, gradient in totals.items():
+                draft.paths[name] = ascents[name].improve(draft.paths[name], gradient)
+        for name in robots:
+            path = ascents[name].feasible(self._follow_lead(draft, robots[name]))
             self.send(Waypoints, step, round=self._number[name], recipients=(name,), path=path[1:])
 
     def _own_robots(self, step: int) -> Routine[dict[str, Voronoi]]:
@@ -79,58 +108,71 @@ class AdaptiveStation(Station):
         until = self.mission.schedule.due(step) + 2 * self.mission.window
         return (yield from self.gather(Voronoi, step, Voronoi.CELL, names, until))
 
-    def _first_guess(self, robot: Voronoi, length: int) -> Array:
-        angle = 2 * np.pi * _GOLDEN * (self._number[robot.sender] + 1)
-        heading = np.array([np.cos(angle), np.sin(angle)])
-        return self._space.carry_on(robot.position, robot.path, length, heading)
+    def _first_draft(self, step: int, robots: dict[str, Voronoi]) -> _Draft:
+        mission, paths = self.mission, {}
+        steps = range(step + 1, min(step + self._horizon, mission.schedule.steps) + 1)
+        for name, robot in robots.items():
+            angle = 2 * np.pi * _GOLDEN * (self._number[name] + 1)
+            heading = np.array([np.cos(angle), np.sin(angle)])
+            paths[name] = self._space.carry_on(robot.position, robot.path, len(steps) + 1, heading)
+        past = self.recent_samples(step)[:, :3]
+        view = CellView(mission, self._ground, steps, past, self.estimate.parameters)
+        channel = Channel(self, step, self._peers, planning_deadline(mission, step))
+        return _Draft(channel, view, len(steps) + 1, paths, {}, Leads())
 
-    def _share(self, channel: Channel, paths: dict[str, Array]) -> Routine[dict[str, Array]]:
-        """Return the paths of this station's robots and of its peers'."""
-        content = {**_BLANK, "paths": np.reshape(list(paths.values()), (-1, 2))}
-        replies = yield from channel.exchange(Plan, robots=tuple(paths), **content)
-        known = dict(paths)
+    def _exchange(self, draft: _Draft, key: str, parts: dict[str, Array]) -> Routine[list[Plan]]:
+        """Send each robot's part in the field `key`, with any new leads, and return the replies."""
+        content = {**_BLANK, key: np.concatenate([_BLANK[key], *parts.values()])}
+        replies = yield from draft.channel.exchange(
+            Plan, robots=tuple(parts), leads=draft.leads.news(), **content
+        )
         for reply in replies.values():
-            known.update(_by_robot(reply, reply.paths))
+            if len(reply.leads):
+                draft.leads.add(reply.leads)
+        return [reply for reply in replies.values() if reply.robots]
+
+    def _share(self, draft: _Draft) -> Routine[dict[str, Array]]:
+        """Return the paths of this station's robots and of its peers'."""
+        known = dict(draft.paths)
+        for reply in (yield from self._exchange(draft, "paths", draft.paths)):
+            known.update(zip(reply.robots, reply.paths.reshape(-1, draft.length, 2), strict=True))
         return dict(sorted(known.items()))
 
     def _add_up(
-        self, channel: Channel, key: str, parts: dict[str, Array], own: dict[str, Array]
+        self, draft: _Draft, key: str, parts: dict[str, Array]
     ) -> Routine[dict[str, Array]]:
-        """Send peers this cell's `parts`, and return every cell's total for the `own` robots."""
-        useful = {name: part for name, part in parts.items() if name not in own and part.any()}
-        content = {**_BLANK, key: np.concatenate([_BLANK[key], *useful.values()])}
-        replies = yield from channel.exchange(Plan, robots=tuple(useful), **content)
-        totals = {name: part for name, part in parts.items() if name in own}
-        for reply in replies.values():
-            for name, part in _by_robot(reply, getattr(reply, key)).items():
-                if name in totals:
-                    totals[name] = totals[name] + part
+        """Send peers this cell's `parts`, and return every cell's total for the own robots."""
+        totals = {name: part for name, part in parts.items() if name in draft.paths}
+        useful = {name: part for name, part in parts.items() if name not in totals and part.any()}
+        for reply in (yield from self._exchange(draft, key, useful)):
+            for name, total in totals.items():
+                if name in reply.robots:
+                    theirs = getattr(reply, key).reshape(-1, *total.shape)
+                    totals[name] = total + theirs[reply.robots.index(name)]
         return totals
 
-    def _choose(
-        self, channel: Channel, view: CellView, paths: dict[str, Array], turn: int
-    ) -> Routine[None]:
-        known = yield from self._share(channel, paths)
-        everyone, choices, gains = np.array(list(known.values())), {}, {}
+    def _choose(self, draft: _Draft, known: dict[str, Array], turn: int) -> Routine[None]:
+        step, everyone, choices, gains = draft.channel.step, _stack(known, draft.length), {}, {}
         for place, (name, path) in enumerate(known.items()):
-            if (self._number[name] + channel.step) % TURNS == turn:
-                twist = _GOLDEN * (channel.step + self._number[name]) % 1
+            if (self._number[name] + step - turn) % TURNS == 0:
+                twist = _GOLDEN * (step + turn + self._number[name]) % 1
                 choices[name] = self._space.alternatives(path, twist)
-                gains[name] = view.gains(np.delete(everyone, place, axis=0), choices[name])
-        totals = yield from self._add_up(channel, "gains", gains, paths)
-        for name, total in totals.items():
-            total[0] *= 1 + E("KEEP", 0.0)
-            paths[name] = choices[name][np.argmax(total >= total.max() - 1e-6 * abs(total.max()))]
+                gains[name] = draft.view.gains(np.delete(everyone, place, axis=0), choices[name])
+        for name, total in (yield from self._add_up(draft, "gains", gains)).items():
+            total[0] *= 1 + KEEP
+            best = first_best(total)
+            draft.paths[name], draft.gains[name] = choices[name][best], total[best]
 
-    def _gradients(
-        self, channel: Channel, view: CellView, paths: dict[str, Array]
-    ) -> Routine[dict[str, Array]]:
-        known = yield from self._share(channel, paths)
-        parts = view.gradients(np.array(list(known.values()))) if known else []
-        by_robot = dict(zip(known, parts, strict=True))
-        return (yield from self._add_up(channel, "gradients", by_robot, paths))
+    def _follow_lead(self, draft: _Draft, robot: Voronoi) -> Array:
+        """Return the robot's path, or the way to a lead that is better."""
+        path, most = draft.paths[robot.sender], self._space.max_step
+        left = self.mission.schedule.steps - robot.step
+        place = draft.leads.best(path, draft.gains[robot.sender], most, left)
+        if place is None:
+            return path
+        first = step_round(robot.safe_region, robot.position, place, most)
+        return np.vstack([robot.position, first, np.tile(place, (draft.length - 2, 1))])
 
 
-def _by_robot(message: Plan, values: Array) -> dict[str, Array]:
-    parts = np.split(values, len(message.robots)) if message.robots else []
-    return dict(zip(message.robots, parts, strict=True))
+def _stack(paths: dict[str, Array], length: int) -> Array:
+    return np.array(list(paths.values())).reshape(-1, length, 2)

@@ -1,0 +1,84 @@
+"""Projected gradient ascent on one robot's path, with no line search and so no fleet-wide sum.
+
+Waypoint i moves by r_i g_i, where the rate r_i = s_i / (|g_i| + mean |g|) makes that about its own
+stride s_i. The stride is halved when the waypoint turns back, and otherwise grows. The path is then
+projected onto the limits in the norm sum |dx_i|^2 / r_i. With that norm the ascent rests only at a
+constrained optimum, and a waypoint that has much to gain drags along those that have little.
+"""
+
+import numpy as np
+
+from field_estimation.geometry import Array, convex
+from field_estimation.strategies.adaptive.paths import PathSpace
+
+SOFT = 0.5
+GROW, SHRINK = 1.15, 0.7
+SWEEPS = 8
+MOMENTUM = 0.7
+
+
+class Ascent:
+    """The state of one robot's ascent during one step."""
+
+    def __init__(self, space: PathSpace, safe_region: Array, count: int, stride: float) -> None:
+        """Start `count` waypoints with one stride, in metres."""
+        self._space, self._safe_region = space, safe_region
+        self._strides = np.full(count, stride)
+        self._last = np.zeros((count, 2))
+        self._tensions = [0j] * count
+
+    def improve(self, path: Array, gradient: Array) -> Array:
+        """Return the path after one move along `gradient`, within the limits."""
+        sizes = np.hypot(*gradient.T)
+        if not sizes.any():
+            return path
+        rates = self._strides / (sizes + SOFT * sizes.mean())
+        moved = path[1:] + rates[:, None] * gradient + MOMENTUM * self._last
+        moved = self._confine(moved)
+        improved = self.feasible(np.vstack([path[0], self._tighten(path[0], moved, rates)]))
+        move = improved[1:] - path[1:]
+        turned = np.sum(move * self._last, axis=1) < -1e-9 * self._space.max_step**2
+        self._strides *= np.where(turned, SHRINK, GROW)
+        self._last = move
+        return improved
+
+    def feasible(self, path: Array) -> Array:
+        """Return the path inside the bounds, with each leg in turn cut to max_step."""
+        most, points = self._space.max_step, [complex(*path[0])]
+        for point in _to_complex(self._confine(path[1:])):
+            leg = point - points[-1]
+            points.append(point if abs(leg) <= most else points[-1] + leg * most / abs(leg))
+        return self._space.snap(_to_pairs(points))
+
+    def _confine(self, waypoints: Array) -> Array:
+        first = convex.project(self._safe_region, waypoints[:1])
+        return np.concatenate([first, convex.project(self._space.bounds, waypoints[1:])])
+
+    def _tighten(self, position: Array, waypoints: Array, rates: Array) -> Array:
+        """Project onto legs of at most max_step, by coordinate ascent on each leg's tension.
+
+        The tensions of the last move are the first guess. Plain complex numbers are used because
+        the legs must be taken one at a time, where NumPy is many times slower.
+        """
+        most, tensions = self._space.max_step, self._tensions
+        give, points = [0.0, *rates.tolist()], [complex(*position), *_to_complex(waypoints)]
+        for leg, tension in enumerate(tensions):
+            points[leg] += give[leg] * tension
+            points[leg + 1] -= give[leg + 1] * tension
+        legs = range(len(tensions))
+        for leg in [*reversed(legs), *legs] * (SWEEPS // 2):
+            both = give[leg] + give[leg + 1]
+            slack = points[leg + 1] - points[leg] + both * tensions[leg]
+            tension = slack * (1 - most / abs(slack)) / both if abs(slack) > most else 0j
+            points[leg] += give[leg] * (tension - tensions[leg])
+            points[leg + 1] -= give[leg + 1] * (tension - tensions[leg])
+            tensions[leg] = tension
+        return _to_pairs(points[1:])
+
+
+def _to_complex(points: Array) -> list[complex]:
+    return [complex(x, y) for x, y in points.tolist()]
+
+
+def _to_pairs(points: list[complex]) -> Array:
+    return np.array(points).view(float).reshape(-1, 2)

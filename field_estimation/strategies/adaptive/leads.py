@@ -1,0 +1,55 @@
+"""The pull of uncertainty that lies beyond the horizon, where no gradient reaches.
+
+In each step a station names one lead: the place in its cell where one more sample would gain most,
+beside all that is planned. Leads are flooded on the planning messages, so they cost no rounds. A
+robot leaves for a lead if it would gain much more in a step, with the journey counted:
+
+    worth x stay / (stay + journey) > MARGIN x (the gain of its own path) / horizon
+
+where the journey is in steps, and the stay is the steps then left, up to one horizon.
+"""
+
+import numpy as np
+
+from field_estimation.geometry import Array
+
+#: A lead's worth is that of the best single sample, which a run of samples does not keep up.
+MARGIN = 2.0
+
+
+class Leads:
+    """The leads that a station has heard of in one step, as rows (x, y, worth)."""
+
+    def __init__(self) -> None:
+        """Start with none."""
+        self._known: set[tuple[float, ...]] = set()
+        self._news: list[tuple[float, ...]] = []
+
+    def add(self, rows: Array) -> None:
+        """Note leads, and keep the new ones to pass on."""
+        for row in map(tuple, rows.tolist()):
+            if row not in self._known:
+                self._known.add(row)
+                self._news.append(row)
+
+    def news(self) -> Array:
+        """Return the leads that have not been passed on yet."""
+        news, self._news = self._news, []
+        return np.array(news).reshape(-1, 3)
+
+    def best(self, path: Array, gain: float, max_step: float, steps_left: int) -> Array | None:
+        """Return the place to leave for, if one beyond the end of `path` beats its `gain`."""
+        if not self._known:
+            return None
+        rows, horizon = np.array(sorted(self._known)), len(path) - 1
+        journey = np.hypot(*(rows[:, :2] - path[0]).T) / max_step
+        stay = np.clip(steps_left + 1 - journey, 0, horizon) * (journey > horizon + 1e-6)
+        rates = rows[:, 2] * stay / (stay + journey + 1e-300)
+        if rates.max() <= MARGIN * max(gain, 0.0) / horizon:
+            return None
+        return rows[first_best(rates), :2]
+
+
+def first_best(values: Array) -> int:
+    """Return the first index whose value is the largest to within rounding error."""
+    return int(np.argmax(values >= values.max() - 1e-5 * abs(values.max())))
