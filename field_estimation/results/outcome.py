@@ -8,11 +8,11 @@ from typing import Any
 def describe(summary: Mapping[str, Any], folder: Path) -> str:
     """Return the error that the run reached, its warnings, and where its report is."""
     deviation, worst = summary["mean_variance"] ** 0.5, summary["max_variance"] ** 0.5
-    lines = [
-        f"Mapped from {summary['samples']} samples in {summary['steps']} steps.",
+    lines = [f"Mapped from {summary['samples']} samples in {summary['steps']} steps."]
+    lines.append(
         f"Mean variance {summary['mean_variance']:.3g}: a standard deviation of {deviation:.3g}, "
-        f"and {worst:.3g} at worst.",
-    ]
+        f"and {worst:.3g} at worst."
+    )
     if summary.get("rmse") is not None:
         lines.append(
             f"RMSE {summary['rmse']:.3g} against the true field. "

@@ -100,7 +100,7 @@ def from_ros(kind: type[M], wire: Any, now: float = 0.0, robot: str = "") -> M:
 
 
 @cache
-def _codecs(kind: type[Message]) -> dict[str, _Codec]:
+def _codecs(kind: Any) -> dict[str, _Codec]:
     implied = ("stamp", "robot")  # by the header and by the topic
     return {field.name: _codec(field.type) for field in fields(kind) if field.name not in implied}
 

@@ -1,0 +1,45 @@
+"""The same agents give the same run as real processes and in one."""
+
+import numpy as np
+import pytest
+
+from field_estimation import run
+from field_estimation.strategies.registry import least_range
+from ros_support import nodes_of, samples_in
+from support import small_mission
+
+pytestmark = pytest.mark.ros
+
+
+def both(mission, tmp_path):
+    local, ros = (run(mission, tmp_path / engine, engine=engine) for engine in ("local", "ros"))
+    (names, rows), (ros_names, ros_rows) = samples_in(local.folder), samples_in(ros.folder)
+    assert ros_names == names
+    np.testing.assert_allclose(ros_rows, rows, rtol=0, atol=1e-6)
+    assert ros.summary["engine"] == "ros"
+    for key in ("messages", "bytes", "rounds_per_step", "mean_variance", "rmse"):
+        assert ros.summary[key] == pytest.approx(local.summary[key], rel=1e-6)
+    assert nodes_of(ros.folder) == {}
+    return names
+
+
+def test_with_ideal_motion_and_a_robot_that_stops_and_resumes(tmp_path):
+    faults = [
+        {"target": "robot_2", "event": "stop", "after_step": 2},
+        {"target": "robot_2", "event": "resume", "after_step": 4},
+    ]
+    names = both(small_mission(faults=faults, schedule__steps=7), tmp_path / "a: b #é")
+    assert [step for step, robot in names if robot == "robot_2"] == ["1", "2", "5", "6", "7"]
+
+
+def test_with_unicycles_on_a_short_slow_and_lossy_radio(tmp_path):
+    settings = {
+        "area__polygon": [[0, 0], [24, 0], [24, 5], [0, 5]],
+        "model__space__taper": 3.0,
+        "robots__motion": "unicycle",
+        "schedule__steps": 4,
+        "radio": {"delay": 0.005, "loss": 0.2},
+    }
+    reach = least_range(small_mission(**settings)) * 1.001
+    assert reach < 20
+    assert len(both(small_mission(**settings, radio__range=reach), tmp_path)) == 12
