@@ -18,6 +18,8 @@ FORMAT = 1
 _SCORE_STEPS, _SCORE_PIXELS = 50, 2500
 #: A pixel costs the square of the number of samples. Past this in all, steps share out the pixels.
 _SCORE_OPERATIONS = 6e10
+#: A relative residual of JOR above this is worth a warning.
+_LOOSE = 0.1
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ class Snapshot:
 
 
 class Result:
-    """A finished or interrupted run. Its maps are exact: they use all samples at once."""
+    """A finished or interrupted run. Its maps are made from all samples at once, not from tiles."""
 
     def __init__(self, record: Record) -> None:
         """Wrap a record that holds at least one sample."""
@@ -107,6 +109,18 @@ class Result:
         maps = (self.posterior.predict(share, time) for time, share in zip(times, cycle(shares)))
         return float(np.mean([each.conditional_variance.mean() for each in maps]))
 
+    @property
+    def warnings(self) -> list[str]:
+        """What a user should know about this run, in sentences."""
+        unsolved = {step for (step, _), a in self.record.agreements.items() if a.residual > _LOOSE}
+        if not unsolved:
+            return self.posterior.warnings
+        stalled = (
+            f"In {len(unsolved)} steps JOR ran out of rounds, so the stations' live estimate was "
+            "rough. This map does not rest on it. More model.noise_variance would help."
+        )
+        return [*self.posterior.warnings, stalled]
+
     @cached_property
     def summary(self) -> dict[str, Any]:
         """What summary.json holds."""
@@ -130,5 +144,5 @@ class Result:
             "messages": sum(messages for messages, _ in traffic.values()),
             "bytes": sum(payload for _, payload in traffic.values()),
             "model": model,
-            "warnings": self.posterior.warnings,
+            "warnings": self.warnings,
         }
