@@ -12,7 +12,7 @@ _TRIES = 32
 
 
 class RandomRobot(Robot):
-    """Takes the first of many random directions that it is free to go in, so it never hugs an edge."""
+    """Takes the first of many random directions that is free, so it never hugs an edge."""
 
     def choose(self, here: Surroundings) -> Routine[Array]:
         """Return a random waypoint."""

@@ -9,7 +9,7 @@ STRATEGY = Strategy(
     AdaptiveStation,
     options={
         "horizon": {
-            "description": "Steps planned ahead. Default: the memory of the field, 3 to 12.",
+            "description": "Steps planned ahead. Default: the memory of the field, 3 to 16.",
             "type": "integer",
             "minimum": 1,
             "maximum": 50,
@@ -19,7 +19,7 @@ STRATEGY = Strategy(
             "type": "integer",
             "minimum": 0,
             "maximum": 1000,
-            "default": 10,
+            "default": 9,
         },
     },
 )

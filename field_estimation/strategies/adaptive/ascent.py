@@ -1,9 +1,9 @@
 """Projected gradient ascent on one robot's path, with no line search and so no fleet-wide sum.
 
-Waypoint i moves by r_i g_i, where the rate r_i = s_i / (|g_i| + mean |g|) makes that about its own
-stride s_i. The stride is halved when the waypoint turns back, and otherwise grows. The path is then
-projected onto the limits in the norm sum |dx_i|^2 / r_i. With that norm the ascent rests only at a
-constrained optimum, and a waypoint that has much to gain drags along those that have little.
+Waypoint i moves by r_i g_i, plus momentum. The rate r_i = s_i / (|g_i| + mean |g| / 2) makes that
+about its own stride s_i, which is cut when the waypoint turns back, and otherwise grows. The path
+is then projected onto the limits in the norm sum |dx_i|^2 / r_i. With that norm, a waypoint that
+has much to gain drags along those that have little, as it does at the constrained optimum.
 """
 
 import numpy as np
@@ -11,10 +11,12 @@ import numpy as np
 from field_estimation.geometry import Array, convex
 from field_estimation.strategies.adaptive.paths import PathSpace
 
-SOFT = 0.5
-GROW, SHRINK = 1.15, 0.7
-SWEEPS = 8
-MOMENTUM = 0.7
+#: What a stride is multiplied by after each move, and the most that it grows in all.
+GROW, SHRINK, LONGEST = 1.15, 0.8, 3.0
+#: The share of its last move that a waypoint repeats.
+MOMENTUM = 0.8
+#: How many times a projection passes along the path and back.
+SWEEPS = 4
 
 
 class Ascent:
@@ -24,6 +26,7 @@ class Ascent:
         """Start `count` waypoints with one stride, in metres."""
         self._space, self._safe_region = space, safe_region
         self._strides = np.full(count, stride)
+        self._longest = LONGEST * stride
         self._last = np.zeros((count, 2))
         self._tensions = [0j] * count
 
@@ -32,13 +35,14 @@ class Ascent:
         sizes = np.hypot(*gradient.T)
         if not sizes.any():
             return path
-        rates = self._strides / (sizes + SOFT * sizes.mean())
+        rates = self._strides / (sizes + sizes.mean() / 2)
         moved = path[1:] + rates[:, None] * gradient + MOMENTUM * self._last
         moved = self._confine(moved)
         improved = self.feasible(np.vstack([path[0], self._tighten(path[0], moved, rates)]))
         move = improved[1:] - path[1:]
         turned = np.sum(move * self._last, axis=1) < -1e-9 * self._space.max_step**2
         self._strides *= np.where(turned, SHRINK, GROW)
+        self._strides = np.minimum(self._strides, self._longest)
         self._last = move
         return improved
 
@@ -66,7 +70,7 @@ class Ascent:
             points[leg] += give[leg] * tension
             points[leg + 1] -= give[leg + 1] * tension
         legs = range(len(tensions))
-        for leg in [*reversed(legs), *legs] * (SWEEPS // 2):
+        for leg in [*reversed(legs), *legs] * SWEEPS:
             both = give[leg] + give[leg + 1]
             slack = points[leg + 1] - points[leg] + both * tensions[leg]
             tension = slack * (1 - most / abs(slack)) / both if abs(slack) > most else 0j

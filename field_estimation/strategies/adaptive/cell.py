@@ -1,5 +1,7 @@
 """What one station's cell would gain from the robots' paths."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from field_estimation.geometry import Array, convex
@@ -12,10 +14,13 @@ from field_estimation.strategies.adaptive.paths import half_planes
 from field_estimation.strategies.layout import layout_of
 
 _POINTS_PER_REACH = 5.0
-_POINTS_PER_SAMPLE = 6.0
+_POINTS_PER_SAMPLE = 8.0
 _FEWEST_POINTS, _MOST_POINTS = 36, 2500
 _MOST_TIMES = 32
 _SPOTS = 30
+#: Plans assume this much noise at least, and a trend no vaguer than the field itself. Beyond that
+#: they would hardly change, but rounding error would begin to steer them.
+_LEAST_NUGGET, _WIDEST_SPREAD = 1e-4, 1.0
 
 
 class Ground:
@@ -62,7 +67,11 @@ class CellView:
         count = min(last - first + 1, _MOST_TIMES) if mission.model.time else 1
         times = np.linspace(first, last, count) * schedule.period
         quadrature = Quadrature(ground.points, ground.weights, times)
-        self._criterion = VarianceReduction(mission.model, quadrature, past, parameters)
+        model = mission.model
+        model = replace(model, noise_variance=max(model.nugget, _LEAST_NUGGET) * model.variance)
+        axes, spreads, _ = np.linalg.svd(parameters.spread)
+        parameters = replace(parameters, spread=axes * np.minimum(spreads, _WIDEST_SPREAD))
+        self._criterion = VarianceReduction(model, quadrature, past, parameters)
 
     def _rows(self, paths: Array) -> Array:
         """Return the rows (x, y, t) of the waypoints of `paths`, shape (c, h, 3)."""

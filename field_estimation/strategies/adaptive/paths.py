@@ -6,6 +6,7 @@ from field_estimation.geometry import Array, convex
 from field_estimation.mission.mission import Mission
 
 DIRECTIONS = 8
+#: Where alternatives leave a path, as shares of its length.
 FORKS = (0.0, 0.4, 0.75)
 
 

@@ -10,7 +10,7 @@ The owner adds up the answers and improves the path:
 - Last, a robot whose path gains little is sent towards a lead.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -28,10 +28,12 @@ from field_estimation.strategies.detour import step_round
 from field_estimation.strategies.layout import layout_of
 from field_estimation.strategies.station import Station
 
-TURNS = 3
-FIRST_TURNS = 9
+#: Pairs of rounds spent on choosing. The first step, which has no path to start from, takes more.
+TURNS, FIRST_TURNS = 4, 8
+#: An alternative must gain this share more than the path in hand, which others have fitted round.
 KEEP = 0.1
-STRIDE = 0.3
+#: A waypoint's first move, as a share of max_step or of the kernel's reach if that is less.
+STRIDE = 0.35
 LONGEST_HORIZON = 16
 _GOLDEN = (5**0.5 - 1) / 2
 _BLANK = {"paths": np.empty((0, 2)), "gains": np.empty(0), "gradients": np.empty((0, 2))}
@@ -45,14 +47,15 @@ def horizon_of(mission: Mission) -> int:
 
 @dataclass(frozen=True)
 class _Draft:
-    """One step's planning: the own robots' `paths` as they stand, and what each `gains`."""
+    """One step's planning: the own robots' `paths`, what each `gains`, and all paths `known`."""
 
     channel: Channel
     view: CellView
     length: int
     paths: dict[str, Array]
-    gains: dict[str, float]
-    leads: Leads
+    gains: dict[str, float] = field(default_factory=dict)
+    known: dict[str, Array] = field(default_factory=dict)
+    leads: Leads = field(default_factory=Leads)
 
 
 class AdaptiveStation(Station):
@@ -81,9 +84,10 @@ class AdaptiveStation(Station):
             for name, robot in robots.items()
         }
         exchanges = mission.options["exchanges"]
-        # The first step has no path to start from, so more of it goes on choosing.
         turns = min(FIRST_TURNS, TURNS + exchanges) if step == 1 else TURNS
         for turn in range(TURNS + exchanges):
+            if turn >= TURNS and self.now >= draft.channel.deadline:
+                break  # this cell's gradient alone would draw every path into it
             known = yield from self._share(draft)
             if turn == 0:
                 draft.leads.add(draft.view.lead(_stack(known, draft.length))[None])
@@ -118,7 +122,7 @@ class AdaptiveStation(Station):
         past = self.recent_samples(step)[:, :3]
         view = CellView(mission, self._ground, steps, past, self.estimate.parameters)
         channel = Channel(self, step, self._peers, planning_deadline(mission, step))
-        return _Draft(channel, view, len(steps) + 1, paths, {}, Leads())
+        return _Draft(channel, view, len(steps) + 1, paths)
 
     def _exchange(self, draft: _Draft, key: str, parts: dict[str, Array]) -> Routine[list[Plan]]:
         """Send each robot's part in the field `key`, with any new leads, and return the replies."""
@@ -132,8 +136,9 @@ class AdaptiveStation(Station):
         return [reply for reply in replies.values() if reply.robots]
 
     def _share(self, draft: _Draft) -> Routine[dict[str, Array]]:
-        """Return the paths of this station's robots and of its peers'."""
-        known = dict(draft.paths)
+        """Return the paths of this station's robots and the latest heard of its peers'."""
+        known = draft.known
+        known.update(draft.paths)
         for reply in (yield from self._exchange(draft, "paths", draft.paths)):
             known.update(zip(reply.robots, reply.paths.reshape(-1, draft.length, 2), strict=True))
         return dict(sorted(known.items()))
