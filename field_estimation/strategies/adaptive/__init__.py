@@ -9,7 +9,7 @@ STRATEGY = Strategy(
     AdaptiveStation,
     options={
         "horizon": {
-            "description": "Steps planned ahead. Default: the memory of the field, 3 to 16.",
+            "description": "Steps planned ahead. Default: 16, or 3 to 10 on a drifting field.",
             "type": "integer",
             "minimum": 1,
             "maximum": 50,

@@ -34,7 +34,8 @@ TURNS, FIRST_TURNS = 4, 8
 KEEP = 0.1
 #: A waypoint's first move, as a share of max_step or of the kernel's reach if that is less.
 STRIDE = 0.35
-LONGEST_HORIZON = 16
+#: A static map is judged by the gaps left at the end, so it pays to see them from further off.
+STATIC_HORIZON, LONGEST_DRIFTING_HORIZON = 16, 10
 _GOLDEN = (5**0.5 - 1) / 2
 _BLANK = {"paths": np.empty((0, 2)), "gains": np.empty(0), "gradients": np.empty((0, 2))}
 
@@ -42,7 +43,8 @@ _BLANK = {"paths": np.empty((0, 2)), "gains": np.empty(0), "gradients": np.empty
 def horizon_of(mission: Mission) -> int:
     """Return how many steps ahead to plan: unless set, as long as a sample stays informative."""
     memory = layout_of(mission).memory / mission.schedule.period
-    return mission.options.get("horizon", int(np.clip(memory, 3, LONGEST_HORIZON)))
+    drifting = int(np.clip(memory, 3, LONGEST_DRIFTING_HORIZON))
+    return mission.options.get("horizon", drifting if mission.model.time else STATIC_HORIZON)
 
 
 @dataclass(frozen=True)
