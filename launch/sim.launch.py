@@ -11,8 +11,8 @@ from field_estimation.ros.launching import SIM_ARGUMENTS, simulated_fleet
 def _on_exit(event: ProcessExited, context: LaunchContext) -> list[Action]:
     if context.is_shutdown:
         return []
-    if event.returncode:
-        raise RuntimeError(f"{event.process_name} failed, so the mission cannot finish.")
+    if event.returncode or not event.process_name.startswith("monitor"):
+        raise RuntimeError(f"{event.process_name} ended before the mission was over.")
     return [Shutdown(reason="the mission is over")]
 
 
@@ -24,6 +24,7 @@ def _start(context: LaunchContext) -> list[Action]:
             package="field_estimation",
             executable=process.executable,
             name=process.name,
+            exec_name=process.name,
             parameters=[process.parameters],
             additional_env=fleet.variables,
             output="screen",

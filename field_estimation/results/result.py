@@ -112,14 +112,16 @@ class Result:
     @property
     def warnings(self) -> list[str]:
         """What a user should know about this run, in sentences."""
+        warnings, steps = list(self.posterior.warnings), self.mission.schedule.steps
+        if self.record.last_step < steps:
+            warnings.append(f"The samples end at step {self.record.last_step} of {steps}.")
         unsolved = {step for (step, _), a in self.record.agreements.items() if a.residual > _LOOSE}
-        if not unsolved:
-            return self.posterior.warnings
-        stalled = (
-            f"In {len(unsolved)} steps JOR ran out of rounds, so the stations' live estimate was "
-            "rough. This map does not rest on it. More model.noise_variance would help."
-        )
-        return [*self.posterior.warnings, stalled]
+        if unsolved:
+            warnings.append(
+                f"In {len(unsolved)} steps JOR ran out of rounds, so the stations' live estimate "
+                "was rough. This map does not rest on it. More model.noise_variance would help."
+            )
+        return warnings
 
     @cached_property
     def summary(self) -> dict[str, Any]:
