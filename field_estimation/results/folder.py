@@ -1,14 +1,17 @@
 """Writing the run folder."""
 
 import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from datetime import datetime
 from itertools import count
 from pathlib import Path
+from tempfile import TemporaryFile
 
 import numpy as np
 import yaml
 
-from field_estimation.errors import InputError, RunError
+from field_estimation.errors import FieldEstimationError, InputError, RunError
 from field_estimation.formats.raster import SAMPLE_TERRAIN
 from field_estimation.formats.table import write_table
 from field_estimation.mission.mission import Mission
@@ -25,25 +28,48 @@ def claim_folder(mission: Mission, out: str | Path | None, overwrite: bool = Fal
 
     This comes before the run, so that a folder that cannot be written costs no mission.
     """
-    try:
-        folder = Path(out).expanduser() if out else _new_folder(mission.name)
+    folder = empty_folder(mission.name, out, overwrite, RESULTS, ("mission.yaml", _FIELD_FILE))
+    with writing_to(folder, InputError):
+        _write_mission(mission, folder)
+    return folder
+
+
+def empty_folder(
+    name: str,
+    out: str | Path | None,
+    overwrite: bool,
+    results: Sequence[str],
+    inputs: Sequence[str] = (),
+) -> Path:
+    """Return a folder with no file that matches `results`: `out`, or a new one after `name`.
+
+    A file among `inputs` also counts as a result in the way, but is left for the caller to read.
+    """
+    with writing_to(out or "runs", InputError):
+        folder = Path(out).expanduser() if out else _new_folder(name)
         folder.mkdir(parents=True, exist_ok=True)
-        taken = [
-            name for name in (*RESULTS, "mission.yaml", _FIELD_FILE) if (folder / name).exists()
-        ]
+        old = [path for pattern in results for path in sorted(folder.glob(pattern))]
+        taken = old + [folder / each for each in inputs if (folder / each).exists()]
         if taken and not overwrite:
             raise InputError(
-                f"{folder} already holds {taken[0]}. Choose another folder, or ask to overwrite "
-                "(--overwrite, or overwrite:=true with ros2 launch)."
+                f"{folder} already holds {taken[0].name}. Choose another folder, or ask to "
+                "overwrite (--overwrite, or overwrite:=true with ros2 launch)."
             )
-        for name in RESULTS:
-            (folder / name).unlink(missing_ok=True)
-        _write_mission(mission, folder)
-    except OSError as error:
-        raise InputError(
-            f"Cannot write to {error.filename or out}: {error.strerror}. Choose another folder."
-        ) from error
+        for path in old:
+            path.unlink()
+        TemporaryFile(dir=folder).close()
     return folder.resolve()
+
+
+@contextmanager
+def writing_to(folder: str | Path, kind: type[FieldEstimationError] = RunError) -> Iterator[None]:
+    """Turn a failure to write into an error of the given kind."""
+    try:
+        yield
+    except OSError as error:
+        raise kind(
+            f"Cannot write to {folder}: {error.strerror}. Make room, or choose another folder."
+        ) from error
 
 
 def _new_folder(name: str) -> Path:
@@ -76,13 +102,11 @@ def write_results(result: Result, folder: Path) -> None:
     from field_estimation.results.figures import write_map_figure
     from field_estimation.results.report import write_report
 
-    try:
+    with writing_to(folder):
         _write_tables(result, folder)
         (folder / "summary.json").write_text(strict_json(result.summary, indent=2) + "\n")
         write_map_figure(result, folder / "map.png")
         write_report(result, folder / "report.html")
-    except OSError as error:
-        raise RunError(f"Cannot write the results to {folder}: {error.strerror}.") from error
 
 
 def _write_tables(result: Result, folder: Path) -> None:

@@ -19,7 +19,6 @@ from field_estimation.mission.mission import Mission
 from field_estimation.model.criterion import Quadrature, VarianceReduction
 from field_estimation.model.parameters import Parameters
 from field_estimation.model.trend import Basis
-from field_estimation.network.agent import Routine
 from field_estimation.strategies.detour import step_round
 from field_estimation.strategies.lanes import patterns, tracks_of
 from field_estimation.strategies.robot import Robot, Surroundings
@@ -39,9 +38,8 @@ class LawnmowerRobot(Robot):
         super().__init__(name, mission)
         self._places = timetable(mission)[self.index]
 
-    def choose(self, here: Surroundings) -> Routine[Array]:
+    def choose(self, here: Surroundings) -> Array:
         """Return the next waypoint."""
-        yield from ()
         target = self._places[here.step]
         return step_round(here.safe_region, here.position, target, self.mission.robots.max_step)
 

@@ -4,7 +4,6 @@ import numpy as np
 
 from field_estimation.geometry import Array, convex
 from field_estimation.mission.mission import random_stream
-from field_estimation.network.agent import Routine
 from field_estimation.strategies.robot import Robot, Surroundings
 from field_estimation.strategies.strategy import Strategy
 
@@ -14,9 +13,8 @@ _TRIES = 32
 class RandomRobot(Robot):
     """Takes the first of many random directions that is free, so it never hugs an edge."""
 
-    def choose(self, here: Surroundings) -> Routine[Array]:
+    def choose(self, here: Surroundings) -> Array:
         """Return a random waypoint."""
-        yield from ()
         rng = random_stream(self.mission.seed, "walk", self.name, here.step)
         angles = rng.uniform(0, 2 * np.pi, _TRIES)
         steps = self.mission.robots.max_step * np.column_stack([np.cos(angles), np.sin(angles)])

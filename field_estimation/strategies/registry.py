@@ -2,7 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache
 from importlib import import_module
+from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
 
@@ -17,14 +19,35 @@ from field_estimation.strategies.station import Station
 from field_estimation.strategies.strategy import Strategy
 
 #: Each is a module here that holds a `STRATEGY`. A node imports only the one that it runs.
-NAMES = ("adaptive", "lawnmower", "random", "static")
+NAMES = (
+    *("adaptive", "gradient", "circumcenter", "incenter", "trajectories", "kdice"),
+    *("lawnmower", "random", "static"),
+)
+#: Other packages offer their strategies under this group of entry points.
+ENTRY_POINTS = "field_estimation.strategies"
 
 
 def find_strategy(name: str) -> Strategy:
     """Return the strategy of that name."""
-    if name not in NAMES:
-        raise InputError(f"strategy.name cannot be '{name}'. {suggest(name, NAMES)}")
-    return import_module(f"{__package__}.{name}").STRATEGY
+    if name in NAMES:
+        return import_module(f"{__package__}.{name}").STRATEGY
+    return _installed_strategy(name)
+
+
+@cache
+def _installed_strategy(name: str) -> Strategy:
+    offered = entry_points(group=ENTRY_POINTS)
+    if name not in offered.names:
+        names = (*NAMES, *sorted(offered.names))
+        raise InputError(f"strategy.name cannot be '{name}'. {suggest(name, names)}")
+    source = offered[name].value
+    try:
+        strategy = offered[name].load()
+    except (ImportError, AttributeError) as error:
+        raise InputError(f"strategy {name} cannot be loaded from {source}: {error}") from error
+    if not isinstance(strategy, Strategy):
+        raise InputError(f"strategy {name}: {source} must be a field_estimation.Strategy.")
+    return strategy
 
 
 def load_mission(mission: str | Path, overrides: Mapping[str, Any] | None = None) -> Mission:
@@ -42,10 +65,11 @@ def load_mission(mission: str | Path, overrides: Mapping[str, Any] | None = None
 
 
 def _with_strategy(mission: Mission) -> Mission:
-    keys = {"name": {}, **find_strategy(mission.strategy).options}
+    strategy = find_strategy(mission.strategy)
+    keys = {"name": {}, **strategy.options}
     schema = {"additionalProperties": False, "properties": keys}
     options = validate(mission.options, schema, ("strategy",))
-    mission = replace(mission, document={**mission.document, "strategy": options})
+    mission = strategy.prepare(replace(mission, document={**mission.document, "strategy": options}))
     if mission.radio.range < (least := least_range(mission)):
         raise InputError(
             f"radio.range is {mission.radio.range:g} m, but strategy {mission.strategy} needs "

@@ -9,6 +9,7 @@ So a robot that falls silent is somewhere on the last leg that it announced, and
 clear of all of that leg.
 """
 
+from collections.abc import Generator
 from dataclasses import dataclass
 
 import numpy as np
@@ -68,6 +69,8 @@ class Robot(Agent):
         """Create a robot that knows only the mission."""
         super().__init__(name)
         self.mission = mission
+        #: The mission's `strategy` section, with its defaults filled in.
+        self.options = mission.options
         self.index = mission.robots.names.index(name)
         #: The waypoints that it means to visit after the one that it is driving to.
         self.path = NO_POINTS
@@ -78,9 +81,11 @@ class Robot(Agent):
         starts = zip(mission.robots.names, mission.robots.starts, strict=True)
         self._legs = {other: np.array([start, start]) for other, start in starts if other != name}
 
-    def choose(self, here: Surroundings) -> Routine[Array]:
-        """Return the next waypoint, or several of shape (n, 2). It may wait for messages."""
-        yield from ()
+    def choose(self, here: Surroundings) -> Array | Routine[Array]:
+        """Return the next waypoint, or several of shape (n, 2).
+
+        To wait for messages first, make it a generator.
+        """
         return here.position
 
     def receive(self, message: Message) -> None:
@@ -100,7 +105,9 @@ class Robot(Agent):
             sample = yield from self._take_sample(step)
             here = yield from self._look_round(sample)
             if step < self.mission.schedule.steps:
-                self._commit(here, np.reshape((yield from self.choose(here)), (-1, 2)))
+                choice = self.choose(here)
+                path = (yield from choice) if isinstance(choice, Generator) else choice
+                self._commit(here, np.asarray(path, dtype=float).reshape(-1, 2))
             self.finish_step(step)
 
     def _take_sample(self, step: int) -> Routine[Sample]:

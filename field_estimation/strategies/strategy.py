@@ -1,7 +1,7 @@
 """What a strategy consists of."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 from field_estimation.mission.mission import Mission
@@ -11,7 +11,7 @@ from field_estimation.strategies.station import Station
 
 @dataclass(frozen=True)
 class Strategy:
-    """A strategy's agents and options.
+    """A strategy's agents and options. Of these, `robot` and `options` are public.
 
     Attributes:
         robot: Makes the robot of a name.
@@ -19,9 +19,12 @@ class Strategy:
             stations keep the live map wherever the radio is good enough for that.
         options: The JSON Schema of each key of the mission's `strategy` section.
         least_range: The radio range that it needs beyond what every fleet does, in metres.
+        prepare: Returns the mission as the strategy will run it, or raises `InputError`.
     """
 
     robot: Callable[[str, Mission], Robot]
+    _: KW_ONLY
     station: Callable[[str, Mission], Station] | None = None
     options: dict[str, Any] = field(default_factory=dict)
     least_range: Callable[[Mission], float] = lambda mission: 0.0
+    prepare: Callable[[Mission], Mission] = lambda mission: mission

@@ -123,5 +123,5 @@ def test_a_place_that_cannot_be_written_is_named(tmp_path, result):
     (tmp_path / "file").touch()
     with pytest.raises(InputError, match=r"Cannot write to .*file"):
         claim_folder(result.mission, tmp_path / "file")
-    with pytest.raises(RunError, match=r"Cannot write the results to .*gone"):
+    with pytest.raises(RunError, match=r"Cannot write to .*gone"):
         write_results(result, tmp_path / "gone")

@@ -6,7 +6,7 @@ from field_estimation.strategies.strategy import Strategy
 
 STRATEGY = Strategy(
     AdaptiveRobot,
-    AdaptiveStation,
+    station=AdaptiveStation,
     options={
         "horizon": {
             "description": "Steps planned ahead. Default: 16, or 3 to 10 on a drifting field.",
