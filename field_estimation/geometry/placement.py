@@ -48,6 +48,15 @@ def split(area: Area, shares: Array, axis: int) -> list[Area]:
     return [strip(*ends) for ends in pairwise([*cuts, high[axis]])]
 
 
+def linked_to_first(points: Array, reach: float) -> Array:
+    """Return which points a chain of links, each at most `reach` long, joins to the first."""
+    linked = np.linalg.norm(points[:, None] - points, axis=-1) <= reach
+    reached = linked[0]
+    while (wider := linked[reached].any(axis=0)).sum() > reached.sum():
+        reached = wider
+    return reached
+
+
 def scatter(corners: Array, count: int, separation: float, rng: np.random.Generator) -> Array:
     """Return `count` uniformly random points of a convex polygon, `separation` or more apart."""
     first, second = corners[1:-1] - corners[0], corners[2:] - corners[0]

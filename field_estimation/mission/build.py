@@ -27,6 +27,13 @@ FAR = 10_000.0
 MAX_PIXELS = 4_000_000
 #: A ROS stamp counts seconds in 31 bits.
 MAX_SECONDS = 2e9
+#: The kind of field that each key belongs to, and what to add if that kind cannot do without it.
+_FIELD_KEYS = {
+    "column": ("grid", None),
+    "file": ("grid", "the path of a table of x, y and values"),
+    "sources": ("diffusion", "a list such as [{position: [0.5, 0.5], intensity: 1}]"),
+    "diffusivity": ("diffusion", "a number, in square metres a second"),
+}
 
 
 def build_mission(name: str, document: dict[str, Any]) -> Mission:
@@ -173,10 +180,13 @@ def _model(section: dict[str, Any], origin: Array) -> Model:
 def _fill_field(section: dict[str, Any] | None, model: Model) -> None:
     if section is None:
         return
-    if section["kind"] == "grid" and "file" not in section:
-        raise InputError("field.file is missing. Add the path of a table of x, y and values.")
-    if section["kind"] != "grid" and (extra := sorted({"file", "column"} & section.keys())):
-        raise InputError(f"field.{extra[0]} needs field.kind: grid. Remove it, or change the kind.")
+    for key, (kind, needed) in _FIELD_KEYS.items():
+        if section["kind"] == kind and needed and key not in section:
+            raise InputError(f"field.{key} is missing. Add {needed}.")
+        if section["kind"] != kind and key in section:
+            raise InputError(
+                f"field.{key} needs field.kind: {kind}. Remove it, or change the kind."
+            )
     section.setdefault("noise_variance", model.noise_variance)
 
 

@@ -18,5 +18,7 @@ def describe(summary: Mapping[str, Any], folder: Path) -> str:
             f"RMSE {summary['rmse']:.3g} against the true field. "
             f"The 95% intervals hold it at {summary['coverage']:.0%} of the pixels."
         )
+    if summary.get("onboard_rmse") is not None:
+        lines.append(f"The robots' own maps have an RMSE of {summary['onboard_rmse']:.3g}.")
     lines += [f"Warning: {warning}" for warning in summary["warnings"]]
     return "\n".join([*lines, f"Report: {folder / 'report.html'}"])

@@ -9,6 +9,7 @@ from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
 from field_estimation.network.agent import Kinds
 from field_estimation.network.messages import Message, Progress, Sample, Tile, Track, Voronoi
+from field_estimation.strategies.kdice.messages import OnboardMap
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class Record:
     Positions are in the working frame: add `mission.origin` for the mission file's coordinates.
     """
 
-    hears: Kinds = (Sample, Track, Voronoi, Tile, Progress)
+    hears: Kinds = (Sample, Track, Voronoi, Tile, OnboardMap, Progress)
 
     def __init__(self, mission: Mission, engine: str) -> None:
         """Start with nothing heard."""
@@ -41,6 +42,8 @@ class Record:
         self.plans: dict[tuple[int, str], Array] = {}
         #: Each station's latest tile.
         self.tiles: dict[str, Tile] = {}
+        #: Each robot's latest map of its own, where the strategy has robots keep one.
+        self.onboard_maps: dict[str, OnboardMap] = {}
 
     def receive(self, message: Message) -> None:
         """Note a message."""
@@ -55,6 +58,9 @@ class Record:
                 self.plans[message.step, message.sender] = message.path
             case Progress():
                 self.progress[message.step, message.sender] = message
+            case OnboardMap() if len(message.weights) == len(message.dictionary):
+                if message.step >= self.onboard_maps.get(message.sender, message).step:
+                    self.onboard_maps[message.sender] = message
             case Tile():
                 if message.step >= self.tiles.get(message.sender, message).step:
                     self.tiles[message.sender] = message

@@ -94,6 +94,15 @@ class Result:
         """The map at the last step."""
         return self.snapshot(self.record.last_step)
 
+    @property
+    def onboard_rmse(self) -> float | None:
+        """The error of the robots' own latest maps: the root mean square over robots and pixels."""
+        maps, final = sorted(self.record.onboard_maps.items()), self.final
+        if not maps or final.truth is None:
+            return None
+        errors = (own.at(self.mission.model, final.grid.points) - final.truth for _, own in maps)
+        return float(np.sqrt(np.mean([np.mean(error**2) for error in errors])))
+
     @cached_property
     def score(self) -> float:
         """The conditional variance phi given all samples, averaged over the area and the steps."""
@@ -128,6 +137,8 @@ class Result:
         """What summary.json holds."""
         record, final, traffic = self.record, self.final, self.record.traffic()
         errors = {"rmse": final.rmse, "coverage": final.coverage} if self.field else {}
+        if (onboard := self.onboard_rmse) is not None:
+            errors["onboard_rmse"] = onboard
         model = {**self.mission.document["model"]}
         if self.posterior.noise_variance > model["noise_variance"] * (1 + 1e-9):
             model["noise_variance"] = self.posterior.noise_variance

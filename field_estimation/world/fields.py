@@ -8,6 +8,7 @@ from field_estimation.errors import InputError
 from field_estimation.formats.raster import Raster, read_raster
 from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission, random_stream
+from field_estimation.world.diffusion import DiffusionField
 from field_estimation.world.random_field import RandomField
 
 
@@ -56,6 +57,10 @@ def true_field(mission: Mission) -> Field:
         raise InputError("field is missing, and a simulation needs it. Add field: {kind: random}.")
     if section["kind"] == "random":
         return RandomField(mission.model, mission.area.low, random_stream(mission.seed, "field"))
+    if section["kind"] == "diffusion":
+        positions = np.array([source["position"] for source in section["sources"]], dtype=float)
+        intensities = np.array([source["intensity"] for source in section["sources"]], dtype=float)
+        return DiffusionField(positions - mission.origin, intensities, section["diffusivity"])
     field = GridField(read_raster(section["file"], section.get("column")), mission.origin)
     _check_cover(field, mission, section["file"])
     return field

@@ -57,14 +57,18 @@ class Host:
         return published + self.advance(now)
 
     def _is_for_me(self, message: FleetMessage) -> bool:
+        if self._radio.misses(message):
+            return False
         name = self.agent.name
         addressed = not message.recipients or name in message.recipients
         return addressed and message.sender != name and not self._stopped(message.stamp)
 
     def _stopped(self, time: float) -> bool:
-        return any(start <= time < end for start, end in self._outages)
+        return bool(self._outages) and any(start <= time < end for start, end in self._outages)
 
     def _gets_out(self, message: Message) -> bool:
+        if not self._outages:
+            return True
         if isinstance(message, Velocity) and message.speed == message.turn_rate == 0:
             return True
         # What is said at the instant of the last sample still goes out.

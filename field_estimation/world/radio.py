@@ -1,14 +1,19 @@
 """The simulated radio, as one receiver meets it.
 
 DDS sends a lost message again, so loss shows as delay, and messages from one sender on one topic
-stay in order. Range is judged by where robots were at the latest step.
+stay in order. Range is judged by where robots were at the latest step. A message that is
+marked `relayed` is one that the network is assumed to carry at any range.
 """
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 from field_estimation.mission.mission import Mission, random_stream
 from field_estimation.network.messages import FleetMessage, Message, Pairs, instant
+
+#: Most messages of a round are due at the same time.
+_instant = lru_cache(maxsize=16)(instant)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -26,7 +31,7 @@ class Receiver:
         """Start with every robot at its start."""
         self._name, self._mission = name, mission
         self._last_arrival: dict[tuple[str, str], float] = {}
-        self._whereabouts = Whereabouts(stamp=0.0, positions=mission.robots.starts)
+        self._locate(Whereabouts(stamp=0.0, positions=mission.robots.starts))
         self._held: list[FleetMessage] = []
 
     def offer(self, message: FleetMessage | Whereabouts) -> list[tuple[float, FleetMessage]]:
@@ -35,21 +40,34 @@ class Receiver:
         One that outruns its step's `Whereabouts` is held until that comes.
         """
         if isinstance(message, Whereabouts):
-            self._whereabouts, held, self._held = message, self._held, []
+            self._locate(message)
+            held, self._held = self._held, []
             return [arrival for waiting in held for arrival in self.offer(waiting)]
-        reach = self._mission.radio.range
-        if reach < math.inf:
-            if message.stamp >= self._mission.schedule.after(self._whereabouts.stamp):
-                self._held.append(message)
-                return []
-            if math.dist(self._place(message.sender), self._place(self._name)) > reach:
-                return []
+        if message.stamp >= self._known_until:
+            self._held.append(message)
+            return []
+        if self.misses(message):
+            return []
         return [(self._arrival(message), message)]
 
-    def _place(self, name: str) -> list[float]:
-        kind, _, number = name.partition("_")
-        robots, stations = self._whereabouts.positions, self._mission.stations.positions
-        return (robots if kind == "robot" else stations)[int(number) - 1].tolist()
+    def misses(self, message: FleetMessage) -> bool:
+        """Whether a message is known to come from out of range."""
+        return (
+            message.sender in self._out_of_range
+            and message.stamp < self._known_until
+            and not getattr(message, "relayed", False)
+        )
+
+    def _locate(self, whereabouts: Whereabouts) -> None:
+        """Work out who is out of range, and until when that holds."""
+        mission, reach = self._mission, self._mission.radio.range
+        names = mission.robots.names + mission.stations.names
+        points = whereabouts.positions.tolist() + mission.stations.positions.tolist()
+        places = dict(zip(names, points, strict=True))
+        own = places[self._name]
+        self._out_of_range = {name for name, at in places.items() if math.dist(at, own) > reach}
+        limited = reach < math.inf
+        self._known_until = mission.schedule.after(whereabouts.stamp) if limited else math.inf
 
     def _arrival(self, message: FleetMessage) -> float:
         radio, link = self._mission.radio, (message.sender, message.topic)
@@ -58,6 +76,6 @@ class Receiver:
             keys = (*link, self._name, message.step, message.round)
             tries = random_stream(self._mission.seed, "radio", *keys).geometric(1 - radio.loss)
             delay += (tries - 1) * radio.retry
-        arrival = max(instant(message.stamp + delay), self._last_arrival.get(link, 0.0))
+        arrival = max(_instant(message.stamp + delay), self._last_arrival.get(link, 0.0))
         self._last_arrival[link] = arrival
         return arrival

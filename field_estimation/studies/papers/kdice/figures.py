@@ -1,0 +1,104 @@
+"""The paper's figures, from trials."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from field_estimation.geometry import voronoi
+from field_estimation.studies.papers.kdice import trials
+from field_estimation.studies.papers.kdice.trials import Case, Trial, decibels
+from field_estimation.studies.study import new_figure
+from field_estimation.world.fields import true_field
+
+Trials = Mapping[Case, list[Trial]]
+_COLOURS = {
+    trials.STATIC: "#555555",
+    trials.RANDOM: "#e69f00",
+    trials.MOVING: "#0072b2",
+    trials.GRID: "#cc79a7",
+    trials.CONNECTED: "#009e73",
+}
+_ERROR = "mean squared error of the robots' own maps (dB)"
+_AXIS = np.linspace(0, 1, 61)
+
+
+def learning_curves(done: Trials, cases: Sequence[Case]) -> Figure:
+    """Return the error against the iteration, for cases of one setting (figures 1, 2 and 6)."""
+    figure = new_figure(7.5, 4.8)
+    axes = figure.add_subplot()
+    for case in cases:
+        runs, colour = done[case], _COLOURS[case.variant]
+        steps = sorted(runs[0].errors)
+        each = np.array([[decibels([run], step) for step in steps] for run in runs])
+        axes.fill_between(steps, each.min(0), each.max(0), color=colour, alpha=0.12, linewidth=0)
+        axes.plot(steps, [decibels(runs, step) for step in steps], color=colour, label=case.variant)
+    title = f"J = {case.robots}, M = {case.sources}: mean and range over seeds (n = {len(runs)})"
+    axes.set(title=title, xlabel="iteration", ylabel=_ERROR, xlim=(0, steps[-1]))
+    axes.grid(alpha=0.3)
+    axes.legend(loc="upper right")
+    return figure
+
+
+def reconstruction(trial: Trial) -> Figure:
+    """Return the true field beside one robot's map, as surfaces and as contours (figure 3)."""
+    mission, (x, y) = trial.job.mission(), np.meshgrid(_AXIS, _AXIS)
+    truth = true_field(mission).on_grid(_AXIS, _AXIS, 0.0)
+    own = trial.last_map.at(mission.model, np.column_stack([x.ravel(), y.ravel()]))
+    panels = {"The true field": truth, "The map of robot_1": own.reshape(x.shape)}
+    low, high = min(own.min(), 0.0), max(own.max(), truth.max())
+    figure = new_figure(9.5, 8.5)
+    figure.suptitle(f"{trial.job.case.variant} after {trial.job.iterations} iterations")
+    flat = []
+    for column, (title, z) in enumerate(panels.items(), 1):
+        solid = figure.add_subplot(2, 2, column, projection="3d", computed_zorder=False)
+        solid.plot_surface(x, y, z, cmap="viridis", vmin=low, vmax=high, rcount=61, ccount=61)
+        solid.plot(*trial.places[-1].T, trial.readings, "o", color="red", mfc="none", zorder=9)
+        solid.set(title=title, xlabel="x (m)", ylabel="y (m)", zlabel="field", zlim=(low, high))
+        axes = figure.add_subplot(2, 2, column + 2)
+        filled = axes.contourf(x, y, z, np.linspace(low, high, 17), cmap="viridis")
+        axes.plot(*trial.places[-1].T, "o", color="red", mfc="none", label="robots")
+        _finish_plan(axes, trial)
+        flat.append(axes)
+    figure.colorbar(filled, ax=flat, label="field", format="%.1f", shrink=0.8)
+    return figure
+
+
+def trajectories(trial: Trial) -> Figure:
+    """Return the robots' paths and their last Voronoi cells (figure 4)."""
+    mission, figure = trial.job.mission(), new_figure(6.5, 6.5)
+    axes = figure.add_subplot()
+    truth = true_field(mission).on_grid(_AXIS, _AXIS, 0.0)
+    axes.contourf(_AXIS, _AXIS, truth, 12, cmap="Oranges", alpha=0.45)
+    for cell in voronoi.cells(mission.area.corners, trial.places[-1]):
+        axes.fill(*cell.T, fill=False, edgecolor="#777777", linewidth=0.7)
+    colour = _COLOURS[trial.job.case.variant]
+    axes.plot(trial.places[..., 0], trial.places[..., 1], color=colour, linewidth=1)
+    axes.plot(*trial.places[0].T, ".", color=colour, label="starts")
+    axes.plot(*trial.places[-1].T, "o", color="red", mfc="white", label="ends")
+    axes.set_title(f"{trial.job.case.variant}: paths, and the last Voronoi cells")
+    _finish_plan(axes, trial)
+    return figure
+
+
+def fleet_sizes(done: Trials, sizes: Sequence[int], iterations: Sequence[int]) -> Figure:
+    """Return the error against the number of robots, early and late (figure 5)."""
+    figure = new_figure(7.5, 4.8)
+    axes = figure.add_subplot()
+    for variant in (trials.STATIC, trials.MOVING):
+        for step, style in zip(iterations, ("o--", "s-"), strict=True):
+            errors = [decibels(done[Case(variant, size, 2)], step) for size in sizes]
+            label = f"{variant}, {step} iterations"
+            axes.plot(sizes, errors, style, color=_COLOURS[variant], label=label)
+    axes.set(title="More robots, M = 2", xlabel="robots J", ylabel=_ERROR, xticks=sizes)
+    axes.grid(alpha=0.3)
+    axes.legend()
+    return figure
+
+
+def _finish_plan(axes: Axes, trial: Trial) -> None:
+    sources = np.array([at for at, _ in trials.SOURCES[trial.job.case.sources]])
+    axes.plot(*sources.T, "x", color="black", markersize=9, mew=2, label="sources")
+    axes.set(xlabel="x (m)", ylabel="y (m)", xlim=(0, 1), ylim=(0, 1), aspect="equal")
+    axes.legend(loc="upper left")

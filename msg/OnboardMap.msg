@@ -1,0 +1,10 @@
+# A robot's own map: the model's mean, plus a weighted kernel at each point of its dictionary.
+
+std_msgs/Header header  # When it was sent, in mission time
+string sender           # The agent that sent it
+string[] recipients     # The agents that it is for; empty if it is for anyone
+uint32 step             # The step that it belongs to, from 1
+uint32 round            # Always 0
+
+float64[] dictionary    # x, y of each kernel's centre [m]
+float64[] weights       # The weight of each kernel [field units]
