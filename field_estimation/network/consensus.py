@@ -7,9 +7,11 @@ Laplacian, and choose the eps of every round in advance:
 - eps = 1 / lambda removes the disagreement along the eigenvalue lambda, so one round for each
   distinct eigenvalue gives the exact average.
 - On a large graph, the roots of a Chebyshev polynomial get within `TOLERANCE` in fewer rounds.
+
+`Graph.plain` gives the paper's own form, with one eps below 1 / degree in every round.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,11 +28,21 @@ _NOTHING = np.empty(0)
 
 @dataclass(frozen=True)
 class Graph:
-    """What consensus needs to know of a connected graph."""
+    """What consensus needs to know of a connected graph.
+
+    Attributes:
+        size: The number of stations.
+        diameter: The most links on a shortest way between two.
+        gains: The eps of each round.
+        plain_gain: The paper's constant eps, 1 / (degree + 1).
+        plain_rate: The most of the disagreement that a round with that eps leaves.
+    """
 
     size: int
     diameter: int
     gains: tuple[float, ...]
+    plain_gain: float = 1.0
+    plain_rate: float = 0.0
 
     @classmethod
     def from_adjacency(cls, adjacent: Array) -> "Graph":
@@ -52,7 +64,14 @@ class Graph:
             error = np.abs(np.prod(1 - blurred[:, None] / exact, axis=1)).max()
         if error < TOLERANCE or not options:
             options.append(exact)
-        return cls(size, diameter, tuple(1 / min(options, key=len)))
+        gain = float(1 / (links.sum(axis=1).max() + 1))
+        rate = float(np.abs(1 - gain * spectrum).max())
+        return cls(size, diameter, tuple(1 / min(options, key=len)), gain, rate)
+
+    def plain(self, accuracy: float) -> "Graph":
+        """Return the graph with a constant eps, for the rounds that reach a relative accuracy."""
+        rounds = int(np.ceil(np.log(accuracy) / np.log(max(self.plain_rate, accuracy))))
+        return replace(self, gains=(self.plain_gain,) * rounds * (self.size > 1))
 
 
 def _chebyshev(low: float, high: float) -> Array:

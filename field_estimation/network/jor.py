@@ -24,6 +24,7 @@ from field_estimation.network.channel import Channel
 from field_estimation.network.messages import Jor
 
 SWEEPS = 4
+_NO_SAMPLES = np.empty((0, 3))
 
 
 @dataclass(frozen=True)
@@ -67,9 +68,9 @@ def block_jor(
     for _ in range(max(max_rounds // cost, 1)):
         steps, images, residual = [X], [KX], rows.B - KX
         for _ in range(SWEEPS):
-            shared = yield from _share(channel, residual)
+            shared = yield from share_rows(channel, residual)
             steps.append(solve(L, shared[rows.overlap])[:own])
-            images.append(rows.K @ (yield from _share(channel, steps[-1])))
+            images.append(rows.K @ (yield from share_rows(channel, steps[-1])))
             residual = residual - images[-1]
         D, KD = np.hstack(steps), np.hstack(images)
         part = D.T @ np.hstack([KD, rows.B])
@@ -86,13 +87,11 @@ def block_jor(
     return Solution(X, round(totals[-1]), (product + product.T) / 2, relative)
 
 
-def _share(channel: Channel, values: Array) -> Routine[Array]:
+def share_rows(channel: Channel, values: Array) -> Routine[Array]:
     """Return the station's rows with its peers' stacked under them."""
-    replies = yield from channel.exchange_with_all(
-        Jor, samples=np.empty((0, 3)), values=values.ravel()
-    )
-    sides = values.shape[1]
-    return np.vstack([values, *(reply.values.reshape(-1, sides) for reply in replies.values())])
+    replies = yield from channel.exchange_with_all(Jor, samples=_NO_SAMPLES, values=values.ravel())
+    stacked = np.concatenate([values.ravel(), *[reply.values for reply in replies.values()]])
+    return stacked.reshape(-1, values.shape[1])
 
 
 def _best_combination(gram: Array, right: Array) -> Array:

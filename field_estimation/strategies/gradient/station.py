@@ -1,0 +1,143 @@
+"""A station that plans one step ahead, by the paper's distributed descent (table V)."""
+
+import contextlib
+from typing import Any
+
+import numpy as np
+import shapely
+
+from field_estimation.geometry import Array
+from field_estimation.mission.mission import Mission
+from field_estimation.network.agent import M, Routine
+from field_estimation.network.channel import Channel, PeerSilentError
+from field_estimation.network.messages import Plan, Voronoi, Waypoints
+from field_estimation.strategies.adaptive.cell import Ground
+from field_estimation.strategies.adaptive.robot import planning_deadline
+from field_estimation.strategies.gradient.cell import CellVariance
+from field_estimation.strategies.gradient.descent import Reach, descend
+from field_estimation.strategies.gradient.objective import Block, Objective, Places
+from field_estimation.strategies.gradient.sigma import block_start, finished_block
+from field_estimation.strategies.gradient.team import Team
+from field_estimation.strategies.station import Station
+
+#: Planning numbers its rounds from here, as the step's estimate uses the same topics from 0.
+FIRST_ROUND = 100_000
+
+
+class _LongChannel(Channel):
+    """A channel for thousands of rounds, which keeps none of them once it is read."""
+
+    def exchange(self, kind: type[M], **content: Any) -> Routine[dict[str, M]]:
+        round = self._rounds.setdefault(kind, FIRST_ROUND)
+        replies = yield from super().exchange(kind, **content)
+        self.agent._inbox.pop((self.step, kind, round), None)
+        return replies
+
+
+class GradientStation(Station):
+    """Plans the next sample of the robots in its cell."""
+
+    hears = (*Station.hears, Voronoi, Plan)
+    says = (*Station.says, Plan, Waypoints)
+
+    def __init__(self, name: str, mission: Mission) -> None:
+        """Start with no finished block."""
+        super().__init__(name, mission)
+        self._grounds: dict[bytes, Ground] = {}
+        #: This station's part of [F y]' K^-1 [F y] of the finished blocks, and of their count.
+        self._finished = np.zeros((self.layout.basis.size + 1,) * 2)
+        self._finished_count = 0
+
+    def plan(self, step: int) -> Routine[None]:
+        """Descend with the peers, and send each robot of the cell its waypoint."""
+        own = yield from self._own_robots(step)
+        goals = {name: reach.position for name, reach in own.items()}
+        # If a peer falls silent, or sends arrays that do not fit, the last iterate stands.
+        with contextlib.suppress(PeerSilentError, ValueError):
+            team, reaches = yield from self._meet(step, own)
+            objective = yield from self._objective(step, team, reaches)
+            most, iterations = self.mission.robots.max_step, self.mission.options["iterations"]
+            yield from descend(objective, reaches, most, iterations, goals.update)
+        for name in own:
+            number = self.mission.robots.names.index(name)
+            self.send(Waypoints, step, round=number, recipients=(name,), path=goals[name][None])
+
+    def _in_cell(self, rows: Array) -> Array:
+        return self.layout.owners(rows) == self.index
+
+    def _own_robots(self, step: int) -> Routine[dict[str, Reach]]:
+        """Return where each robot in the cell can go. One that is silent is left out."""
+        mission, heard = self.mission, self.received(Voronoi, step, Voronoi.POSITION)
+        names = [name for name, robot in heard.items() if self._in_cell(robot.position[None])[0]]
+        until = mission.schedule.due(step) + 2 * mission.window
+        robots = yield from self.gather(Voronoi, step, Voronoi.CELL, names, until)
+        return {
+            name: Reach(robot.position, robot.safe_region, mission.robots.max_step)
+            for name, robot in robots.items()
+        }
+
+    def _meet(self, step: int, own: dict[str, Reach]) -> Routine[tuple[Team, dict[str, Reach]]]:
+        """Return the team, and the robots that this station moves in the descent."""
+        yield from ()
+        mission, layout = self.mission, self.layout
+        deadline, accuracy = planning_deadline(mission, step), mission.options["accuracy"]
+        nearby = layout.peers_within(self.index, layout.reach + mission.robots.max_step)
+        team = Team(
+            _LongChannel(self, step, layout.named(layout.coupled[self.index]), deadline),
+            _LongChannel(self, step, nearby, deadline),
+            layout.graph.plain(accuracy),
+            self._in_cell,
+            accuracy,
+        )
+        return team, own
+
+    def _known_since(self, time: float) -> Array:
+        """Return the samples to plan with from `time` on, as rows (x, y, t, value)."""
+        return self.samples_since(time)
+
+    def _cell_indices(self) -> list[int]:
+        """Return the cells whose variance this station works out."""
+        return [self.index]
+
+    def _objective(self, step: int, team: Team, reaches: dict[str, Reach]) -> Routine[Objective]:
+        places = {name: reach.position for name, reach in reaches.items()}
+        places.update((yield from team.tell("paths", places)))
+        time = self.mission.schedule.due(step + 1)
+        past = self._known_since(time - self.layout.memory)[:, :3]
+        cells = [self._cell(index, past, places) for index in self._cell_indices()]
+        block = yield from self._block(step, team)
+        return Objective(team, self.mission.model, self.layout.basis, time, cells, block)
+
+    def _cell(self, index: int, past: Array, places: Places) -> CellVariance:
+        mission, layout, cell = self.mission, self.layout, self.layout.cells[index]
+        if cell.wkb not in self._grounds:
+            self._grounds[cell.wkb] = Ground(mission, index)
+        gap = layout.reach + mission.robots.max_step
+        robots = [n for n in sorted(places) if cell.distance(shapely.Point(places[n])) <= gap]
+        near = past[layout.near(index, past)]
+        return CellVariance(mission, layout.basis, self._grounds[cell.wkb], near, robots)
+
+    def _block(self, step: int, team: Team) -> Routine[Block | None]:
+        """Return what the sigma mean rests on (Proposition 4.9), if it depends on the plan."""
+        mission = self.mission
+        if mission.model.variance_dof is None or self.layout.basis.size == 0:
+            return None
+        if first := finished_block(mission.options, step):
+            rows, part = yield from self._sums(team, first)
+            self._finished += part
+            self._finished_count += len(rows)
+        first = block_start(mission.options, step + 1)
+        if first is None:
+            return None
+        rows, part = yield from self._sums(team, first)
+        count = self._finished_count + len(rows)
+        sums = yield from team.total(np.append(self._finished + part, count))
+        return Block(rows, sums[:-1].reshape(part.shape), round(sums[-1]), self._finished[:-1, :-1])
+
+    def _sums(self, team: Team, first: int) -> Routine[tuple[Array, Array]]:
+        """Return the station's rows from step `first` on, and its part of [F y]' K^-1 [F y]."""
+        model, samples = self.mission.model, self._known_since(self.mission.schedule.due(first))
+        own = samples[team.holds(samples)]
+        B = np.column_stack([self.layout.basis(own), own[:, 3] - model.mean])
+        _, X = yield from team.solve(model, own[:, :3], B)
+        return own[:, :3], B.T @ X[: len(B)]
