@@ -25,6 +25,12 @@ _PUBLIC = {
     "load_mission": "strategies.registry",
     "run": "runner",
     "Run": "runner",
+    "place": "studies.place",
+    "covering_radius": "model.multicenter",
+    "packing_radius": "model.multicenter",
+    "packing_index": "model.multicenter",
+    "max_error_variance": "model.multicenter",
+    "extended_variance": "model.multicenter",
 }
 __all__ = list(_PUBLIC)
 
