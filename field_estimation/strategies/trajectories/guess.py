@@ -1,7 +1,8 @@
 """The path that the iterations start from, which the paper leaves open.
 
 The iterations only find a local optimum, and feel no pull from ground that past samples own. So
-a path is continued towards the worst covered place in the robot's own Voronoi cell.
+a path is continued towards the nearest of the worst covered places in the robot's own Voronoi
+cell. Making for the very worst would turn it back before it had closed any gap.
 """
 
 import numpy as np
@@ -12,6 +13,8 @@ from field_estimation.strategies.robot import Surroundings
 from field_estimation.strategies.trajectories.limits import Limits
 
 _PLACES = 400
+#: The share of the cell that counts as a gap.
+_WORST = 0.1
 #: A sample goes this share of the way to a gap: on the gap itself, at an edge, half is wasted.
 _APPROACH = 0.8
 
@@ -29,8 +32,9 @@ def continue_path(
     gaps = distance(places, partition.fixed).min(axis=1, initial=np.inf)
     while len(path) < len(ages):
         sites = distance.sites(np.vstack([here.position, path]), np.r_[ages[0], ages[: len(path)]])
-        worst = places[np.argmax(np.minimum(gaps, distance(places, sites).min(axis=1)))]
-        last = sites[-1, :2]
-        target = convex.within(last, last + _APPROACH * (worst - last), limits.max_step)
+        left, last = np.minimum(gaps, distance(places, sites).min(axis=1)), sites[-1, :2]
+        ways = places[left >= np.quantile(left, 1 - _WORST)] - last
+        way = ways[np.argmin(np.hypot(*ways.T))]
+        target = convex.within(last, last + _APPROACH * way, limits.max_step)
         path = limits.hold(np.vstack([path, target]))
     return path
