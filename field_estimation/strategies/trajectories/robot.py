@@ -4,7 +4,7 @@
    the past samples that it knows of, so one that has been away catches up.
 2. In each iteration it finds its cells of the maximal correlation partition, centres its path on
    them, and sends that to the robots that answered.
-3. A robot that has sent its last round, or misses the deadline, is taken to keep its last path.
+3. A robot that has sent its last round keeps that path. At the deadline, all keep theirs.
 
 No robot lets the largest correlation distance in its own cells rise, and the cells cover all the
 ground that past samples do not. So H cannot rise.
@@ -19,6 +19,7 @@ from field_estimation.mission.mission import Mission
 from field_estimation.model.correlation_distance import CorrelationDistance
 from field_estimation.model.partition import Partition
 from field_estimation.network.agent import Routine
+from field_estimation.network.messages import instant
 from field_estimation.strategies.detour import step_round
 from field_estimation.strategies.robot import NO_POINTS, Robot, Surroundings
 from field_estimation.strategies.trajectories import history
@@ -68,14 +69,13 @@ class TrajectoriesRobot(Robot):
         self._planned = (step, frozenset(heard))
 
         partition, paths = self._partition(step, count), {}
-        until += _PLANNING * mission.schedule.period
+        until = instant(until + _PLANNING * mission.schedule.period)
         for round in range(1, budget + 1):
             paths.update({other: message.path for other, message in heard.items()})
             path = self._iterate(partition, {**paths, self.name: path}, ages, limits)
             peers = [other for other, message in heard.items() if message.remaining]
-            remaining = budget - round if self.now < until else 0
-            heard = yield from self._exchange(step, round, peers, path, remaining, until)
-            if not remaining:
+            heard = yield from self._exchange(step, round, peers, path, budget - round, until)
+            if self.now >= until:  # an iteration on stale paths could raise H
                 break
         return path
 
