@@ -14,8 +14,8 @@ from field_estimation.studies.papers.multicenter.experiment import (
 from field_estimation.studies.place import CENTRES
 from field_estimation.studies.study import Finding, Study
 
-FULL = Sizes(1000, 10, 100, 100, (*range(1, 16), 18, 21, 25, 30, 50, 100, 200, 500))
-QUICK = Sizes(40, 2, 50, 20, (1, 2, 3, 5, 7, 10, 15, 20, 30, 100, 500))
+FULL = Sizes(200, 3, 80, 100, (1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 100, 200, 500))
+QUICK = Sizes(30, 1, 50, 20, (1, 2, 4, 7, 10, 15, 30, 100, 500))
 #: Two curves look the same if they are within this share of the plot's height.
 _VISIBLE = 0.01
 #: A ratio has reached 1 if it is below this.

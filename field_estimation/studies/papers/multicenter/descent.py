@@ -35,14 +35,18 @@ class Variance:
                 # M is a maximum over the polygon. Each round adds the places where it now peaks.
                 worst = Explained(self.model, sites, power).worst_points(self.walls)
                 points = np.vstack([points, worst])
-            sites = self._raise_least(self._margins(points, power), sites)
+            # Those places hold only for moves that are short beside the correlation's range.
+            reach = self.model.space.length / (3 * power)
+            sites = self._raise_least(self._margins(points, power), sites, reach, 25)
             visited.append(sites)
         return max(visited, key=lambda each: self.merit(each, power))
 
     def rough_descent(self, sites: Array) -> Array:
         """Return a quick local minimum at power 1, with M taken only at the cells' corners."""
-        for _ in range(4 if self.by == "circumcenter" else 1):
-            sites = self._raise_least(self._margins(cell_corners(self.walls, sites)[0], 1), sites)
+        rounds, iterations = (4, 5) if self.by == "circumcenter" else (1, 20)
+        for _ in range(rounds):
+            margins = self._margins(cell_corners(self.walls, sites)[0], 1)
+            sites = self._raise_least(margins, sites, np.inf, iterations)
         return sites
 
     def _margins(self, points: Array, power: float) -> Callable[[Array], Array]:
@@ -54,8 +58,10 @@ class Variance:
             -scale * np.log(np.clip([-self.merit(sites, power)], np.finfo(float).tiny, 1e3))
         )
 
-    def _raise_least(self, margins: Callable[[Array], Array], sites: Array) -> Array:
-        """Maximise a level that every margin is above, with the sites in the polygon."""
+    def _raise_least(
+        self, margins: Callable[[Array], Array], sites: Array, reach: float, iterations: int
+    ) -> Array:
+        """Maximise a level that every margin is above, moving in the polygon and within `reach`."""
 
         def slack(unknowns: Array) -> Array:
             moved = unknowns[:-1].reshape(-1, 2)
@@ -67,7 +73,8 @@ class Variance:
             start,
             jac=lambda _: -np.eye(len(start))[-1],
             method="SLSQP",
+            bounds=[*((each - reach, each + reach) for each in sites.ravel()), (None, None)],
             constraints={"type": "ineq", "fun": slack},
-            options={"maxiter": 40, "ftol": 1e-7},
+            options={"maxiter": iterations, "ftol": 1e-6},
         )
         return convex.project(self.walls.starts, found.x[:-1].reshape(-1, 2))
