@@ -4,7 +4,7 @@ It is CVT-KDiCE, of Shin, Paul and Dekorsy, "Spatial field reconstruction with d
 least squares in mobile sensor networks".
 """
 
-from field_estimation.strategies.kdice.prepare import prepare
+from field_estimation.strategies.kdice.needs import prepare
 from field_estimation.strategies.kdice.robot import KdiceRobot
 from field_estimation.strategies.strategy import Strategy
 
