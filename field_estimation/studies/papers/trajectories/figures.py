@@ -1,22 +1,31 @@
 """Figures 2 and 3: paths over their maximal correlation partition."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Polygon
 from matplotlib.ticker import MaxNLocator
 
-from field_estimation.geometry import Array
 from field_estimation.model.partition import Partition
 from field_estimation.studies.papers.trajectories.trace import Planning
 from field_estimation.studies.study import new_figure
 
+Style = dict[str, Any]
 _INK = "#222222"
-_TAKEN = {"color": _INK, "marker": "^", "markersize": 6, "linewidth": 1.0}
-_PLANNED = {**_TAKEN, "linestyle": "--", "markerfacecolor": "white"}
-_AWAY = {"color": "#c00000", "marker": "o", "markersize": 16, "fillstyle": "none", "linestyle": ""}
+_TAKEN: Style = {"color": _INK, "marker": "^", "markersize": 6, "linewidth": 1.0}
+_PLANNED: Style = {**_TAKEN, "linestyle": "--", "markerfacecolor": "white"}
+_AWAY: Style = {
+    "color": "#c00000",
+    "marker": "o",
+    "markersize": 16,
+    "fillstyle": "none",
+    "linestyle": "",
+}
 
 
 def iterations(planning: Planning) -> Figure:
@@ -47,9 +56,9 @@ def replanning(plannings: list[Planning]) -> Figure:
     return figure
 
 
-def _colour(index: int, lateness: float) -> Array:
+def _colour(index: int, lateness: float) -> str:
     strength = 0.15 + 0.65 * lateness
-    return 1 - strength * (1 - np.array(colormaps["tab10"](index % 10)[:3]))
+    return to_hex(tuple(1 - strength * (1 - np.array(colormaps["tab10"](index % 10)[:3]))))
 
 
 def _draw(axes: Axes, planning: Planning, iteration: int, title: str) -> None:
@@ -75,7 +84,7 @@ def _draw(axes: Axes, planning: Planning, iteration: int, title: str) -> None:
     axes.set(title=title, xlabel="x (m)", ylabel="y (m)", aspect="equal")
 
 
-def _legend(figure: Figure, planning: Planning, marks: dict[str, dict]) -> None:
+def _legend(figure: Figure, planning: Planning, marks: dict[str, Style]) -> None:
     robots = [Patch(color=_colour(i, 1.0), label=name) for i, name in enumerate(planning.robots)]
     handles = [*robots, *(Line2D([], [], label=label, **style) for label, style in marks.items())]
     figure.legend(
