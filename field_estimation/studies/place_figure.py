@@ -8,7 +8,7 @@ from field_estimation.geometry import Array, voronoi
 from field_estimation.model.multicenter import covering_radius, packing_radius
 from field_estimation.results.view import counted
 
-INK, BLUE = "#17212b", "#1f77b4"
+INK, BLUE, ORANGE = "#17212b", "#1f77b4", "#e07b00"
 
 
 def draw_placement(
@@ -25,8 +25,9 @@ def draw_placement(
         axes.add_patch(disc).set_label(f"{hidden}{kind} disc")
         axes.plot(*np.vstack([cell, cell[:1]]).T, color="#7b8794", lw=0.8, label=f"{hidden}cell")
         if paths is not None:
-            style = {"color": "#e07b00", "lw": 1.3, "ms": 4, "mfc": "white", "markevery": [0]}
-            axes.plot(*paths[:, index].T, "o-", label=f"{hidden}start and path", **style)
+            x, y = paths[:, index].T
+            (line,) = axes.plot(x, y, "o-", color=ORANGE, lw=1.3, ms=4, mfc="white", markevery=[0])
+            line.set_label(f"{hidden}start and path")
     axes.add_patch(Polygon(corners, fill=False, edgecolor=INK, linewidth=1.5, zorder=3))
     size = float(np.clip(30 / np.sqrt(len(sites)), 2, 7))
     axes.plot(*sites.T, "o", color=INK, ms=size, zorder=4, label="sensor")

@@ -40,8 +40,8 @@ def reproduce(study: Study) -> list[Finding]:
         _monotone(packing, "H_SP never falls along flow (8b)"),
         _alike(covering, figures.LAST_POWER, "Figure 2: from k = 15, M looks like its minimum"),
         _alike(packing, 1, "Figure 3: E looks like its minimum at every k"),
-        _limit(covering, "Theorem IV.5, as proved: 1 - M tends to its best, in ratio"),
-        _limit(packing, "Theorem IV.7, as proved: -log(-E) tends to its best, in ratio"),
+        _limit(covering, "Corollary IV.6, read as a ratio: 1 - M tends to its local best"),
+        _limit(packing, "Corollary IV.8, read as a ratio: -log(-E) tends to its local best"),
     ]
 
 

@@ -1,11 +1,13 @@
 """Figures 1 to 3."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 
 from field_estimation.geometry import Array
 from field_estimation.studies.papers.multicenter.experiment import POLYGON, Outcome
-from field_estimation.studies.place_figure import BLUE, INK, draw_placement
+from field_estimation.studies.place_figure import BLUE, INK, ORANGE, draw_placement
 from field_estimation.studies.study import new_figure
 
 #: Where the paper stops figure 2.
@@ -47,9 +49,9 @@ def against_power(outcome: Outcome) -> Figure:
     for which, label, colour, line in (
         ("flow", f"multi-{outcome.by}", BLUE, "-"),
         ("descent", "descent at each k", INK, "--"),
-        ("random", "random", "#e07b00", ":"),
+        ("random", "random", ORANGE, ":"),
     ):
-        style = {"label": label, "color": colour, "linestyle": line, "linewidth": 2}
+        style: dict[str, Any] = {"label": label, "color": colour, "linestyle": line, "linewidth": 2}
         plain.plot(outcome.powers[shown], variances(outcome, which)[shown], **style)
         ratio.loglog(outcome.powers, shortfall(outcome, which), **style)
     plain.set(title="On the paper's scale", ylabel="$M^{(k)}$" if covering else "$E^{(k)}$")
