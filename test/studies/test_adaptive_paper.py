@@ -19,6 +19,5 @@ def test_the_variance_curve_is_the_posterior_of_each_step_in_turn():
 def test_costs_count_what_stations_send_each_other():
     alone, pair = (run(Case({"name": "gradient", "iterations": 1}, 2, m, 3)) for m in (1, 2))
     assert alone.costs["messages"] == 0
-    # Each of two stations sends once a round, but for the few rounds spent waiting for robots.
-    assert 0 <= 2 * pair.costs["rounds"] - pair.costs["messages"] <= 10
+    assert pair.costs["messages"] == 2 * pair.costs["rounds"]
     assert pair.costs["rounds"] > 100

@@ -18,6 +18,7 @@ _ORDERS = {
     "broadcast": ("Theta(m n)", "Theta(n + m)", "Theta(n^2)"),
     "adaptive": ("", "", ""),
 }
+_PAIR = ("distributed", "broadcast")
 #: Runs count as similar if their last A differs by less than this share.
 _SIMILAR = 0.1
 
@@ -38,7 +39,7 @@ class Sizes:
     fleets: tuple[tuple[int, int], ...]
 
 
-FULL = Sizes(40, 14, 9, 7, 4, ((4, 8), (4, 16), (9, 8)))
+FULL = Sizes(40, 14, 9, 7, 3, ((4, 8), (4, 16), (9, 8)))
 QUICK = Sizes(12, 6, 4, 3, 2, ((2, 4), (2, 8), (4, 4)))
 
 
@@ -67,6 +68,9 @@ def _cases(sizes: Sizes) -> dict[Any, Case]:
     for fleet in sizes.fleets:
         for name, strategy in zip(_ORDERS, methods, strict=True):
             cases[name, fleet] = Case(strategy, sizes.cost_steps, *fleet)
+    for name, strategy in zip(_PAIR, methods, strict=False):
+        exact = {**strategy, "accuracy": 1e-10}
+        cases[name, "exact"] = Case(exact, sizes.cost_steps, *sizes.fleets[0])
     return cases
 
 
@@ -141,22 +145,21 @@ def _quality(runs: dict[Any, Run]) -> list[Finding]:
 
 def _cost(runs: dict[Any, Run], sizes: Sizes) -> list[Finding]:
     first, more_robots, more_stations = sizes.fleets
-    methods = ("distributed", "broadcast")
 
     def growth(fleet: tuple[int, int]) -> list[float]:
-        return [runs[m, fleet].costs["bytes"] / runs[m, first].costs["bytes"] for m in methods]
+        return [runs[m, fleet].costs["bytes"] / runs[m, first].costs["bytes"] for m in _PAIR]
 
-    gap = max(
-        np.abs(np.subtract(*(runs[method, fleet].samples[:, :2] for method in methods))).max()
-        for fleet in sizes.fleets
-    )
+    def gap(key: object) -> float:
+        return float(np.abs(np.subtract(*(runs[m, key].samples[:, :2] for m in _PAIR))).max())
+
     by_robots, by_stations = growth(more_robots), growth(more_stations)
     grew = "bytes grow {:.1f} times distributed, and {:.1f} times by broadcast"
     return [
         Finding(
             "The distributed descent equals a central one (Proposition 5.1; here, within 1 mm)",
-            f"over {sizes.cost_steps} steps, samples are at most {gap:.1e} m from broadcast's",
-            bool(gap < 1e-3),
+            f"over {sizes.cost_steps} steps, samples lie {gap('exact'):.0e} m from broadcast's "
+            f"at accuracy 1e-10, and {gap(first):.0e} m at the default",
+            gap("exact") < 1e-3,
         ),
         Finding(
             "It scales better than broadcast with the number of robots (table VI)",

@@ -1,5 +1,7 @@
 """The experiment of section 5.2, and what is measured of each run."""
 
+from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,11 +14,13 @@ from field_estimation.model.factor import factorise, whiten
 from field_estimation.model.parameters import Parameters
 from field_estimation.model.posterior import Posterior
 from field_estimation.model.trend import Basis
+from field_estimation.network.messages import Consensus, Jor, Message, Plan
+from field_estimation.strategies.gradient.messages import Broadcast
+from field_estimation.strategies.gradient.station import FIRST_ROUND
 from field_estimation.strategies.registry import load_mission
 from field_estimation.world.sensors import Sensors
 
 _FAULTS = (("robot_7", 10), ("robot_6", 15))
-_PLANNING = ("jor", "consensus", "plan", "broadcast")
 _SPACING = 0.05
 
 
@@ -72,8 +76,8 @@ def prior_mean_sensors(mission: Mission) -> Sensors:
 
 
 class _PaperEngine(LocalEngine):
-    def __init__(self, mission: Mission) -> None:
-        super().__init__(mission)
+    def __init__(self, mission: Mission, tap: Callable[[Message], None]) -> None:
+        super().__init__(mission, tap)
         self._sensors = prior_mean_sensors(mission)
 
 
@@ -87,8 +91,8 @@ class Run:
         variances: For each k, the paper's A: the variance given steps 1 to k, averaged over the
             area and the mission.
         conditional: The same of the conditional variance phi, which ignores the readings.
-        costs: The rounds of a step that plans, and the messages and bytes that stations send
-            each other in it.
+        costs: The rounds, messages and bytes with which stations plan a step. The estimate for
+            the live map, which every strategy makes, is left out.
     """
 
     case: Case
@@ -105,19 +109,22 @@ class Run:
 
 def run(case: Case) -> Run:
     """Run a case on the local engine."""
-    mission = case.mission()
-    record = (LocalEngine if case.drawn_trend else _PaperEngine)(mission).run()
+    mission, size = case.mission(), 0
+    sent: Counter[str] = Counter()
+
+    def count(message: Message) -> None:
+        nonlocal size
+        if isinstance(message, Plan | Broadcast) or (
+            isinstance(message, Jor | Consensus) and message.round >= FIRST_ROUND
+        ):
+            sent[message.sender] += 1
+            size += message.size
+
+    record = (LocalEngine if case.drawn_trend else _PaperEngine)(mission, count).run()
     number = mission.robots.names.index
     samples = np.array([(s.x, s.y, s.t, s.value, number(s.sender)) for s in record.samples])
-    costs = {"rounds": 0.0, "messages": 0.0, "bytes": 0.0}
-    for step in range(1, case.steps):
-        costs["rounds"] += record.rounds()[step] / (case.steps - 1)
-    for (step, _), report in record.progress.items():
-        counts = zip(report.topics, report.messages, report.payload_bytes, strict=True)
-        for topic, messages, size in counts:
-            if topic in _PLANNING and step < case.steps:
-                costs["messages"] += messages / (case.steps - 1)
-                costs["bytes"] += size / (case.steps - 1)
+    totals = {"rounds": max(sent.values(), default=0), "messages": sent.total(), "bytes": size}
+    costs = {key: total / (case.steps - 1) for key, total in totals.items()}
     return Run(case, samples, *_variances(mission, samples), costs)
 
 
