@@ -43,3 +43,19 @@ def test_with_unicycles_on_a_short_slow_and_lossy_radio(tmp_path):
     reach = least_range(small_mission(**settings)) * 1.001
     assert reach < 20
     assert len(both(small_mission(**settings, radio__range=reach), tmp_path)) == 12
+
+
+@pytest.mark.parametrize(
+    "strategy",
+    [
+        {"name": "gradient", "iterations": 1, "accuracy": 0.01},
+        {"name": "circumcenter"},
+        {"name": "trajectories", "iterations": 3},
+        {"name": "kdice"},
+    ],
+    ids=lambda strategy: strategy["name"],
+)
+def test_with_the_papers_strategies(strategy, tmp_path):
+    stations = 2 if strategy["name"] == "gradient" else 1
+    small = {"robots__count": 2, "stations__count": stations, "schedule__steps": 3}
+    assert len(both(small_mission(strategy=strategy, **small), tmp_path)) == 6

@@ -45,6 +45,7 @@ def mission_with(stations=3, steps=3, radio=None, **options):
         model=MODEL,
         radio=radio or {},
         strategy={"name": "gradient", "accuracy": 1e-10, "iterations": 2, **options},
+        strategy__detrend=False,
     )
 
 
@@ -218,3 +219,12 @@ def test_a_slow_radio_is_refused_unless_stations_broadcast():
         mission_with(radio={"delay": 0.05})
     slow = Run(mission_with(radio={"delay": 0.05}, broadcast=True))
     np.testing.assert_array_equal(slow.places(), Run(mission_with(broadcast=True)).places())
+
+
+def test_robots_explore_a_field_whose_mean_is_far_from_the_priors():
+    def driven(detrend):
+        strategy = {"name": "gradient", "detrend": detrend, "iterations": 3}
+        mission = small_mission(strategy=strategy, stations__count=1, model__trend_variance=400.0)
+        return np.linalg.norm(np.diff(Run(mission).places(), axis=1), axis=-1).mean()
+
+    assert driven(True) > 2 * driven(False)

@@ -66,6 +66,11 @@ STRATEGY = Strategy(
             "minimum": 0,
             "default": 6,
         },
+        "detrend": {
+            "description": "Take the fleet's last trend out of the readings; false is as printed.",
+            "type": "boolean",
+            "default": True,
+        },
         "broadcast": {
             "description": "Flood every sample, and let each station plan for the whole fleet.",
             "type": "boolean",

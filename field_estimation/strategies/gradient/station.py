@@ -132,7 +132,11 @@ class GradientStation(Station):
         rows, part = yield from self._sums(team, first)
         count = self._finished_count + len(rows)
         sums = yield from team.total(np.append(self._finished + part, count))
-        return Block(rows, sums[:-1].reshape(part.shape), round(sums[-1]), self._finished[:-1, :-1])
+        # Right-multiplying [F y] by T takes the trend of the last estimate out of y.
+        T = np.eye(len(part))
+        T[:-1, -1] = -self.estimate.parameters.beta * mission.options["detrend"]
+        taken = T.T @ sums[:-1].reshape(part.shape) @ T
+        return Block(rows, taken, round(sums[-1]), self._finished[:-1, :-1])
 
     def _sums(self, team: Team, first: int) -> Routine[tuple[Array, Array]]:
         """Return the station's rows from step `first` on, and its part of [F y]' K^-1 [F y]."""

@@ -44,7 +44,7 @@ QUICK = Sizes(12, 6, 4, 3, 2, ((2, 4), (2, 8), (4, 4)))
 
 
 def _gradient(**options: Any) -> dict[str, Any]:
-    return {"name": "gradient", **options}
+    return {"name": "gradient", "detrend": False, **options}
 
 
 def _cases(sizes: Sizes) -> dict[Any, Case]:
