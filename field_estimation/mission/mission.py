@@ -1,5 +1,6 @@
 """A checked mission: all that an agent knows before its first message."""
 
+import json
 import math
 import zlib
 from dataclasses import dataclass
@@ -7,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import shapely
 
 from field_estimation.geometry import Array, voronoi
 from field_estimation.geometry.area import Area, Grid
@@ -137,6 +139,19 @@ class Mission:
     def options(self) -> dict[str, Any]:
         """The strategy's section of the file."""
         return self.document["strategy"]
+
+    @cached_property
+    def checksum(self) -> int:
+        """A number that two nodes share only if they can work together.
+
+        It leaves out the file's layout, its paths, and the keys that only a simulation reads.
+        """
+        shared = ("seed", "schedule", "robots", "stations", "radio", "model", "strategy")
+        outline = shapely.get_coordinates(shapely.normalize(self.area.shape)) + self.origin
+        content = [[self.document.get(key) for key in shared], outline.round(4).tolist()]
+        # Reading it back makes 1 and 1.0 one number.
+        plain = json.loads(json.dumps(content), parse_int=float)
+        return zlib.crc32(json.dumps(plain, sort_keys=True).encode())
 
     @property
     def window(self) -> float:

@@ -42,9 +42,11 @@ class Agent:
     hears: Kinds = ()
     says: Kinds = (Progress,)
 
-    def __init__(self, name: str) -> None:
-        """Create an agent that has not started."""
-        self.name = name
+    def __init__(self, name: str, checksum: int = 0) -> None:
+        """Create an agent that has not started, for the mission that has this checksum."""
+        self.name, self.checksum = name, checksum
+        #: How many messages it has refused, by reason.
+        self.dropped: Counter[str] = Counter()
         self.now = 0.0
         self.wait: Wait | None = Wait("the start", 0.0)
         self._routine = self.run()
@@ -61,7 +63,11 @@ class Agent:
 
     def receive(self, message: Message) -> None:
         """Take in a message. Call `advance` to let the agent act on it."""
-        if isinstance(message, FleetMessage) and message.step >= self._oldest_step:
+        if not isinstance(message, FleetMessage):
+            return
+        if message.checksum != self.checksum:
+            self.dropped["from another mission"] += 1
+        elif message.step >= self._oldest_step:
             self._inbox[message.step, type(message), message.round][message.sender] = message
 
     def advance(self, now: float) -> list[Message]:
@@ -81,7 +87,9 @@ class Agent:
 
     def send(self, kind: type[M], step: int, **content: Any) -> M:
         """Publish a fleet message from this agent, stamped now."""
-        message = kind(stamp=self.now, sender=self.name, step=step, **content)
+        message = kind(
+            stamp=self.now, sender=self.name, checksum=self.checksum, step=step, **content
+        )
         self.publish(message)
         return message
 

@@ -76,12 +76,39 @@ class Goal(Wired):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
+class Leg(Wired):
+    """A robot tells its base to drive along `route`, which starts where it is. It has no topic.
+
+    The base must keep inside the convex `safe_region`, and be at rest for the sample due `until`.
+    """
+
+    route: Pairs
+    safe_region: Pairs
+    until: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Measurement(Wired):
+    """A base tells its robot a step's reading, and where it was taken. It has no topic.
+
+    `stamp` is when it was taken, and `track` has the rows (t, x, y) driven since the last one.
+    """
+
+    step: int
+    x: float
+    y: float
+    value: float
+    track: Triples
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
 class FleetMessage(Message):
     """A message on the fleet's shared topics, for `recipients`, or for anyone if there are none."""
 
     #: Whether it is meant for the monitor alone, so that the fleet works without it.
     telemetry: ClassVar[bool] = False
     sender: str
+    checksum: int = 0
     recipients: tuple[str, ...] = ()
     step: int
     round: int = 0

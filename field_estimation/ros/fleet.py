@@ -73,7 +73,7 @@ def prepare_fleet(
     domain = Domain.choose(options.domain)
     folder = claim_folder(mission, out, overwrite)
     # The run folder's copy has every override in it.
-    shared = {"mission": str(folder / "mission.yaml")}
+    shared = {"mission": str(folder / "mission.yaml"), "lockstep": True}
     results = {"out": str(folder), "title": mission.name}
     processes = [
         Process("monitor", "monitor", shared | results),

@@ -1,7 +1,8 @@
-"""What all of the fleet's nodes share: the mission, counted topics, and a status."""
+"""What all of the fleet's nodes share: the mission, counted topics, problems and a status."""
 
 import math
 import time
+from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -15,10 +16,8 @@ from field_estimation.ros.convert import from_ros, ros_type, to_ros
 from field_estimation.strategies.registry import load_mission
 from field_estimation.world.lockstep import Status
 
-#: The simulator reads statuses on this topic. The monitor reads the much slower `status`.
-LOCKSTEP = "lockstep"
-#: Seconds of wall time between statuses for the monitor.
-STATUS_PERIOD = 1.0
+#: Seconds of wall time between statuses, and at most between polls.
+STATUS_PERIOD, IDLE = 1.0, 0.05
 
 
 def topic_name(kind: type[Message], robot: str) -> str:
@@ -26,12 +25,32 @@ def topic_name(kind: type[Message], robot: str) -> str:
     return f"{robot}/{kind.topic}" if issubclass(kind, Wired) else kind.topic
 
 
-class FleetNode(Node):
-    """A node that reads and writes the agents' kinds of message.
+class Part:
+    """One job of a node. The node calls each of these on each of its `parts`."""
+
+    def changed(self) -> None:
+        """Act on the node having read a message."""
+
+    def poll(self) -> float | None:
+        """Do what is due. Return the seconds until it needs another call, if it cannot idle."""
+        return None
+
+    def heartbeat(self) -> None:
+        """Do what is due every `STATUS_PERIOD`."""
+
+    def close(self) -> None:
+        """Do what must be done before the process ends, while messages can still be sent."""
+
+
+class FleetNode(Node, Part):
+    """A node that reads and writes the agents' kinds of message. It is its own last part.
 
     Attributes:
+        lockstep: Whether the built-in simulator owns the clock.
         now: The latest mission time that it knows of, in seconds.
         done: Whether its process should end.
+        agents: The robots and stations that it runs.
+        dropped: How many messages it has refused, by reason.
     """
 
     def __init__(self, name: str) -> None:
@@ -41,7 +60,12 @@ class FleetNode(Node):
         if not path:
             raise InputError("Name the mission: add --ros-args -p mission:=PATH.")
         self.mission = load_mission(path)
+        self.lockstep = self.setting("lockstep", False, "Whether the simulator owns the clock.")
         self.now, self.done = 0.0, False
+        self.agents: tuple[str, ...] = ()
+        self.parts: list[Part] = []
+        self.dropped: Counter[str] = Counter()
+        self._problems: dict[str, str] = {}
         self._writers: dict[str, Any] = {}
         self._published: dict[str, int] = {}
         self._received: dict[str, int] = {}
@@ -59,15 +83,25 @@ class FleetNode(Node):
         except (TypeError, ValueError):
             raise InputError(f"The parameter {name} cannot be {value!r}. {description}") from None
 
+    def complain(self, subject: str, problem: str) -> None:
+        """Put a problem in the status, and log it if it is new. An empty one clears the subject."""
+        if not problem:
+            self._problems.pop(subject, None)
+            return
+        if subject not in self._problems:
+            self.get_logger().warning(problem)
+        self._problems[subject] = problem
+
     def write(self, kind: type[Message], robot: str = "") -> None:
-        """Advertise the topic of a kind of message."""
+        """Advertise the topic of a kind of message, unless that is done."""
         topic = topic_name(kind, robot)
-        profile = qos.for_writer(kind, self.mission.schedule.steps)
-        self._writers[topic] = self.create_publisher(ros_type(kind), topic, profile)
-        self._published[topic] = 0
+        if topic not in self._writers:
+            profile = qos.for_writer(kind, self.mission.schedule.steps, len(self.agents) or 1)
+            self._writers[topic] = self.create_publisher(ros_type(kind), topic, profile)
+            self._published[topic] = 0
 
     def read(self, kind: type[Message], handle: Callable[[Any], None], robot: str = "") -> None:
-        """Pass each message of a kind to `handle`."""
+        """Pass each message of a kind to `handle`, unless its topic is read already."""
         topic = topic_name(kind, robot)
 
         def receive(wire: Any) -> None:
@@ -75,14 +109,16 @@ class FleetNode(Node):
             if self.wants(wire):
                 try:
                     message = from_ros(kind, wire, self.now, robot)
-                except ValueError as error:
-                    self.get_logger().warning(f"Dropped a message on {topic}: {error}")
+                except ValueError:
+                    self.dropped["wrong in length"] += 1
                 else:
                     handle(message)
-            self.changed()
+            for part in self.parts:
+                part.changed()
 
-        self._received[topic] = 0
-        self.create_subscription(ros_type(kind), topic, receive, qos.READ_ALL)
+        if topic not in self._received:
+            self._received[topic] = 0
+            self.create_subscription(ros_type(kind), topic, receive, qos.READ_ALL)
 
     def read_statuses(self, topic: str, handle: Callable[[Status], None]) -> None:
         """Pass each status on a topic to `handle`. These are not counted."""
@@ -101,64 +137,45 @@ class FleetNode(Node):
         """Return whether a ROS message is worth converting."""
         return True
 
-    def changed(self) -> None:
-        """Act on having read a message."""
-
     def outlook(self) -> tuple[str, float]:
         """Return what the node waits for, or "" if it has finished, and when it next acts."""
         return "", math.inf
 
+    def refusals(self) -> Counter[str]:
+        """Return how many messages the node and its agents have dropped, by reason."""
+        return self.dropped
+
     def status(self) -> Status:
         """Return the node's status."""
-        waiting_for, wake = self.outlook()
+        (waiting_for, wake), dropped = self.outlook(), self.refusals()
         return Status(
             stamp=self.now,
             node=self.get_name(),
+            agents=self.agents,
+            checksum=self.mission.checksum,
+            wall_time=time.time(),
             waiting_for=waiting_for,
             wake=wake,
+            problems=tuple(self._problems.values()),
+            dropped_reasons=tuple(dropped),
+            dropped=tuple(dropped.values()),
             published_topics=tuple(self._published),
             published=tuple(self._published.values()),
             subscribed_topics=tuple(self._received),
             received=tuple(self._received.values()),
         )
 
-    def poll(self) -> None:
-        """Do what goes by the wall clock. This is called after every message, and when idle."""
-        if time.monotonic() >= self._status_due:
-            self._status_due = time.monotonic() + STATUS_PERIOD
-            self.heartbeat()
-
-    def heartbeat(self) -> None:
-        """Do what is due every `STATUS_PERIOD`."""
+    def announce(self) -> None:
+        """Publish the node's status."""
         self._status.publish(to_ros(self.status()))
 
-    def close(self) -> None:
-        """Do what must be done before the process ends, while messages can still be sent."""
-
-
-class LockstepNode(FleetNode):
-    """A node that the simulator waits for before it moves the clock."""
-
-    #: Seconds of wall time for which a report may be put off.
-    LAG = 0.05
-
-    def __init__(self, name: str) -> None:
-        """Owe the simulator a first report."""
-        super().__init__(name)
-        self._lockstep = self.create_publisher(ros_type(Status), LOCKSTEP, qos.LATEST)
-        self._report_due = 0.0
-
-    def expects_more(self) -> bool:
-        """Return whether another message is likely in this instant, so that a report can wait."""
-        return False
-
-    def changed(self) -> None:
-        """Owe the simulator a report."""
-        self._report_due = time.monotonic() + self.LAG if self.expects_more() else 0.0
-
-    def poll(self) -> None:
-        """Report, if that is due."""
-        super().poll()
-        if time.monotonic() >= self._report_due:
-            self._report_due = math.inf
-            self._lockstep.publish(to_ros(self.status()))
+    def attend(self) -> float:
+        """Poll every part, and return the seconds for which the node may then idle."""
+        parts = (*self.parts, self)
+        pauses = [pause for part in parts if (pause := part.poll()) is not None]
+        if time.monotonic() >= self._status_due:
+            self._status_due = time.monotonic() + STATUS_PERIOD
+            for part in parts:
+                part.heartbeat()
+            self.announce()
+        return max(min([IDLE, *pauses]), 1e-3)

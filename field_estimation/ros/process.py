@@ -16,9 +16,6 @@ from field_estimation.errors import FieldEstimationError
 from field_estimation.ros.fleet import PARENT
 from field_estimation.ros.node import FleetNode
 
-#: Seconds of wall time between polls of an idle node.
-_IDLE = 0.05
-
 
 def run_node(make: Callable[[], FleetNode]) -> int:
     """Spin a node until it is done or is told to stop, and return the exit status."""
@@ -43,10 +40,10 @@ def _spin(node: FleetNode, stop: Event) -> None:
     parent = int(os.environ.get(PARENT) or 0)
     try:
         while not (node.done or stop.is_set() or (parent and os.getppid() != parent)):
-            executor.spin_once(timeout_sec=_IDLE)
-            node.poll()
+            executor.spin_once(timeout_sec=node.attend())
     finally:
-        node.close()
+        for part in (*reversed(node.parts), node):
+            part.close()
         executor.shutdown()
         node.destroy_node()
 

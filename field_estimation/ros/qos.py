@@ -16,7 +16,7 @@ READ_ALL = QoSProfile(history=HistoryPolicy.KEEP_ALL, durability=DurabilityPolic
 LATEST = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
-def for_writer(kind: type[Message], steps: int) -> QoSProfile:
+def for_writer(kind: type[Message], steps: int, agents: int = 1) -> QoSProfile:
     """Return a writer's profile. What the run folder is made from is kept for the whole mission."""
     if kind is Voronoi:
         depth = 3 * steps
@@ -26,4 +26,4 @@ def for_writer(kind: type[Message], steps: int) -> QoSProfile:
         depth = steps
     else:
         depth = _PROTOCOL_DEPTH
-    return QoSProfile(depth=depth, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    return QoSProfile(depth=depth * agents, durability=DurabilityPolicy.TRANSIENT_LOCAL)

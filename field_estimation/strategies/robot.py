@@ -15,18 +15,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from field_estimation.geometry import Array, convex, voronoi
-from field_estimation.mission.mission import CONTROL_TICKS, Mission
+from field_estimation.mission.mission import Mission
 from field_estimation.network.agent import Agent, Kinds, Routine, Wait
 from field_estimation.network.messages import (
-    Goal,
+    Leg,
+    Measurement,
     Message,
-    Odometry,
     Progress,
-    Reading,
     Sample,
     Track,
-    Velocity,
     Voronoi,
+    instant,
 )
 from field_estimation.strategies import drive
 from field_estimation.strategies.layout import layout_of
@@ -62,22 +61,19 @@ class Surroundings:
 class Robot(Agent):
     """A robot that stays where it is. A strategy overrides `choose`."""
 
-    hears: Kinds = (Odometry, Reading, Voronoi)
-    says: Kinds = (Sample, Voronoi, Track, Progress, Velocity, Goal)
+    hears: Kinds = (Voronoi,)
+    says: Kinds = (Sample, Voronoi, Track, Progress)
 
     def __init__(self, name: str, mission: Mission) -> None:
         """Create a robot that knows only the mission."""
-        super().__init__(name)
+        super().__init__(name, mission.checksum)
         self.mission = mission
         #: The mission's `strategy` section, with its defaults filled in.
         self.options = mission.options
         self.index = mission.robots.names.index(name)
         #: The waypoints that it means to visit after the one that it is driving to.
         self.path = NO_POINTS
-        self._pose = Odometry(stamp=-1.0, robot=name, x=np.nan, y=np.nan, heading=np.nan)
-        self._reading = Reading(stamp=-1.0, robot=name, value=np.nan)
-        self._goal: Array | None = None
-        self._track: list[tuple[float, float, float]] = []
+        self._measurements: dict[int, Measurement] = {}
         starts = zip(mission.robots.names, mission.robots.starts, strict=True)
         self._legs = {other: np.array([start, start]) for other, start in starts if other != name}
 
@@ -89,13 +85,9 @@ class Robot(Agent):
         return here.position
 
     def receive(self, message: Message) -> None:
-        """Steer on every pose, whatever else the robot is waiting for."""
-        if isinstance(message, Odometry):
-            self._pose = message
-            self._track.append((message.stamp, message.x, message.y))
-            self._steer()
-        elif isinstance(message, Reading):
-            self._reading = message
+        """Take in a message, from the fleet or from the robot's own base."""
+        if isinstance(message, Measurement):
+            self._measurements = {message.step: message}
         else:
             super().receive(message)
 
@@ -103,6 +95,9 @@ class Robot(Agent):
         """Sample, look round, choose and drive, once a step."""
         for step in range(1, self.mission.schedule.steps + 1):
             sample = yield from self._take_sample(step)
+            if sample is None:
+                self.finish_step(step)
+                continue
             here = yield from self._look_round(sample)
             if step < self.mission.schedule.steps:
                 choice = self.choose(here)
@@ -110,24 +105,18 @@ class Robot(Agent):
                 self._commit(here, np.asarray(path, dtype=float).reshape(-1, 2))
             self.finish_step(step)
 
-    def _take_sample(self, step: int) -> Routine[Sample]:
+    def _take_sample(self, step: int) -> Routine[Sample | None]:
+        """Return the step's sample, unless the base cannot say where it is."""
         due = self.mission.schedule.due(step)
         yield from self.sleep(due, f"step {step}")
-        self._halt()
-        yield Wait("odom", ready=lambda: self._pose.stamp >= due)
-        yield Wait("reading", ready=lambda: self._reading.stamp >= due)
-        pose, reading = self._pose, self._reading
-        self.send(Track, step, poses=np.array(self._track))
-        self._track = []
-        return self.send(
-            Sample,
-            step,
-            recipients=layout_of(self.mission).audience(np.array([pose.x, pose.y])),
-            t=reading.stamp,
-            x=pose.x,
-            y=pose.y,
-            value=reading.value,
-        )
+        until = instant(due + self.mission.window / 2)
+        yield Wait("its pose and reading", until, lambda: step in self._measurements)
+        if (taken := self._measurements.get(step)) is None:
+            return None
+        self.send(Track, step, poses=taken.track)
+        audience = layout_of(self.mission).audience(np.array([taken.x, taken.y]))
+        place = {"t": taken.stamp, "x": taken.x, "y": taken.y}
+        return self.send(Sample, step, recipients=audience, value=taken.value, **place)
 
     def _look_round(self, sample: Sample) -> Routine[Surroundings]:
         mission, step, position = self.mission, sample.step, np.array([sample.x, sample.y])
@@ -167,11 +156,15 @@ class Robot(Agent):
         )
         self.path = path[1:]
         self._announce(here.step, Voronoi.COMMIT, here.position, np.vstack([goal, self.path]))
-        if limits.motion == "ideal":
-            self.publish(Goal(stamp=self.now, robot=self.name, x=float(goal[0]), y=float(goal[1])))
-        else:
-            self._goal = goal
-            self._steer()
+        self.publish(
+            Leg(
+                stamp=self.now,
+                robot=self.name,
+                route=np.array([here.position, goal]),
+                safe_region=here.safe_region,
+                until=self.mission.schedule.due(here.step + 1),
+            )
+        )
 
     def _announce(
         self,
@@ -187,17 +180,3 @@ class Robot(Agent):
         x, y = position.tolist()
         shape = {"neighbours": neighbours, "cell": cell, "safe_region": region}
         self.send(Voronoi, step, round=round, x=x, y=y, path=path, **shape)
-
-    def _steer(self) -> None:
-        if self._goal is None:
-            return
-        tick = self.mission.schedule.period / CONTROL_TICKS
-        speed, turn_rate = drive.steer(self._pose, self._goal, self.mission.robots, tick)
-        if speed == turn_rate == 0:
-            self._goal = None
-        self.publish(Velocity(stamp=self.now, robot=self.name, speed=speed, turn_rate=turn_rate))
-
-    def _halt(self) -> None:
-        if self._goal is not None:
-            self._goal = None
-            self.publish(Velocity(stamp=self.now, robot=self.name, speed=0.0, turn_rate=0.0))

@@ -22,8 +22,14 @@ class Status(Message):
 
     topic = "status"
     node: str
+    agents: tuple[str, ...] = ()
+    checksum: int = 0
+    wall_time: float = 0.0
     waiting_for: str
     wake: float
+    problems: tuple[str, ...] = ()
+    dropped_reasons: tuple[str, ...] = ()
+    dropped: tuple[int, ...] = ()
     published_topics: tuple[str, ...]
     published: tuple[int, ...]
     subscribed_topics: tuple[str, ...]
@@ -31,27 +37,25 @@ class Status(Message):
 
 
 class Ledger:
-    """The latest status of each of the nodes `names`."""
+    """The latest status of each node that is one of `names`, or runs agents that are."""
 
     def __init__(self, names: Iterable[str]) -> None:
         """Start with none heard of."""
         self.names = tuple(names)
+        self.missing = list(self.names)
         self.statuses: dict[str, Status] = {}
         self._published: Counter[str] = Counter()
 
     def note(self, status: Status) -> None:
         """Take a node's status in place of its last. Other nodes than `names` are ignored."""
-        if status.node not in self.names:
+        covered = {status.node, *status.agents}
+        if covered.isdisjoint(self.names):
             return
+        self.missing = [name for name in self.missing if name not in covered]
         if last := self.statuses.get(status.node):
             self._published.subtract(dict(zip(last.published_topics, last.published, strict=True)))
         self._published.update(dict(zip(status.published_topics, status.published, strict=True)))
         self.statuses[status.node] = status
-
-    @property
-    def missing(self) -> list[str]:
-        """The nodes that have not reported yet."""
-        return [name for name in self.names if name not in self.statuses]
 
     @property
     def finished(self) -> bool:
@@ -70,7 +74,7 @@ class Ledger:
 
     def holdup(self, now: float) -> str:
         """Return what keeps the fleet from being idle at `now`, in words, or "" if it is idle."""
-        if len(self.statuses) < len(self.names):
+        if self.missing:
             return f"{', '.join(self.missing)} to start"
         for name, status in self.statuses.items():
             if status.wake <= now:

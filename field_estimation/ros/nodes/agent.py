@@ -1,54 +1,53 @@
-"""The node round one robot or station."""
+"""The node round a robot or station, or in the built-in simulator round several."""
 
+from collections import Counter
 from typing import Any
 
-from rosgraph_msgs.msg import Clock
-
-from field_estimation.network.messages import Message
-from field_estimation.ros import qos
-from field_estimation.ros.convert import to_seconds
-from field_estimation.ros.node import LockstepNode
+from field_estimation.errors import InputError
+from field_estimation.network.control import Control
+from field_estimation.ros.node import FleetNode
 from field_estimation.strategies.registry import make_agent
-from field_estimation.world.host import Host
 
 
-class AgentNode(LockstepNode):
-    """Runs the agent that has the node's name."""
+class AgentNode(FleetNode):
+    """Runs the agent that has the node's name, or those in the parameter `agents`."""
 
     def __init__(self, name: str) -> None:
-        """Connect the topics that the agent hears and says."""
+        """Make the agents, and run them by the simulator's clock or by a real one."""
         super().__init__(name)
-        self.name = self.get_name()
-        self.host = Host(make_agent(self.name, self.mission), self.mission)
-        for kind in self.host.agent.says:
-            self.write(kind, self.name)
-        for kind in self.host.hears:
-            self.read(kind, self._on_message, self.name)
-        self.create_subscription(Clock, "clock", self._on_clock, qos.LATEST)
-        self.send(self.host.advance(self.now))
+        listed = self.setting("agents", "", "In lockstep, the agents to run, with commas between.")
+        self.agents = tuple(listed.replace(",", " ").split()) or (self.get_name(),)
+        agents = [make_agent(each, self.mission) for each in self.agents]
+        # Each way of running is imported only where it is used, as many nodes start at once.
+        if self.lockstep:
+            from field_estimation.ros.lockstep import LockstepRunner
 
-    def _on_clock(self, wire: Clock) -> None:
-        self.now = max(self.now, to_seconds(wire.clock))
-        if self.host.wake <= self.now:
-            self.send(self.host.advance(self.now))
-            self.changed()
+            self.runner: Any = LockstepRunner(self, agents)
+            self.parts.append(self.runner)
+            return
+        from field_estimation.ros.live.runner import LiveRunner
+        from field_estimation.ros.live.timekeeper import Timekeeper
 
-    def _on_message(self, message: Message) -> None:
-        # A message can outrun the clock of its own instant.
-        self.now = max(self.now, message.stamp)
-        self.send(self.host.deliver(message, self.now))
+        if len(agents) > 1:
+            raise InputError("Only in the built-in simulator can a node run several agents.")
+        self.timekeeper = Timekeeper(self)
+        self.runner = LiveRunner(self, agents[0], self.timekeeper)
+        self.parts += [self.timekeeper, self.runner]
 
     def wants(self, wire: Any) -> bool:
         """Pass over what is addressed to other agents."""
         recipients = getattr(wire, "recipients", ())
-        return not recipients or self.name in recipients
-
-    def expects_more(self) -> bool:
-        """On a perfect radio, what an agent awaits comes within the instant."""
-        wait, radio = self.host.agent.wait, self.mission.radio
-        return bool(wait and wait.ready) and not (radio.delay or radio.loss)
+        return not recipients or any(name in recipients for name in self.agents)
 
     def outlook(self) -> tuple[str, float]:
-        """Return the agent's."""
-        wait = self.host.agent.wait
-        return wait.what if wait else "", self.host.wake
+        """Return the agents'."""
+        waits = [wait.what for agent in self.runner.agents if (wait := agent.wait)]
+        if not self.lockstep and self.timekeeper.state == Control.ABORTED:
+            waits = []
+        if waits and not self.lockstep and self.timekeeper.holdup:
+            waits = [self.timekeeper.holdup]
+        return waits[0] if waits else "", self.runner.wake
+
+    def refusals(self) -> Counter[str]:
+        """Add what the agents have dropped."""
+        return sum((agent.dropped.copy() for agent in self.runner.agents), self.dropped)

@@ -5,20 +5,22 @@ from sensor_msgs.msg import PointCloud2
 from field_estimation.network.messages import Odometry, Reading
 from field_estimation.ros import qos
 from field_estimation.ros.display import point_cloud
-from field_estimation.ros.node import LockstepNode
+from field_estimation.ros.lockstep import Reporter
+from field_estimation.ros.node import FleetNode
 from field_estimation.ros.process import run_node
 from field_estimation.world.sensors import Sensors
 
 _MOST_PIXELS = 40_000
 
 
-class FieldServer(LockstepNode):
+class FieldServer(FleetNode):
     """Answers each odometry message with a reading."""
 
     def __init__(self) -> None:
         """Draw or read the field."""
         super().__init__("field_server")
         mission = self.mission
+        self.parts.append(Reporter(self))
         self._sensors = Sensors(mission)
         for robot in mission.robots.names:
             self.write(Reading, robot)
@@ -34,7 +36,6 @@ class FieldServer(LockstepNode):
 
     def heartbeat(self) -> None:
         """Show the truth to whoever looks. No agent does."""
-        super().heartbeat()
         if self._shown != self.now and self._truth.get_subscription_count():
             grid, self._shown = self._grid, self.now
             values = self._sensors.field.on_grid(grid.x, grid.y, self.now)[grid.inside]

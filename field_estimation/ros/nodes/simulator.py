@@ -13,7 +13,8 @@ from field_estimation.errors import InputError
 from field_estimation.network.messages import Goal, Odometry, Velocity
 from field_estimation.ros import qos
 from field_estimation.ros.convert import to_time
-from field_estimation.ros.node import LOCKSTEP, FleetNode
+from field_estimation.ros.lockstep import LOCKSTEP
+from field_estimation.ros.node import FleetNode
 from field_estimation.ros.process import run_node
 from field_estimation.strategies.registry import agent_names
 from field_estimation.world import simulation
@@ -55,7 +56,6 @@ class Simulator(FleetNode):
 
     def poll(self) -> None:
         """Move the clock, if the fleet is idle."""
-        super().poll()
         ledger, self._holdup = self._ledger, ""
         ledger.note(self.status())
         self._holdup = ledger.holdup(self.now)
@@ -72,7 +72,6 @@ class Simulator(FleetNode):
 
     def heartbeat(self) -> None:
         """Never hang in silence."""
-        super().heartbeat()
         if self._holdup and time.monotonic() > self._moved + _PATIENCE:
             self._moved = time.monotonic()
             self.get_logger().warning(f"The clock waits for {self._holdup}.")

@@ -1,0 +1,101 @@
+"""Running an agent in a thread of its own, so that a long solve never holds up the control loop."""
+
+import math
+import time
+from collections.abc import Callable
+from queue import Empty, SimpleQueue
+from threading import Thread
+
+from field_estimation.network.agent import NEVER, Agent
+from field_estimation.network.control import Control
+from field_estimation.network.messages import Message, Wired
+from field_estimation.ros.live.peers import SILENT
+from field_estimation.ros.live.timekeeper import Timekeeper
+from field_estimation.ros.node import FleetNode, Part
+
+#: Messages that may wait for a busy agent. More are dropped.
+_BACKLOG = 20_000
+#: Seconds of wall time for which a finished node keeps its messages for a monitor that needs them.
+_LINGER = 120.0
+
+
+class LiveRunner(Part):
+    """Gives an agent each message with the time of its arrival, and ends the node after it.
+
+    Attributes:
+        on_wired: Called in the node's own thread with what a robot says to its base.
+    """
+
+    def __init__(self, node: FleetNode, agent: Agent, timekeeper: Timekeeper) -> None:
+        """Connect the topics that the agent hears and says, and start its thread."""
+        self._node, self._timekeeper, self.agents = node, timekeeper, [agent]
+        self.on_wired: Callable[[Wired], None] = lambda message: None
+        self._inbox: SimpleQueue[tuple[float, Message | None] | None] = SimpleQueue()
+        self._outbox: SimpleQueue[Wired | Exception] = SimpleQueue()
+        self._woken_for, self._ended = -1.0, math.inf
+        for kind in agent.says:
+            node.write(kind)
+        for kind in agent.hears:
+            node.read(kind, self.submit)
+        self._thread = Thread(target=self._work, args=(agent,), daemon=True)
+        self._thread.start()
+
+    @property
+    def wake(self) -> float:
+        """When the agent next has something to do, unless a message comes first."""
+        wait = self.agents[0].wait
+        return wait.until if wait else NEVER
+
+    def submit(self, message: Message) -> None:
+        """Queue a message for the agent."""
+        if self._inbox.qsize() >= _BACKLOG:
+            self._node.dropped["queue full"] += 1
+        elif getattr(message, "sender", None) not in self._node.agents:
+            self._timekeeper.poll()
+            self._inbox.put((self._node.now, message))
+
+    def _work(self, agent: Agent) -> None:
+        try:
+            while item := self._inbox.get():
+                now, message = item
+                said = agent.advance(now)  # deadlines that passed before it came
+                if message:
+                    agent.receive(message)
+                    said += agent.advance(now)
+                self._node.send(each for each in said if not isinstance(each, Wired))
+                for each in said:
+                    if isinstance(each, Wired):
+                        self._outbox.put(each)
+        except Exception as error:
+            self._outbox.put(error)
+
+    def poll(self) -> float:
+        """Wake the agent when it is due, and pass on what it says to its base."""
+        now, wake = self._node.now, self.wake
+        if self._woken_for != wake <= now:
+            self._woken_for = wake
+            self._inbox.put((now, None))
+        while True:
+            try:
+                said = self._outbox.get_nowait()
+            except Empty:
+                return wake - now if wake > now else math.inf
+            if isinstance(said, Exception):
+                raise said
+            self.on_wired(said)
+
+    def heartbeat(self) -> None:
+        """End the node once the mission is over, and no monitor is still reading."""
+        aborted = self._timekeeper.state == Control.ABORTED
+        if aborted or self.agents[0].wait is None:
+            self._ended = min(self._ended, time.monotonic())
+            monitor = self._timekeeper.peers.statuses.get("monitor")
+            reading = monitor is not None and bool(monitor.waiting_for)
+            # With no monitor, it stays long enough for its last messages to get through.
+            patience = _LINGER if reading else SILENT * (monitor is None)
+            self._node.done = time.monotonic() >= self._ended + patience
+
+    def close(self) -> None:
+        """Stop the thread, unless it is deep in a solve."""
+        self._inbox.put(None)
+        self._thread.join(timeout=1.0)

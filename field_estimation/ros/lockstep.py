@@ -1,0 +1,92 @@
+"""Running by the built-in simulator's clock, which moves only when every node is idle."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+
+from rosgraph_msgs.msg import Clock
+
+from field_estimation.network.agent import Agent
+from field_estimation.network.messages import Message, Wired
+from field_estimation.ros import qos
+from field_estimation.ros.convert import ros_type, to_ros, to_seconds
+from field_estimation.ros.node import FleetNode, Part
+from field_estimation.world.host import Host
+from field_estimation.world.lockstep import Status
+
+#: The simulator reads statuses on this topic. The monitor reads the much slower `status`.
+LOCKSTEP = "lockstep"
+#: Seconds of wall time for which a report may be put off.
+_LAG = 0.05
+
+
+class Reporter(Part):
+    """Tells the simulator what the node has read, so that it waits for the node."""
+
+    def __init__(self, node: FleetNode, expects_more: Callable[[], bool] = lambda: False) -> None:
+        """Owe a first report. One can wait while the node `expects_more` in this instant."""
+        self._node, self._expects_more, self._due = node, expects_more, 0.0
+        self._writer = node.create_publisher(ros_type(Status), LOCKSTEP, qos.LATEST)
+
+    def changed(self) -> None:
+        """Owe the simulator a report."""
+        self._due = time.monotonic() + _LAG if self._expects_more() else 0.0
+
+    def poll(self) -> None:
+        """Report, if that is due."""
+        if time.monotonic() >= self._due:
+            self._due = math.inf
+            self._writer.publish(to_ros(self._node.status()))
+
+
+class LockstepRunner(Reporter):
+    """Runs agents behind the simulated radio. Those of one node also talk through DDS."""
+
+    def __init__(self, node: FleetNode, agents: Sequence[Agent]) -> None:
+        """Connect the topics that the agents hear and say."""
+        super().__init__(node, self._awaits_peers)
+        self._hosts = {agent.name: Host(agent, node.mission) for agent in agents}
+        for name, host in self._hosts.items():
+            for kind in host.says:
+                node.write(kind, name)
+            for kind in host.hears:
+                node.read(kind, self._on_message, name)
+        node.create_subscription(Clock, "clock", self._on_clock, qos.LATEST)
+        self._on_clock(Clock())
+
+    @property
+    def agents(self) -> list[Agent]:
+        """The agents that it runs."""
+        return [host.agent for host in self._hosts.values()]
+
+    @property
+    def wake(self) -> float:
+        """When an agent next has something to do, unless a message comes first."""
+        return min(host.wake for host in self._hosts.values())
+
+    def _on_clock(self, wire: Clock) -> None:
+        node = self._node
+        node.now = max(node.now, to_seconds(wire.clock))
+        for host in self._hosts.values():
+            if host.wake <= node.now:
+                node.send(host.advance(node.now))
+                self.changed()
+
+    def _on_message(self, message: Message) -> None:
+        node = self._node
+        node.now = max(node.now, message.stamp)  # it can outrun the clock of its own instant
+        wired = isinstance(message, Wired)
+        for host in [self._hosts[message.robot]] if wired else self._hosts.values():
+            if type(message) in host.hears:
+                node.send(host.deliver(message, node.now))
+
+    def _awaits_peers(self) -> bool:
+        """On a perfect radio, what an agent awaits from a live peer comes within the instant."""
+        radio = self._node.mission.radio
+        waiting = any(agent.wait and agent.wait.ready for agent in self.agents)
+        return waiting and not (radio.delay or radio.loss)
+
+    def close(self) -> None:
+        """Stop every base."""
+        for host in self._hosts.values():
+            self._node.send(host.halt())
