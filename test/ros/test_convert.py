@@ -12,6 +12,8 @@ from hypothesis import strategies as st
 from field_estimation.geometry import Array
 from field_estimation.network import messages
 from field_estimation.network.control import Control
+from field_estimation.network.beacon import Beacon
+from field_estimation.network.control import Control
 from field_estimation.network.messages import FleetMessage, Goal, Odometry, Reading, Velocity
 from field_estimation.strategies.registry import NAMES, find_strategy
 from field_estimation.world.lockstep import Status
@@ -21,7 +23,7 @@ from support import ROOT
 <<<<<<< HEAD
 for strategy in NAMES:  # some bring messages of their own
     find_strategy(strategy)
-OURS = [*FleetMessage.__subclasses__(), Reading, Status, Whereabouts]
+OURS = [*FleetMessage.__subclasses__(), Beacon, Control, Reading, Status, Whereabouts]
 =======
 OURS = [*FleetMessage.__subclasses__(), Control, Reading, Status, Whereabouts]
 >>>>>>> 7140f46 (Run nodes by a real clock, with start, pause and abort)
