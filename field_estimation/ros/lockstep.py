@@ -75,8 +75,8 @@ class LockstepRunner(Reporter):
     def _on_message(self, message: Message) -> None:
         node = self._node
         node.now = max(node.now, message.stamp)  # it can outrun the clock of its own instant
-        wired = isinstance(message, Wired)
-        for host in [self._hosts[message.robot]] if wired else self._hosts.values():
+        for name in [message.robot] if isinstance(message, Wired) else self._hosts:
+            host = self._hosts[name]
             if type(message) in host.hears:
                 node.send(host.deliver(message, node.now))
 

@@ -30,7 +30,7 @@ class SimulatedBase:
         self._track: list[tuple[float, float, float]] = []
 
     def handle(self, message: Message) -> list[Message]:
-        """Return commands for the vehicle, and a measurement for the robot if one is complete."""
+        """Return commands for the vehicle, and last a measurement, if one is complete."""
         match message:
             case Leg() if self._mission.robots.motion == "ideal":
                 x, y = message.route[-1].tolist()

@@ -8,8 +8,10 @@ import math
 from itertools import count
 
 from field_estimation.mission.mission import Mission
-from field_estimation.network.agent import NEVER, Agent
-from field_estimation.network.messages import FleetMessage, Message, Velocity, Wired
+from field_estimation.network.agent import NEVER, Agent, Kinds
+from field_estimation.network.messages import FleetMessage, Measurement, Message, Velocity, Wired
+from field_estimation.strategies.robot import Robot
+from field_estimation.world.base import SimulatedBase
 from field_estimation.world.radio import Receiver, Whereabouts
 
 
@@ -19,8 +21,12 @@ class Host:
     def __init__(self, agent: Agent, mission: Mission) -> None:
         """Wrap an agent that has not started."""
         self.agent = agent
-        #: The kinds of message that an engine must deliver.
-        self.hears = (*agent.hears, Whereabouts) if mission.radio.range < math.inf else agent.hears
+        self._base = SimulatedBase(agent.name, mission) if isinstance(agent, Robot) else None
+        #: The kinds of message that an engine must deliver, and carry away.
+        self.hears: Kinds = agent.hears + (Whereabouts,) * (mission.radio.range < math.inf)
+        self.says: Kinds = agent.says
+        if self._base:
+            self.hears, self.says = self.hears + self._base.hears, self.says + self._base.says
         self._radio = Receiver(agent.name, mission)
         self._outages = _outages(agent.name, mission)
         self._in_flight: list[tuple[float, int, Message]] = []
@@ -35,10 +41,28 @@ class Host:
 
     def advance(self, now: float) -> list[Message]:
         """Let time pass, and return what the agent publishes."""
-        self.agent.now = now
+        self.agent.now, said = now, []
         while self._in_flight and self._in_flight[0][0] <= now:
-            self.agent.receive(heapq.heappop(self._in_flight)[2])
-        return [message for message in self.agent.advance(now) if self._gets_out(message)]
+            said += self._pass_on(heapq.heappop(self._in_flight)[2], inwards=True)
+        for message in self.agent.advance(now):
+            said += self._pass_on(message, inwards=False)
+        return [message for message in said if self._gets_out(message)]
+
+    def _pass_on(self, message: Message, inwards: bool) -> list[Message]:
+        """Take a message to or from the agent, by way of its base. Return what is to go out."""
+        if self._base and isinstance(message, Wired):
+            said = self._base.handle(message)
+            if said and isinstance(said[-1], Measurement):
+                self.agent.receive(said.pop())
+            return said
+        if inwards:
+            self.agent.receive(message)
+        return [] if inwards else [message]
+
+    def halt(self) -> list[Message]:
+        """Return what must be said to leave the base at rest."""
+        stop = Velocity(stamp=self.agent.now, robot=self.agent.name, speed=0.0, turn_rate=0.0)
+        return [stop] if self._base else []
 
     def deliver(self, message: Message, now: float) -> list[Message]:
         """Offer a message, and return what the agent publishes.
