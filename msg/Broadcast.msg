@@ -2,6 +2,7 @@
 
 std_msgs/Header header  # When it was sent, in mission time
 string sender           # The agent that sent it
+uint32 checksum         # Of the mission that the sender has loaded
 string[] recipients     # The agents that it is for; empty if it is for anyone
 uint32 step             # The step that it belongs to, from 1
 uint32 round            # The exchange on this topic within the step, from 0

@@ -8,6 +8,8 @@ from field_estimation.mission.mission import Mission
 from field_estimation.strategies.registry import least_range, station_names
 from field_estimation.world.fields import true_field
 
+_NO_STATIONS = "none, as radio.range is too short for them; so there is no live map"
+
 add_arguments = add_mission
 
 
@@ -31,7 +33,7 @@ def _facts(mission: Mission) -> dict[str, str]:
     return {
         "area": f"{mission.area.shape.area:.6g} m^2 within {width:.6g} x {height:.6g} m",
         "robots": f"{len(robots.names)}, {robots.motion}, at most {robots.max_step:g} m a step",
-        "stations": str(len(mission.stations.names)),
+        "stations": str(len(station_names(mission)) or _NO_STATIONS),
         "schedule": f"{schedule.steps} steps in {schedule.due(schedule.steps):g} s, "
         f"for up to {schedule.steps * len(robots.names)} samples",
         "model": f"{model.space.name} over {model.space.length:g} m, {drift}, {model.trend} trend",
@@ -50,6 +52,4 @@ def _warnings(mission: Mission) -> list[str]:
             f"A robot needs {needed:.3g} s to turn round and drive robots.max_step, so some "
             "samples will fall short of their waypoints. Raise schedule.period."
         )
-    if not station_names(mission):
-        warnings.append("radio.range is too short for the stations, so there is no live map.")
     return warnings
