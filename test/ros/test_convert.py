@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 
 from field_estimation.geometry import Array
 from field_estimation.network import messages
-from field_estimation.network.control import Control
 from field_estimation.network.beacon import Beacon
 from field_estimation.network.control import Control
 from field_estimation.network.messages import FleetMessage, Goal, Odometry, Reading, Velocity
@@ -20,13 +19,9 @@ from field_estimation.world.lockstep import Status
 from field_estimation.world.radio import Whereabouts
 from support import ROOT
 
-<<<<<<< HEAD
 for strategy in NAMES:  # some bring messages of their own
     find_strategy(strategy)
 OURS = [*FleetMessage.__subclasses__(), Beacon, Control, Reading, Status, Whereabouts]
-=======
-OURS = [*FleetMessage.__subclasses__(), Control, Reading, Status, Whereabouts]
->>>>>>> 7140f46 (Run nodes by a real clock, with start, pause and abort)
 OURS = [kind for kind in OURS if kind.__module__.startswith("field_estimation.")]
 
 
