@@ -39,6 +39,7 @@ def run(
     speed: float = 0.0,
     domain: int | None = None,
     network: bool = False,
+    processes: int | None = None,
 ) -> Run:
     """Simulate a mission, and write its run folder. An interrupted run writes what it has.
 
@@ -51,19 +52,21 @@ def run(
         speed: On ROS, seconds of mission time in a second. 0 is as fast as the agents can go.
         domain: On ROS, the domain. By default a free one.
         network: On ROS, whether other computers may see the fleet.
+        processes: On ROS, how many processes the agents share. By default one each, or in a fleet
+            of more than 20, one a core.
     """
     if engine not in ENGINES:
         raise InputError(f"There is no engine '{engine}'. {suggest(engine, ENGINES)}")
     if not isinstance(mission, Mission):
         mission = load_mission(mission)
-    options = Options(speed, domain, network)
+    options = Options(speed, domain, network, processes)
     if engine == "ros":
         fleet = prepare_fleet(mission, out, overwrite, options)
         folder = fleet.folder
         _log.info(fleet.whereabouts)
         go = partial(supervise, fleet, on_step, _log.warning)
     elif options != Options():
-        raise InputError("speed, domain and network are for the ros engine. Choose that engine.")
+        raise InputError("speed, domain, network and processes are for the ros engine. Choose it.")
     else:
         local = LocalEngine(mission)
         folder = claim_folder(mission, out, overwrite)

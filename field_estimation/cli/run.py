@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--engine",
         choices=ENGINES,
         default="local",
-        help="local runs in this process (the default); ros runs a ROS 2 process for each node",
+        help="local runs in this process (the default); ros runs a fleet of ROS 2 nodes",
     )
     ros = parser.add_argument_group("on the ros engine")
     ros.add_argument(
@@ -26,6 +26,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     ros.add_argument("--domain", type=int, help="the ROS domain (default: a free one)")
     ros.add_argument("--network", action="store_true", help="let other computers see the fleet")
+    ros.add_argument(
+        "--processes",
+        type=int,
+        help="how many processes the agents share (default: one each, or above 20, one a core)",
+    )
 
 
 def execute(arguments: argparse.Namespace) -> None:
@@ -41,5 +46,6 @@ def execute(arguments: argparse.Namespace) -> None:
             speed=arguments.speed,
             domain=arguments.domain,
             network=arguments.network,
+            processes=arguments.processes,
         )
     print(describe(finished.summary, finished.folder))

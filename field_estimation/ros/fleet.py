@@ -1,8 +1,9 @@
-"""The processes of a simulated fleet. `run --engine ros` and sim.launch.py both start these."""
+"""The processes of a simulated fleet. `run --engine ros` and the launch files start these."""
 
 import math
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -11,15 +12,18 @@ from field_estimation.errors import InputError
 from field_estimation.mission.mission import Mission
 from field_estimation.results.folder import claim_folder
 from field_estimation.ros.isolation import Domain, loopback_variables
-from field_estimation.strategies.registry import station_names
+from field_estimation.strategies.registry import agent_names
 from field_estimation.world.fields import true_field
 
+PACKAGE = "field_estimation"
 #: A node ends when the process with the id in this variable is not its parent any more.
 PARENT = "FIELD_ESTIMATION_PARENT"
 #: What the monitor logs as each step begins.
 STEP_LINE = "step {} of {}"
-#: A domain has ports for 120 processes on one computer. A few are left for tools.
-MOST_PROCESSES = 115
+#: A domain has ports for 120 processes on one computer. Some are left for the rest and for tools.
+MOST_PROCESSES = 110
+#: A fleet with more agents than this shares processes, unless it is told not to.
+MOST_ALONE = 20
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -31,25 +35,46 @@ class Options:
         speed: Seconds of mission time in a second. 0 is as fast as the agents can go.
         domain: The ROS domain. None is a free one.
         network: Whether nodes may be seen from other computers.
+        processes: How many processes the agents share, in lockstep. None is what suits the fleet.
     """
 
     speed: float = 0.0
     domain: int | None = None
     network: bool = False
+    processes: int | None = None
+
+
+class Role(Enum):
+    """What the end of a process means for the others."""
+
+    LEADS = auto()  #: they end with it
+    NEEDED = auto()  #: they cannot go on, so the run has failed
+    OPTIONAL = auto()  #: nothing
 
 
 @dataclass(frozen=True)
 class Process:
-    """One node."""
+    """One node, or if it has no `package`, a program on the path that is no ROS node.
+
+    Attributes:
+        arguments: What comes after the executable on the command line.
+        profile: A file of parameters, which `parameters` override.
+        namespace: Its own, inside the fleet's.
+    """
 
     executable: str
     name: str
-    parameters: dict[str, Any]
+    parameters: dict[str, Any] = field(default_factory=dict)
+    role: Role = Role.NEEDED
+    package: str | None = PACKAGE
+    arguments: tuple[str, ...] = ()
+    profile: Path | None = None
+    namespace: str = ""
 
 
 @dataclass(frozen=True)
 class Fleet:
-    """The nodes, what they add to the environment, and where the monitor writes."""
+    """The processes, what they add to the environment, and where the monitor writes."""
 
     processes: list[Process]
     variables: dict[str, str]
@@ -57,34 +82,99 @@ class Fleet:
     domain: Domain
 
     @property
+    def mission_file(self) -> str:
+        """The run folder's copy of the mission, which has every override in it."""
+        return str(self.folder / "mission.yaml")
+
+    @property
     def whereabouts(self) -> str:
         """A sentence that tells a user where to find the fleet's topics."""
         where = " on this computer alone" if "ROS_STATIC_PEERS" in self.variables else ""
         return f"{len(self.processes)} nodes run{where}, with ROS_DOMAIN_ID={self.domain.number}."
 
+    def plus(self, *processes: Process, **variables: str) -> "Fleet":
+        """Return the fleet with more processes, and more environment variables for all."""
+        return replace(
+            self, processes=[*self.processes, *processes], variables=self.variables | variables
+        )
+
+
+def node_variables() -> dict[str, str]:
+    """Return the environment variables for a node that this process starts."""
+    return _ONE_THREAD | {PARENT: str(os.getpid())}
+
 
 def prepare_fleet(
     mission: Mission, out: str | Path | None, overwrite: bool, options: Options
 ) -> Fleet:
-    """Check what would make a node fail, claim a run folder and a domain, and list the nodes."""
-    agents = [("robot", name) for name in mission.robots.names]
-    agents += [("station", name) for name in station_names(mission)]
-    _check(mission, options, len(agents) + 3)
-    domain = Domain.choose(options.domain)
-    folder = claim_folder(mission, out, overwrite)
-    # The run folder's copy has every override in it.
-    shared = {"mission": str(folder / "mission.yaml"), "lockstep": True}
-    results = {"out": str(folder), "title": mission.name}
-    processes = [
-        Process("monitor", "monitor", shared | results),
+    """Return a fleet that runs in lockstep with the built-in simulator."""
+    groups = share_out(agent_names(mission), options.processes)
+    fleet = _claim(mission, out, overwrite, options, len(groups))
+    shared = {"mission": fleet.mission_file, "lockstep": True}
+    hosts = [
+        Process("robot", f"agents_{number}", shared | {"agents": ",".join(group)})
+        if len(group) > 1
+        else Process(_executable(group[0], mission), group[0], shared)
+        for number, group in enumerate(groups, start=1)
+    ]
+    return fleet.plus(
+        _monitor(mission, fleet, shared),
         Process("simulator", "simulator", {**shared, "speed": float(options.speed)}),
         Process("field_server", "field_server", shared),
-        *(Process(executable, name, shared) for executable, name in agents),
-    ]
-    variables = _ONE_THREAD | {"ROS_DOMAIN_ID": str(domain.number), PARENT: str(os.getpid())}
+        *hosts,
+    )
+
+
+def prepare_live_fleet(
+    mission: Mission, out: str | Path | None, overwrite: bool, options: Options
+) -> Fleet:
+    """Return a fleet for a simulator that waits for nobody. Add the simulator with `Fleet.plus`.
+
+    It must publish /clock and each robot's `odom`, in the working frame, and obey each `cmd_vel`.
+    The fleet starts once all are ready, and goes on without an agent that ends.
+    """
+    names = agent_names(mission)
+    fleet = _claim(mission, out, overwrite, options, len(names))
+    shared = {"mission": fleet.mission_file, "use_sim_time": True}
+    own = {"robot": {"pose_origin": "map"}, "station": {}}
+    kinds = {name: _executable(name, mission) for name in names}
+    return fleet.plus(
+        _monitor(mission, fleet, shared | {"autostart": True}),
+        Process("field_server", "field_server", shared),
+        *(Process(kind, name, shared | own[kind], Role.OPTIONAL) for name, kind in kinds.items()),
+    )
+
+
+def share_out(agents: tuple[str, ...], processes: int | None) -> list[tuple[str, ...]]:
+    """Return the agents of each process. Dealing them in turn spreads the stations' work."""
+    if processes is None:
+        # Each process reads every broadcast, so more than one a core only adds work.
+        cores = min(os.cpu_count() or 1, MOST_ALONE)
+        processes = len(agents) if len(agents) <= MOST_ALONE else cores
+    if processes < 1:
+        raise InputError(f"The number of processes must be 1 or more, not {processes}.")
+    return [agents[first::processes] for first in range(min(processes, len(agents)))]
+
+
+def _executable(agent: str, mission: Mission) -> str:
+    return "robot" if agent in mission.robots.names else "station"
+
+
+def _monitor(mission: Mission, fleet: Fleet, shared: dict[str, Any]) -> Process:
+    results = {"out": str(fleet.folder), "title": mission.name}
+    return Process("monitor", "monitor", shared | results, Role.LEADS)
+
+
+def _claim(
+    mission: Mission, out: str | Path | None, overwrite: bool, options: Options, processes: int
+) -> Fleet:
+    """Check what would make a node fail, and return a run folder and a domain with no process."""
+    _check(mission, options, processes)
+    domain = Domain.choose(options.domain)
+    variables = node_variables() | {"ROS_DOMAIN_ID": str(domain.number)}
     if not options.network:
         variables |= loopback_variables()
-    return Fleet(processes, variables, folder, domain)
+    return Fleet([], variables, claim_folder(mission, out, overwrite), domain)
 
 
 def _check(mission: Mission, options: Options, processes: int) -> None:
@@ -97,8 +187,8 @@ def _check(mission: Mission, options: Options, processes: int) -> None:
         raise InputError(f"The speed must be zero or more, not {options.speed}.")
     if processes > MOST_PROCESSES:
         raise InputError(
-            f"This fleet has {processes} nodes, and a ROS domain holds {MOST_PROCESSES} on one "
-            "computer. Use fewer robots or stations, or the local engine."
+            f"The agents would run in {processes} processes, and a ROS domain has room for "
+            f"{MOST_PROCESSES} on one computer. Use fewer processes, robots or stations."
         )
     if mission.schedule.due(mission.schedule.steps + 2) >= 2**31:
         raise InputError("The mission outlasts a ROS time stamp. Shorten schedule.period.")

@@ -13,10 +13,13 @@ from pathlib import Path
 from field_estimation.errors import RunError
 from field_estimation.ros.fleet import STEP_LINE, Fleet, Process
 
-#: Seconds that a node gets to end. The monitor has a run folder to write.
-_GRACE, _MONITOR_GRACE = 10.0, 300.0
 _STEP = re.compile(STEP_LINE.format(r"(\d+)", r"\d+"))
 _WARNING = re.compile(r"^\[WARN\] \[[\d.]+\] \[\w+\]: (.*)")
+
+
+def grace(name: str) -> float:
+    """Return the seconds that a process gets to end. The monitor has a run folder to write."""
+    return 300.0 if name == "monitor" else 10.0
 
 
 def command(process: Process) -> list[str]:
@@ -90,7 +93,7 @@ def _end(running: Mapping[str, "subprocess.Popen[bytes]"]) -> None:
             child.send_signal(signal.SIGTERM)
         for name, child in running.items():
             try:
-                child.wait(_MONITOR_GRACE if name == "monitor" else _GRACE)
+                child.wait(grace(name))
             except subprocess.TimeoutExpired:
                 continue
     finally:  # also after a second Ctrl-C

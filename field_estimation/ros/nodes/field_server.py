@@ -1,12 +1,19 @@
 """The node `field_server`: the true field, read as each robot's sensor driver would read it."""
 
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import PointCloud2
 
 from field_estimation.network.messages import Odometry, Reading
 from field_estimation.ros import qos
+from field_estimation.ros.convert import from_ros, ros_type, to_ros
 from field_estimation.ros.display import point_cloud
+from field_estimation.ros.live.timekeeper import Timekeeper
 from field_estimation.ros.lockstep import Reporter
-from field_estimation.ros.node import FleetNode
+from field_estimation.ros.node import FleetNode, topic_name
 from field_estimation.ros.process import run_node
 from field_estimation.world.sensors import Sensors
 
@@ -20,11 +27,21 @@ class FieldServer(FleetNode):
         """Draw or read the field."""
         super().__init__("field_server")
         mission = self.mission
-        self.parts.append(Reporter(self))
         self._sensors = Sensors(mission)
-        for robot in mission.robots.names:
-            self.write(Reading, robot)
-            self.read(Odometry, self._on_odometry, robot)
+        if self.lockstep:
+            self.parts.append(Reporter(self))
+            for robot in mission.robots.names:
+                self.write(Reading, robot)
+                self.read(Odometry, self._on_odometry, robot)
+        else:
+            self._timekeeper = Timekeeper(self)
+            self.parts.append(self._timekeeper)
+            for robot in mission.robots.names:
+                writer = self.create_publisher(ros_type(Reading), topic_name(Reading, robot), 10)
+                answer = partial(self._on_live_odometry, robot, writer)
+                self.create_subscription(
+                    ros_type(Odometry), topic_name(Odometry, robot), answer, qos_profile_sensor_data
+                )
         coarse = (mission.area.shape.area / _MOST_PIXELS) ** 0.5
         self._grid = mission.area.grid(max(mission.grid.resolution, coarse))
         self._truth = self.create_publisher(PointCloud2, "truth", qos.LATEST)
@@ -33,6 +50,13 @@ class FieldServer(FleetNode):
     def _on_odometry(self, pose: Odometry) -> None:
         self.now = max(self.now, pose.stamp)
         self.send([self._sensors.read(pose)])
+
+    def _on_live_odometry(self, robot: str, writer: Any, wire: Any) -> None:
+        """The field runs by mission time, and the hardware's stamps by ROS time."""
+        pose = from_ros(Odometry, wire, robot=robot)
+        time = max(self._timekeeper.mission_clock.time_at(pose.stamp), 0.0)
+        reading = self._sensors.read(replace(pose, stamp=time))
+        writer.publish(to_ros(replace(reading, stamp=pose.stamp)))
 
     def heartbeat(self) -> None:
         """Show the truth to whoever looks. No agent does."""
