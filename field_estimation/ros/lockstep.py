@@ -26,17 +26,23 @@ class Reporter(Part):
     def __init__(self, node: FleetNode, expects_more: Callable[[], bool] = lambda: False) -> None:
         """Owe a first report. One can wait while the node `expects_more` in this instant."""
         self._node, self._expects_more, self._due = node, expects_more, 0.0
+        self._in_burst = False
         self._writer = node.create_publisher(ros_type(Status), LOCKSTEP, qos.LATEST)
 
     def changed(self) -> None:
         """Owe the simulator a report."""
         self._due = time.monotonic() + _LAG if self._expects_more() else 0.0
+        self._in_burst = len(self._node.agents) > 1
 
-    def poll(self) -> None:
-        """Report, if that is due."""
+    def poll(self) -> float | None:
+        """Report, if that is due. Several agents' messages come in bursts, so await a lull."""
+        if self._in_burst:
+            self._in_burst = False
+            return 0.0
         if time.monotonic() >= self._due:
             self._due = math.inf
             self._writer.publish(to_ros(self._node.status()))
+        return None
 
 
 class LockstepRunner(Reporter):
