@@ -1,0 +1,92 @@
+"""What each computer of a real fleet launches. It stays in the user's own domain and network."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from field_estimation.errors import InputError, suggest
+from field_estimation.mission.document import find_mission
+from field_estimation.ros.fleet import Process, Role, node_variables
+from field_estimation.ros.launching import (
+    Launch,
+    Values,
+    common_arguments,
+    config_folder,
+    flag,
+    namespace,
+)
+from field_estimation.strategies.registry import load_mission, station_names
+
+MONITOR_ARGUMENTS = common_arguments("lab")
+_AGENT_ARGUMENTS = MONITOR_ARGUMENTS | {
+    "out": ("", "A run folder. If one is given, the fleet's monitor runs on this computer too."),
+}
+STATION_ARGUMENTS = _AGENT_ARGUMENTS | {"name": ("station_1", "Which of the mission's stations.")}
+#: The name has no default, so that two robots cannot take the same one by oversight.
+ROBOT_ARGUMENTS = _AGENT_ARGUMENTS | {
+    "name": (None, "Which of the mission's robots: robot_1, robot_2 and so on."),
+    "profile": ("", "The robot's parameters: a path, or the name of a file in config/robots/."),
+}
+
+
+def robot_launch(values: Values) -> Launch:
+    """Return what robot.launch.py starts."""
+    names = load_mission(values["mission"]).robots.names
+    profile = find_profile(values["profile"]) if values["profile"] else None
+    return _launch(replace(_agent("robot", names, values), profile=profile), values)
+
+
+def station_launch(values: Values) -> Launch:
+    """Return what station.launch.py starts."""
+    names = station_names(load_mission(values["mission"]))
+    if not names:
+        raise InputError("This mission runs without stations, so there is none to launch.")
+    return _launch(_agent("station", names, values), values)
+
+
+def monitor_launch(values: Values) -> Launch:
+    """Return what monitor.launch.py starts."""
+    load_mission(values["mission"])
+    return _launch(_monitor(values, Role.LEADS), values)
+
+
+def find_profile(profile: str) -> Path:
+    """Return the file that a path, or a packaged profile's name, stands for."""
+    packaged = {path.stem: path for path in sorted((config_folder() / "robots").glob("*.yaml"))}
+    path = Path(os.path.expanduser(profile))  # noqa: PTH111, as pathlib's raises on an unknown user
+    if path.is_file():
+        return path.absolute()
+    if found := packaged.get(profile.removesuffix(".yaml")):
+        return found
+    raise InputError(
+        f"profile:={profile}: no such file, and no packaged profile of that name. "
+        + suggest(profile, packaged)
+    )
+
+
+def _mission(values: Values) -> dict[str, str]:
+    return {"mission": str(find_mission(values["mission"]).absolute())}
+
+
+def _agent(kind: str, names: tuple[str, ...], values: Values) -> Process:
+    name = values["name"]
+    if name not in names:
+        raise InputError(f"name:={name} is not a {kind} of the mission. {suggest(name, names)}")
+    return Process(kind, name, _mission(values), Role.LEADS)
+
+
+def _monitor(values: Values, role: Role) -> Process:
+    results = {"out": values["out"], "overwrite": flag(values, "overwrite")}
+    return Process("monitor", "monitor", _mission(values) | results, role)
+
+
+def _launch(leader: Process, values: Values) -> Launch:
+    processes = [leader]
+    if values["out"] and leader.executable != "monitor":
+        processes.append(_monitor(values, Role.OPTIONAL))
+    start = namespace(values, "start" if leader.executable == "monitor" else f"{leader.name}/start")
+    greeting = (
+        f"{leader.name} joins ROS_DOMAIN_ID={os.environ.get('ROS_DOMAIN_ID') or 0}. To start the "
+        f"fleet: ros2 service call {start} std_srvs/srv/Trigger"
+    )
+    return Launch(processes, node_variables(), greeting)

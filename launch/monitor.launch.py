@@ -1,0 +1,11 @@
+"""The monitor of a real fleet, which writes the run folder. It ends when the mission does."""
+
+from launch import LaunchDescription
+
+from field_estimation.ros.deployment import MONITOR_ARGUMENTS, monitor_launch
+from field_estimation.ros.launch_actions import describe
+
+
+def generate_launch_description() -> LaunchDescription:
+    """Declare the arguments, and start the monitor."""
+    return describe(MONITOR_ARGUMENTS, monitor_launch)
