@@ -1,21 +1,33 @@
 """The fleet in standard message types, for RViz and Foxglove."""
 
 import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
-from geometry_msgs.msg import Point, Vector3
+from geometry_msgs.msg import Point, Pose, Vector3
 from sensor_msgs.msg import PointCloud2, PointField
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from field_estimation.geometry import Array
-from field_estimation.results.record import Record
 from field_estimation.ros.convert import header
+from field_estimation.ros.scene import Scene
 from field_estimation.world.lockstep import Status
 
-_TRACK_POINTS = 200
+#: Each layer's shape, its width in 400ths of the area's size, and its colour. Later ones lie on top.
+_STYLES = {
+    "station cells": (Marker.LINE_LIST, 1.0, (0.6, 0.6, 0.6)),
+    "area": (Marker.LINE_LIST, 2.0, (1.0, 1.0, 1.0)),
+    "robot cells": (Marker.LINE_LIST, 0.5, (0.4, 0.8, 1.0)),
+    "station links": (Marker.LINE_LIST, 0.7, (0.9, 0.9, 0.9)),
+    "robot links": (Marker.LINE_LIST, 0.5, (0.3, 0.9, 0.5)),
+    "planning links": (Marker.LINE_LIST, 0.5, (0.9, 0.5, 1.0)),
+    "paths": (Marker.LINE_LIST, 1.0, (1.0, 0.5, 0.1)),
+    "plans": (Marker.LINE_LIST, 1.0, (1.0, 0.9, 0.3)),
+    "stations": (Marker.CUBE_LIST, 8.0, (0.9, 0.9, 0.9)),
+    "robots": (Marker.SPHERE_LIST, 7.0, (1.0, 0.2, 0.2)),
+}
 
 
 def point_cloud(now: float, points: Array, values: Array) -> PointCloud2:
@@ -37,65 +49,83 @@ def point_cloud(now: float, points: Array, values: Array) -> PointCloud2:
     )
 
 
-def markers(now: float, record: Record) -> MarkerArray:
-    """Return the area, the stations, and the robots with their cells, paths and plans."""
-    mission, step = record.mission, record.last_step
-    unit = float(mission.area.size.max()) / 400
-    tracks = [poses[:, 1:] for poses in record.tracks.values() if len(poses)]
-    paths = [np.vstack([path[:: len(path) // _TRACK_POINTS + 1], path[-1]]) for path in tracks]
-
-    def latest(shapes: dict[tuple[int, str], Array]) -> list[Array]:
-        found = (
-            shapes.get((step, name), shapes.get((step - 1, name))) for name in mission.robots.names
-        )
-        return [shape for shape in found if shape is not None]
-
-    lines, dots = Marker.LINE_LIST, Marker.SPHERE_LIST
-    layers = [
-        ("area", lines, _edges([mission.area.corners]), 2, (1.0, 1.0, 1.0)),
-        ("station cells", lines, _edges(mission.station_cells), 1, (0.6, 0.6, 0.6)),
-        ("stations", Marker.CUBE_LIST, mission.stations.positions, 8, (0.9, 0.9, 0.9)),
-        ("robot cells", lines, _edges(latest(record.cells)), 0.5, (0.4, 0.8, 1.0)),
-        ("paths", lines, _edges(paths, closed=False), 1, (1.0, 0.5, 0.1)),
-        ("plans", lines, _edges(latest(record.plans), closed=False), 1, (1.0, 0.9, 0.3)),
-        ("robots", dots, np.reshape([path[-1] for path in paths], (-1, 2)), 7, (1.0, 0.2, 0.2)),
-    ]
-    return MarkerArray(
-        markers=[
+def markers(now: float, scene: Scene) -> MarkerArray:
+    """Return a marker for each of the scene's layers, and a label for each robot and station."""
+    unit, layers, found = float(scene.mission.area.size.max()) / 400, scene.layers(), []
+    for level, (name, (shape, size, (red, green, blue))) in enumerate(_STYLES.items(), start=1):
+        height = level * unit / 4
+        found.append(
             Marker(
                 header=header(now),
                 ns=name,
                 type=shape,
-                action=Marker.ADD if len(points) else Marker.DELETE,
-                points=[Point(x=x, y=y, z=unit) for x, y in points.tolist()],
+                action=Marker.ADD if len(layers[name]) else Marker.DELETE,
+                points=[Point(x=x, y=y, z=height) for x, y in layers[name].tolist()],
                 scale=Vector3(x=size * unit, y=size * unit, z=size * unit),
                 color=ColorRGBA(r=red, g=green, b=blue, a=1.0),
             )
-            for name, shape, points, size, (red, green, blue) in layers
-        ]
-    )
-
-
-def _edges(shapes: Sequence[Array], closed: bool = True) -> Array:
-    """Return the two ends of each edge of some polygons or paths, in turn."""
-    pairs = [np.hstack([shape, np.roll(shape, -1, axis=0)]) for shape in shapes]
-    kept = [edges if closed else edges[:-1] for edges in pairs]
-    return np.vstack([np.empty((0, 4)), *kept]).reshape(-1, 2)
-
-
-def diagnostics(now: float, missing: Iterable[str], statuses: Iterable[Status]) -> DiagnosticArray:
-    """Return what each node waits for."""
-    unheard = [
-        DiagnosticStatus(level=DiagnosticStatus.WARN, name=name, message="not heard from yet")
-        for name in missing
-    ]
-    heard = [
-        DiagnosticStatus(
-            level=DiagnosticStatus.OK,
-            name=status.node,
-            message=f"waits for {status.waiting_for}" if status.waiting_for else "idle",
-            values=[KeyValue(key="mission time", value=f"{status.stamp:g} s")],
         )
-        for status in statuses
-    ]
-    return DiagnosticArray(header=header(now), status=unheard + heard)
+    for number, (name, (x, y)) in enumerate(scene.places.items()):
+        found.append(
+            Marker(
+                header=header(now),
+                ns="labels",
+                id=number,
+                type=Marker.TEXT_VIEW_FACING,
+                text=name,
+                pose=Pose(position=Point(x=x, y=y + 10 * unit, z=8 * unit)),
+                scale=Vector3(x=9 * unit, y=9 * unit, z=9 * unit),
+                color=ColorRGBA(r=1.0, g=1.0, b=1.0, a=1.0),
+            )
+        )
+    return MarkerArray(markers=found)
+
+
+def diagnostics(
+    now: float,
+    statuses: Iterable[Status],
+    silences: Mapping[str, float],
+    expected: Iterable[str],
+    strangers: Collection[str],
+    running: bool,
+) -> DiagnosticArray:
+    """Return each node's state.
+
+    Args:
+        now: The mission time.
+        statuses: The latest of each node.
+        silences: For how many seconds each silent node has been so.
+        expected: The mission's agents.
+        strangers: The nodes that have loaded a different mission.
+        running: Whether the mission is under way, which makes a problem an error.
+    """
+    found, covered = {}, set()
+    for status in statuses:
+        found[status.node] = _diagnosis(status, silences.get(status.node), running)
+        covered.update(status.agents)
+    others = {name: (DiagnosticStatus.STALE, "not heard from yet") for name in expected}
+    others = {name: state for name, state in others.items() if name not in covered}
+    others |= dict.fromkeys(strangers, (DiagnosticStatus.ERROR, "has loaded a different mission"))
+    for name, (level, message) in others.items():
+        found[name] = DiagnosticStatus(level=level, name=name, hardware_id=name, message=message)
+    return DiagnosticArray(header=header(now), status=[found[name] for name in sorted(found)])
+
+
+def _diagnosis(status: Status, silence: float | None, running: bool) -> DiagnosticStatus:
+    doing = f"waits for {status.waiting_for}" if status.waiting_for else "idle"
+    level, message = DiagnosticStatus.OK, doing
+    if silence and status.waiting_for:  # one that has finished may go
+        level, message = DiagnosticStatus.STALE, f"silent for {silence:.0f} s"
+    elif status.problems:
+        level = DiagnosticStatus.ERROR if running else DiagnosticStatus.WARN
+        message = " ".join(status.problems)
+    dropped = zip(status.dropped_reasons, status.dropped, strict=False)
+    values = {"mission time": f"{status.stamp:g} s", "waits for": status.waiting_for}
+    values |= {f"dropped, {reason}": str(count) for reason, count in dropped}
+    return DiagnosticStatus(
+        level=level,
+        name=status.node,
+        hardware_id=status.node,
+        message=message,
+        values=[KeyValue(key=key, value=value) for key, value in values.items()],
+    )

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.duration import Duration
 from rclpy.node import Node
 
 from field_estimation.errors import InputError
@@ -18,6 +19,10 @@ from field_estimation.world.lockstep import Status
 
 #: Seconds of wall time between statuses, and at most between polls.
 STATUS_PERIOD, IDLE = 1.0, 0.05
+#: Seconds of wall time after which a node counts as silent.
+SILENT = 5 * STATUS_PERIOD
+#: Seconds of wall time for which a node that ends waits for its last status to be received.
+_FAREWELL = 0.5
 
 
 def topic_name(kind: type[Message], robot: str) -> str:
@@ -51,6 +56,7 @@ class FleetNode(Node, Part):
         done: Whether its process should end.
         agents: The robots and stations that it runs.
         dropped: How many messages it has refused, by reason.
+        strangers: When each node with a different mission was last heard, by `time.monotonic`.
     """
 
     def __init__(self, name: str) -> None:
@@ -65,12 +71,13 @@ class FleetNode(Node, Part):
         self.agents: tuple[str, ...] = ()
         self.parts: list[Part] = []
         self.dropped: Counter[str] = Counter()
+        self.strangers: dict[str, float] = {}
         self._problems: dict[str, str] = {}
         self._writers: dict[str, Any] = {}
         self._published: dict[str, int] = {}
         self._received: dict[str, int] = {}
         self._status = self.create_publisher(ros_type(Status), Status.topic, qos.LATEST)
-        self._status_due = 0.0
+        self._status_due, self._left = 0.0, False
 
     def setting(self, name: str, default: Any, description: str) -> Any:
         """Declare a parameter that is read once, and return it as the type of its default."""
@@ -120,11 +127,24 @@ class FleetNode(Node, Part):
             self._received[topic] = 0
             self.create_subscription(ros_type(kind), topic, receive, qos.READ_ALL)
 
-    def read_statuses(self, topic: str, handle: Callable[[Status], None]) -> None:
-        """Pass each status on a topic to `handle`. These are not counted."""
-        self.create_subscription(
-            ros_type(Status), topic, lambda wire: handle(from_ros(Status, wire)), qos.READ_ALL
-        )
+    def read_statuses(self, topic: str, handle: Callable[[Status], None]) -> Any:
+        """Pass on each status from a node with the same mission, and return the subscription.
+
+        These are not counted. A node with a different mission is complained of.
+        """
+
+        def receive(wire: Any) -> None:
+            if wire.checksum == self.mission.checksum:
+                handle(from_ros(Status, wire))
+                return
+            self.strangers[wire.node] = time.monotonic()
+            self.complain(
+                f"mission of {wire.node}",
+                f"{wire.node} has loaded a different mission ({wire.checksum:08x}, not "
+                f"{self.mission.checksum:08x}), and is ignored. Give every node the same file.",
+            )
+
+        return self.create_subscription(ros_type(Status), topic, receive, qos.READ_ALL)
 
     def send(self, messages: Iterable[Message]) -> None:
         """Publish messages of kinds that `write` has advertised."""
@@ -154,7 +174,7 @@ class FleetNode(Node, Part):
             agents=self.agents,
             checksum=self.mission.checksum,
             wall_time=time.time(),
-            waiting_for=waiting_for,
+            waiting_for="" if self._left else waiting_for,
             wake=wake,
             problems=tuple(self._problems.values()),
             dropped_reasons=tuple(dropped),
@@ -169,13 +189,26 @@ class FleetNode(Node, Part):
         """Publish the node's status."""
         self._status.publish(to_ros(self.status()))
 
+    def leave(self) -> None:
+        """Tell the others that it waits for nothing more, so that none stays on for its sake."""
+        self._left = True
+        self.announce()
+        self._status.wait_for_all_acked(Duration(seconds=_FAREWELL))
+
     def attend(self) -> float:
         """Poll every part, and return the seconds for which the node may then idle."""
         parts = (*self.parts, self)
         pauses = [pause for part in parts if (pause := part.poll()) is not None]
         if time.monotonic() >= self._status_due:
             self._status_due = time.monotonic() + STATUS_PERIOD
+            self._forget_strangers()
             for part in parts:
                 part.heartbeat()
             self.announce()
         return max(min([IDLE, *pauses]), 1e-3)
+
+    def _forget_strangers(self) -> None:
+        for name, heard in list(self.strangers.items()):
+            if time.monotonic() > heard + SILENT:
+                del self.strangers[name]
+                self.complain(f"mission of {name}", "")

@@ -4,6 +4,7 @@ import os
 import signal
 import sys
 from collections.abc import Callable
+from contextlib import ExitStack
 from importlib import import_module
 from threading import Event
 from typing import Any
@@ -23,6 +24,8 @@ def run_node(make: Callable[[], FleetNode]) -> int:
     # rclpy's own handlers would close the context before the node could send its last words.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())
+    # Each call into rclpy gives up the interpreter, and a busy agent keeps it for this long.
+    sys.setswitchinterval(0.001)
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
         _spin(make(), stop)
@@ -42,10 +45,11 @@ def _spin(node: FleetNode, stop: Event) -> None:
         while not (node.done or stop.is_set() or (parent and os.getppid() != parent)):
             executor.spin_once(timeout_sec=node.attend())
     finally:
-        for part in (*reversed(node.parts), node):
-            part.close()
-        executor.shutdown()
-        node.destroy_node()
+        with ExitStack() as ending:  # last in, first out; one that fails stops no other
+            ending.callback(node.destroy_node)
+            ending.callback(executor.shutdown)
+            for part in (node, *node.parts):
+                ending.callback(part.close)
 
 
 def _executor() -> Any:

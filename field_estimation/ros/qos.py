@@ -4,7 +4,7 @@ Every one is reliable and keeps a history for late readers, so the order in whic
 not matter, and DDS does all the retransmission.
 """
 
-from rclpy.qos import DurabilityPolicy, HistoryPolicy, QoSProfile
+from rclpy.qos import DurabilityPolicy, HistoryPolicy, QoSProfile, ReliabilityPolicy
 
 from field_estimation.network.messages import FleetMessage, Message, Sample, Tile, Voronoi
 
@@ -14,6 +14,9 @@ _PROTOCOL_DEPTH = 256
 #: A reader's history is shared by all of a topic's writers, so a depth would lose messages.
 READ_ALL = QoSProfile(history=HistoryPolicy.KEEP_ALL, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 LATEST = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+#: For readers that can do without a lost message. These match any writer.
+NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+RECENT = QoSProfile(depth=128, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
 def for_writer(kind: type[Message], steps: int, agents: int = 1) -> QoSProfile:

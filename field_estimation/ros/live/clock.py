@@ -3,12 +3,11 @@
 import time
 
 import rclpy
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.parameter import Parameter
-from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rosgraph_msgs.msg import Clock
 
+from field_estimation.ros import qos
 from field_estimation.ros.convert import to_seconds
 
 #: Seconds of wall time between looks at /clock.
@@ -26,30 +25,24 @@ class RosClock:
         """Follow the node's parameter."""
         self.simulated = bool(node.get_parameter("use_sim_time").value)
         self._latest: float | None = None
-        self._glance_due = 0.0
         if self.simulated:
             node.set_parameters([Parameter("use_sim_time", value=False)])
-            reader = rclpy.create_node(
+            # No executor spins this node, so a message costs nothing in Python until it is taken.
+            self._reader = rclpy.create_node(
                 f"_{node.get_name()}_clock",
                 namespace=node.get_namespace(),
                 use_global_arguments=False,
                 start_parameter_services=False,
                 enable_rosout=False,
             )
-            newest = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
             topic = node.resolve_topic_name("/clock")
-            reader.create_subscription(Clock, topic, self._on_clock, newest)
-            self._executor = SingleThreadedExecutor()
-            self._executor.add_node(reader)
-
-    def _on_clock(self, wire: Clock) -> None:
-        self._latest = to_seconds(wire.clock)
+            self._ticks = self._reader.create_subscription(Clock, topic, lambda _: None, qos.NEWEST)
 
     def read(self) -> float | None:
         """Return the time in seconds, or None if there has been no /clock yet."""
         if not self.simulated:
             return time.time()
-        if time.monotonic() >= self._glance_due:
-            self._glance_due = time.monotonic() + GLANCE / 2
-            self._executor.spin_once(timeout_sec=0)
+        with self._ticks.handle:
+            if taken := self._ticks.handle.take_message(Clock, False):
+                self._latest = to_seconds(taken[0].clock)
         return self._latest

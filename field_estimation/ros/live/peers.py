@@ -3,13 +3,11 @@
 import time
 from collections import deque
 
-from field_estimation.ros.node import STATUS_PERIOD, FleetNode
+from field_estimation.ros.node import SILENT, FleetNode
 from field_estimation.strategies.registry import agent_names
 from field_estimation.world.lockstep import Status
 
-#: Seconds of wall time after which a node counts as silent.
-SILENT = 5 * STATUS_PERIOD
-#: Skew is judged by the quickest of this many statuses, so that a slow one raises no alarm.
+#: A slow status looks like a clock that is behind, so that takes this many in a row.
 _SKEW_STATUSES = 4
 
 
@@ -26,29 +24,34 @@ class Peers:
 
     def _on_status(self, status: Status) -> None:
         node, name = self._node, status.node
-        if status.checksum != node.mission.checksum:
-            node.complain(
-                f"mission of {name}",
-                f"{name} has loaded a different mission ({status.checksum:08x}, not "
-                f"{node.mission.checksum:08x}), and is ignored. Give every computer the same file.",
-            )
-            return
-        node.complain(f"mission of {name}", "")
         self.statuses[name], self._heard[name] = status, time.monotonic()
+        if self._one_clock or name == node.get_name():
+            return
         leads = self._leads.setdefault(name, deque(maxlen=_SKEW_STATUSES))
         leads.append(status.wall_time - time.time())
-        if len(leads) == _SKEW_STATUSES and not self._one_clock:
-            lead = max(leads)
-            problem = (
-                f"Clock skew: {name}'s clock is {abs(lead):.2f} s "
-                f"{'ahead of' if lead > 0 else 'behind'} {node.get_name()}'s. Run chrony on both."
-            )
-            node.complain(f"clock of {name}", problem * (abs(lead) > node.mission.window / 2))
+        lead, allowed = max(leads), node.mission.window / 2
+        skewed = lead > allowed or (lead < -allowed and len(leads) == _SKEW_STATUSES)
+        problem = (
+            f"Clock skew: {name}'s clock is {abs(lead):.2f} s "
+            f"{'ahead of' if lead > 0 else 'behind'} {node.get_name()}'s. Run chrony on both."
+        )
+        node.complain(f"clock of {name}", problem * skewed)
+
+    def silences(self) -> dict[str, float]:
+        """Return for how many seconds each silent node has been so."""
+        ages = {name: time.monotonic() - heard for name, heard in self._heard.items()}
+        return {name: age for name, age in ages.items() if age > SILENT}
+
+    def forget_silent(self) -> None:
+        """Stop complaining of the clocks of nodes that have gone."""
+        for name in self.silences():
+            self._leads.pop(name, None)
+            self._node.complain(f"clock of {name}", "")
 
     def present(self) -> list[Status]:
         """Return the statuses of the nodes that are not silent."""
-        since = time.monotonic() - SILENT
-        return [status for name, status in self.statuses.items() if self._heard[name] > since]
+        silent = self.silences()
+        return [status for name, status in self.statuses.items() if name not in silent]
 
     def absent(self) -> list[str]:
         """Return the mission's agents that are silent, or were never heard."""

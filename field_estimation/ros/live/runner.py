@@ -4,14 +4,13 @@ import math
 import time
 from collections.abc import Callable
 from queue import Empty, SimpleQueue
-from threading import Thread
+from threading import Event, Thread
 
 from field_estimation.network.agent import NEVER, Agent
 from field_estimation.network.control import Control
 from field_estimation.network.messages import Message, Wired
-from field_estimation.ros.live.peers import SILENT
 from field_estimation.ros.live.timekeeper import Timekeeper
-from field_estimation.ros.node import FleetNode, Part
+from field_estimation.ros.node import SILENT, FleetNode, Part
 
 #: Messages that may wait for a busy agent. More are dropped.
 _BACKLOG = 20_000
@@ -23,6 +22,7 @@ class LiveRunner(Part):
     """Gives an agent each message with the time of its arrival, and ends the node after it.
 
     Attributes:
+        wait: What the agent waited for when it last rested, with all that it had said sent.
         on_wired: Called in the node's own thread with what a robot says to its base.
     """
 
@@ -32,18 +32,19 @@ class LiveRunner(Part):
         self.on_wired: Callable[[Wired], None] = lambda message: None
         self._inbox: SimpleQueue[tuple[float, Message | None] | None] = SimpleQueue()
         self._outbox: SimpleQueue[Wired | Exception] = SimpleQueue()
-        self._woken_for, self._ended = -1.0, math.inf
+        self._woken_for, self._ended, self.wait = -1.0, math.inf, agent.wait
         for kind in agent.says:
             node.write(kind)
         for kind in agent.hears:
             node.read(kind, self.submit)
+        self._closed = Event()
         self._thread = Thread(target=self._work, args=(agent,), daemon=True)
         self._thread.start()
 
     @property
     def wake(self) -> float:
         """When the agent next has something to do, unless a message comes first."""
-        wait = self.agents[0].wait
+        wait = self.wait
         return wait.until if wait else NEVER
 
     def submit(self, message: Message) -> None:
@@ -56,7 +57,7 @@ class LiveRunner(Part):
 
     def _work(self, agent: Agent) -> None:
         try:
-            while item := self._inbox.get():
+            while (item := self._inbox.get()) and not self._closed.is_set():
                 now, message = item
                 said = agent.advance(now)  # deadlines that passed before it came
                 if message:
@@ -66,6 +67,7 @@ class LiveRunner(Part):
                 for each in said:
                     if isinstance(each, Wired):
                         self._outbox.put(each)
+                self.wait = agent.wait
         except Exception as error:
             self._outbox.put(error)
 
@@ -87,15 +89,22 @@ class LiveRunner(Part):
     def heartbeat(self) -> None:
         """End the node once the mission is over, and no monitor is still reading."""
         aborted = self._timekeeper.state == Control.ABORTED
-        if aborted or self.agents[0].wait is None:
+        if aborted or self.wait is None:
             self._ended = min(self._ended, time.monotonic())
-            monitor = self._timekeeper.peers.statuses.get("monitor")
-            reading = monitor is not None and bool(monitor.waiting_for)
-            # With no monitor, it stays long enough for its last messages to get through.
-            patience = _LINGER if reading else SILENT * (monitor is None)
+            peers = self._timekeeper.peers
+            if monitor := peers.statuses.get("monitor"):
+                # One that is out of radio range may come back for the mission's data.
+                patience = _LINGER * bool(monitor.waiting_for)
+            else:  # long enough for its last messages to get through
+                patience = SILENT
+            if aborted and any(status.waiting_for for status in peers.present()):
+                patience = max(patience, SILENT)  # it may be the only one who can tell them
             self._node.done = time.monotonic() >= self._ended + patience
 
     def close(self) -> None:
         """Stop the thread, unless it is deep in a solve."""
+        self._closed.set()
         self._inbox.put(None)
         self._thread.join(timeout=1.0)
+        if self._node.done:
+            self._node.leave()

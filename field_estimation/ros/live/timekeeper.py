@@ -1,5 +1,6 @@
 """Mission time from ROS time, and the services `start`, `pause`, `abort` and `preflight`."""
 
+import time
 from functools import partial
 from typing import Any
 
@@ -10,7 +11,7 @@ from field_estimation.ros import qos
 from field_estimation.ros.convert import from_ros, ros_type, to_ros
 from field_estimation.ros.live.clock import GLANCE, RosClock
 from field_estimation.ros.live.peers import Peers
-from field_estimation.ros.node import FleetNode, Part
+from field_estimation.ros.node import SILENT, FleetNode, Part
 
 #: A clock that goes back by more seconds than this has been reset.
 _JUMP = 0.5
@@ -36,7 +37,7 @@ class Timekeeper(Part):
         for name, state in _SERVICES.items():
             node.create_service(Trigger, prefix + name, partial(self._serve, state))
         node.create_service(Trigger, prefix + "preflight", self._preflight)
-        self._ticking = False
+        self._ticking, self._moved = False, time.monotonic()
         self.poll()
 
     @property
@@ -57,6 +58,8 @@ class Timekeeper(Part):
         self._ticking = reading is not None
         if reading is not None:
             jump, self.ros_time = self.ros_time - reading, reading
+            if jump:
+                self._moved = time.monotonic()
             if jump > _JUMP and self.order(Control.PAUSED):
                 problem = f"The clock jumped back by {jump:.1f} s, so the fleet is paused."
                 node.complain("jump", f"{problem} Call start to go on.")
@@ -64,9 +67,14 @@ class Timekeeper(Part):
         return GLANCE if self._clock.simulated else None
 
     def heartbeat(self) -> None:
-        """Say so if there is no clock."""
-        problem = "use_sim_time is set, but nothing has come on /clock. Start the simulator."
-        self._node.complain("clock", "" if self._ticking else problem)
+        """Say so if there is no clock, or if it holds the mission up."""
+        problem = ""
+        if not self._ticking:
+            problem = "use_sim_time is set, but nothing has come on /clock. Start the simulator."
+        elif self.state == Control.RUNNING and time.monotonic() > self._moved + SILENT:
+            problem = "/clock stands still, and the mission with it. Is the simulator paused?"
+        self._node.complain("clock", problem)
+        self.peers.forget_silent()
 
     def order(self, state: str) -> bool:
         """Put the fleet in a state, and return whether that changed anything."""
@@ -77,6 +85,7 @@ class Timekeeper(Part):
         return changed
 
     def _on_control(self, wire: Any) -> None:
+        self.poll()  # a jump that came before this control must not overrule it
         if self.mission_clock.adopt(from_ros(Control, wire)):
             self._spread()
 

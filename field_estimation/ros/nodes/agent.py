@@ -5,8 +5,25 @@ from typing import Any
 
 from field_estimation.errors import InputError
 from field_estimation.network.control import Control
-from field_estimation.ros.node import FleetNode
+from field_estimation.ros.node import FleetNode, Part
 from field_estimation.strategies.registry import make_agent
+from field_estimation.world.lockstep import Status
+
+
+class _MissionCheck(Part):
+    """Reads statuses until the simulator's shows the same mission, as a large fleet has many."""
+
+    def __init__(self, node: FleetNode) -> None:
+        self._node, self._agreed = node, False
+        self._reader = node.read_statuses(Status.topic, self._on_status)
+
+    def _on_status(self, status: Status) -> None:
+        self._agreed |= status.node == "simulator"
+
+    def heartbeat(self) -> None:
+        if self._agreed and self._reader:
+            self._node.destroy_subscription(self._reader)
+            self._reader = None
 
 
 class AgentNode(FleetNode):
@@ -23,7 +40,7 @@ class AgentNode(FleetNode):
             from field_estimation.ros.lockstep import LockstepRunner
 
             self.runner: Any = LockstepRunner(self, agents)
-            self.parts.append(self.runner)
+            self.parts += [self.runner, _MissionCheck(self)]
             return
         from field_estimation.ros.live.runner import LiveRunner
         from field_estimation.ros.live.timekeeper import Timekeeper
@@ -41,12 +58,11 @@ class AgentNode(FleetNode):
 
     def outlook(self) -> tuple[str, float]:
         """Return the agents'."""
-        waits = [wait.what for agent in self.runner.agents if (wait := agent.wait)]
-        if not self.lockstep and self.timekeeper.state == Control.ABORTED:
-            waits = []
-        if waits and not self.lockstep and self.timekeeper.holdup:
-            waits = [self.timekeeper.holdup]
-        return waits[0] if waits else "", self.runner.wake
+        if self.lockstep:
+            waits = (wait.what for agent in self.runner.agents if (wait := agent.wait))
+            return next(waits, ""), self.runner.wake
+        wait, over = self.runner.wait, self.timekeeper.state == Control.ABORTED
+        return "" if over or not wait else self.timekeeper.holdup or wait.what, self.runner.wake
 
     def refusals(self) -> Counter[str]:
         """Add what the agents have dropped."""

@@ -1,0 +1,86 @@
+"""The monitor's topics for viewers: `map/mean`, `map/variance`, `markers` and `diagnostics`."""
+
+import time
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import numpy as np
+from diagnostic_msgs.msg import DiagnosticArray
+from sensor_msgs.msg import PointCloud2
+from visualization_msgs.msg import MarkerArray
+
+from field_estimation.network.beacon import Beacon
+from field_estimation.network.control import Control
+from field_estimation.network.messages import Message, Tile, Waypoints
+from field_estimation.ros import display, qos
+from field_estimation.ros.convert import from_ros, ros_type
+from field_estimation.ros.live.peers import Peers
+from field_estimation.ros.live.timekeeper import Timekeeper
+from field_estimation.ros.node import STATUS_PERIOD, FleetNode, Part
+from field_estimation.ros.scene import Scene
+from field_estimation.strategies.registry import agent_names
+
+#: Seconds of wall time between pictures while somebody watches.
+_FRAME = 0.2
+
+
+class Viewing(Part):
+    """Publishes the `scene` when it has changed. The node gives it the messages that it counts."""
+
+    def __init__(self, node: FleetNode, peers: Peers, timekeeper: Timekeeper | None) -> None:
+        """Advertise, and listen for what only viewers need."""
+        self._node, self._peers, self._timekeeper = node, peers, timekeeper
+        self.scene = Scene(node.mission)
+        self._drawn, self._revision = 0.0, -1
+        self._tiles: list[Tile] = []
+        for kind in (Beacon, Waypoints):
+            node.create_subscription(
+                ros_type(kind), kind.topic, partial(self._on_wire, kind), qos.RECENT
+            )
+        self._maps = {
+            key: node.create_publisher(PointCloud2, f"map/{key}", qos.LATEST)
+            for key in ("mean", "variance")
+        }
+        self._markers = node.create_publisher(MarkerArray, "markers", qos.LATEST)
+        self._diagnostics = node.create_publisher(DiagnosticArray, "diagnostics", qos.LATEST)
+
+    def _on_wire(self, kind: type[Message], wire: Any) -> None:
+        if wire.checksum == self._node.mission.checksum:
+            with suppress(ValueError):
+                self.scene.receive(from_ros(kind, wire))
+
+    def poll(self) -> None:
+        """Draw, if that is due."""
+        waited = time.monotonic() - self._drawn
+        if self._revision == self.scene.revision or waited < _FRAME:
+            return
+        if waited >= STATUS_PERIOD or self._markers.get_subscription_count():
+            self._draw()
+
+    def _draw(self) -> None:
+        now, tiles = self._node.now, list(self.scene.tiles.values())
+        self._markers.publish(display.markers(now, self.scene))
+        if tiles != self._tiles:
+            points = np.vstack([tile.points for tile in tiles])
+            for key, writer in self._maps.items():
+                values = np.concatenate([getattr(tile, key) for tile in tiles])
+                writer.publish(display.point_cloud(now, points, values))
+        self._drawn, self._revision, self._tiles = time.monotonic(), self.scene.revision, tiles
+
+    def heartbeat(self) -> None:
+        """Say how each node is."""
+        node, peers, keeper = self._node, self._peers, self._timekeeper
+        report = display.diagnostics(
+            node.now,
+            peers.statuses.values(),
+            peers.silences(),
+            agent_names(node.mission),
+            node.strangers,
+            running=keeper is None or keeper.state == Control.RUNNING,
+        )
+        self._diagnostics.publish(report)
+
+    def close(self) -> None:
+        """Show how the mission ended."""
+        self._draw()
