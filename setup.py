@@ -10,6 +10,6 @@ sources = find_namespace_packages(include=["field_estimation", "field_estimation
 
 setup(
     version=manifest.findtext("version"),
-    packages=[*sources, "field_estimation.config"],
+    packages=[*sources, "field_estimation.config", "field_estimation.config.robots"],
     package_dir={"field_estimation.config": "config"},
 )

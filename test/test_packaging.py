@@ -28,9 +28,9 @@ def run_dependencies():
 def package_files():
     """Every file that an installed package must hold."""
     sources = [p for p in ROOT.glob("field_estimation/**/*.*") if "__pycache__" not in p.parts]
-    missions = ROOT.glob("config/*.yaml")
+    configs = ROOT.glob("config/**/*.yaml")
     return {str(p.relative_to(ROOT)) for p in sources if not p.name.startswith(".")} | {
-        f"field_estimation/config/{p.name}" for p in missions
+        f"field_estimation/{p.relative_to(ROOT)}" for p in configs
     }
 
 

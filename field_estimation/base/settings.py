@@ -1,0 +1,65 @@
+"""What a robot's profile says about how it drives and samples."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from field_estimation.errors import InputError
+from field_estimation.mission.mission import Mission
+
+
+@dataclass(frozen=True)
+class Settings:
+    """In metres, seconds and radians. `read` describes each."""
+
+    max_speed: float
+    max_turn_rate: float
+    max_acceleration: float
+    max_turn_acceleration: float
+    control_rate: float
+    latency: float
+    tolerance: float
+    pose_timeout: float
+    settle: float
+    average: float
+
+    @classmethod
+    def read(cls, mission: Mission, setting: Callable[[str, float, str], float]) -> "Settings":
+        """Ask for each `setting(name, default, description)`. The defaults suit the mission."""
+        robots, moment = mission.robots, min(1.0, 0.05 * mission.schedule.period)
+        values: dict[str, float] = {}
+
+        def ask(name: str, default: float, about: str, most: float = math.inf) -> float:
+            value, may_be_zero = setting(name, default, about), name in ("settle", "average")
+            if not (0 < value < math.inf or (may_be_zero and value == 0)):
+                least = "0 or more" if may_be_zero else "more than 0"
+                raise InputError(f"The parameter {name} must be {least}, not {value}. {about}")
+            values[name] = min(value, most)
+            return values[name]
+
+        speed = ask("max_speed", robots.max_speed, "The top speed, in m/s.", robots.max_speed)
+        turn = robots.max_turn_rate
+        turn = ask("max_turn_rate", turn, "The fastest turn, in rad/s.", turn)
+        ask("max_acceleration", speed / moment, "How hard it speeds up and brakes, in m/s^2.")
+        ask("max_turn_acceleration", turn / moment, "The same for turning, in rad/s^2.")
+        ask("control_rate", 20.0, "Commands a second.")
+        ask("latency", 0.1, "Seconds from a command until the wheels follow it.")
+        ask("tolerance", 0.02 * robots.max_step, "Metres by which it may stray from its route.")
+        ask("pose_timeout", 0.5, "The age in seconds at which a pose is stale.")
+        ask("settle", moment, "Seconds at rest before a reading counts.")
+        ask("average", moment, "Seconds over which readings are averaged.")
+        return cls(**values)
+
+    def stopping_distance(self, speed: float, delay: float) -> float:
+        """Return v t + v^2 / 2a: how far it goes, if it brakes `delay` seconds from now."""
+        return speed * delay + speed**2 / (2 * self.max_acceleration)
+
+    def driving_time(self, distance: float) -> float:
+        """Return the least seconds in which it can turn round, drive `distance` and stop."""
+        turning = _trip(math.pi, self.max_turn_rate, self.max_turn_acceleration)
+        return turning + _trip(distance, self.max_speed, self.max_acceleration)
+
+
+def _trip(distance: float, speed: float, acceleration: float) -> float:
+    peak = min(speed, math.sqrt(distance * acceleration))
+    return distance / peak + peak / acceleration

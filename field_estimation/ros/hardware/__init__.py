@@ -1,0 +1,1 @@
+"""A live robot's pose, sensor and commands, in the types that vendors use."""

@@ -1,0 +1,98 @@
+"""The control loop of a live robot, in the node's own thread."""
+
+import math
+import time
+from typing import Any
+
+from field_estimation.base.guard import BEACON_PERIOD
+from field_estimation.base.pilot import Pilot
+from field_estimation.base.settings import Settings
+from field_estimation.errors import InputError, suggest
+from field_estimation.network.beacon import Beacon
+from field_estimation.network.control import Control
+from field_estimation.network.messages import Leg, Wired
+from field_estimation.ros import qos
+from field_estimation.ros.convert import from_ros, ros_type, to_ros
+from field_estimation.ros.hardware.inputs import PoseInput, ReadingInput
+from field_estimation.ros.hardware.topics import topic_setting
+from field_estimation.ros.hardware.velocity import TYPES, VelocityOutput
+from field_estimation.ros.node import Part
+from field_estimation.ros.nodes.agent import AgentNode
+
+_COMMAND_TYPES = ("auto", *TYPES, "nav2")
+#: Seconds of wall time between cycles while a simulator's clock stands still.
+_STALLED = 0.25
+
+
+class Driver(Part):
+    """Joins the pilot to the hardware's topics, to the other robots, and to the robot's agent."""
+
+    def __init__(self, node: AgentNode) -> None:
+        """Read the parameters, and start at rest."""
+        self._node, self._keeper = node, node.timekeeper
+        kind = node.setting("command_type", "auto", f"One of {', '.join(_COMMAND_TYPES)}.")
+        if kind not in _COMMAND_TYPES:
+            cure = suggest(kind, _COMMAND_TYPES)
+            raise InputError(f"The parameter command_type cannot be '{kind}'. {cure}")
+        settings = Settings.read(node.mission, node.setting)
+        self._pilot = Pilot(node.get_name(), node.mission, settings, steers=kind != "nav2")
+        self._poses, self._readings = PoseInput(node, self._pilot), ReadingInput(node, self._pilot)
+        self._output = self._make_output(kind)
+        self._beacons = node.create_publisher(ros_type(Beacon), Beacon.topic, qos.LATEST)
+        node.create_subscription(ros_type(Beacon), Beacon.topic, self._on_beacon, qos.READ_ALL)
+        node.runner.on_wired = self._on_wired
+        self._cycle, self._state = 1 / settings.control_rate, self._keeper.state
+        self._cycled = self._cycled_wall = self._beaconed = -math.inf
+
+    def _make_output(self, kind: str) -> Any:
+        default = "{name}/navigate_to_pose" if kind == "nav2" else "{name}/cmd_vel"
+        topic = topic_setting(self._node, "command_topic", default, "A topic, or Nav2's action.")
+        if kind != "nav2":
+            return VelocityOutput(self._node, topic, kind)
+        try:
+            from field_estimation.ros.hardware.nav2 import Nav2Output
+        except ImportError as error:
+            raise InputError(f"command_type nav2 needs nav2_msgs ({error}). Install it.") from None
+        return Nav2Output(self._node, topic, self._poses)
+
+    def _on_beacon(self, wire: Any) -> None:
+        self._pilot.guard.hear(from_ros(Beacon, wire))
+
+    def _on_wired(self, message: Wired) -> None:
+        if isinstance(message, Leg):
+            self._pilot.drive(message)
+
+    def poll(self) -> float:
+        """Run a cycle when one is due, when a sample is, and when the fleet's state changes."""
+        node, pilot = self._node, self._pilot
+        clock, state = self._keeper.ros_time, self._keeper.state
+        on_time = 0 <= clock - self._cycled < self._cycle
+        stalled = time.monotonic() - self._cycled_wall > _STALLED
+        if not on_time or stalled or state != self._state or node.now >= pilot.sampler.due:
+            self._cycled, self._cycled_wall, self._state = clock, time.monotonic(), state
+            pilot.advance(clock, node.now, state)
+            self._poses.feed()
+            self._readings.feed()
+            self._output.send(pilot.command(self._output.listening), clock)
+            if measurement := pilot.measure():
+                node.runner.submit(measurement)
+            if not 0 <= clock - self._beaconed < BEACON_PERIOD and (beacon := pilot.beacon()):
+                self._beaconed = clock
+                self._beacons.publish(to_ros(beacon))
+        until_sample = pilot.sampler.due - node.now
+        sampling = state == Control.RUNNING and until_sample > 0
+        return min(self._cycled + self._cycle - clock, until_sample if sampling else math.inf)
+
+    def heartbeat(self) -> None:
+        """Look for the hardware's topics, and name all that is wrong."""
+        problems = {
+            "pose": self._poses.check(),
+            "reading": self._readings.check(self._keeper.ros_time),
+            "commands": self._output.check(),
+        }
+        for subject, problem in (problems | self._pilot.problems()).items():
+            self._node.complain(subject, problem)
+
+    def close(self) -> None:
+        """Stop the base."""
+        self._output.close(self._keeper.ros_time)

@@ -1,0 +1,107 @@
+"""Feeding the pilot with the robot's pose and its sensor's readings."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from field_estimation.base.field_path import FieldPath
+from field_estimation.base.frames import map_zero, start_zero
+from field_estimation.base.pilot import Pilot
+from field_estimation.errors import InputError, suggest
+from field_estimation.ros.hardware.pose_sources import SOURCES, Source, Wiring
+from field_estimation.ros.hardware.topics import Inlet, name_setting, stamp_of
+from field_estimation.ros.node import FleetNode
+
+_ORIGINS = ("auto", "start", "map")
+
+
+class PoseInput:
+    """Brings the poses on `pose_topic` into the working frame.
+
+    Attributes:
+        frame: The name of the source's own frame.
+        zero: Where that frame's zero is in the working frame.
+    """
+
+    def __init__(self, node: FleetNode, pilot: Pilot) -> None:
+        """Read the parameters."""
+        self._node, self._pilot = node, pilot
+        self._inlet = Inlet(node, "pose_topic", "{name}/odom", "Odometry, a pose, or tf.")
+        self._origin = node.setting("pose_origin", "auto", "The pose's zero: start or map.")
+        if self._origin not in _ORIGINS:
+            cure = suggest(self._origin, _ORIGINS)
+            raise InputError(f"The parameter pose_origin cannot be '{self._origin}'. {cure}")
+        heading = node.setting("start_heading", 0.0, "Radians from the x axis, at the start.")
+        if not abs(heading) <= math.tau:
+            raise InputError(f"The parameter start_heading is in radians, so {heading} is wrong.")
+        self._wiring = Wiring(
+            node,
+            self._inlet.topic,
+            name_setting(node, "map_frame", "map", "With tf, the frame that stands still."),
+            name_setting(node, "base_frame", "base_link", "With tf, the robot's frame."),
+        )
+        self.frame, self.zero = "", start_zero(node.mission, node.get_name(), heading)
+        self._source: Source | None = None
+        self._error = ""
+
+    def _open(self, kind: str) -> tuple[Callable[[Any], None], int]:
+        if kind not in SOURCES:
+            raise InputError(f"pose_topic must be one of {', '.join(SOURCES)}.")
+        self._source = source = SOURCES[kind](self._wiring)
+        if self._origin == "auto":
+            self._origin = source.origin
+        return source.receive, source.depth
+
+    def feed(self) -> None:
+        """Give the pilot the latest pose, if it is new."""
+        try:
+            fix = self._source.take() if self._source else None
+        except InputError as error:
+            self._error = f"No pose from {self._inlet.topic}: {error}"
+            return
+        if fix:
+            self._error, self.frame = "", fix.frame
+            if self._origin == "map":
+                self.zero = map_zero(self._node.mission, fix.pose)
+            self._pilot.locate(self.zero.place(fix.pose), fix.stamp, self._origin == "start")
+
+    def check(self) -> str:
+        """Look for the topic, and return what is wrong, or ""."""
+        topic = self._inlet.topic
+        stale = f"No fresh pose comes on {topic}. Check its driver, or raise pose_timeout."
+        problem = self._inlet.connect(self._open) or self._error
+        return problem or self._pilot.poses.skew_problem(topic) or stale * (not self._pilot.pose)
+
+
+class ReadingInput:
+    """Takes `reading_field` out of each message on `reading_topic`."""
+
+    def __init__(self, node: FleetNode, pilot: Pilot) -> None:
+        """Read the parameters."""
+        self._node, self._pilot = node, pilot
+        self._inlet = Inlet(node, "reading_topic", "{name}/reading", "The sensor's topic.")
+        field = node.setting("reading_field", "value", "The number in it, such as data[2].")
+        try:
+            self._path = FieldPath(field)
+        except InputError as error:
+            raise InputError(f"reading_field: {error}") from None
+        self._waiting: list[Any] = []
+        self._error = ""
+
+    def feed(self) -> None:
+        """Give the pilot the readings that have come."""
+        for wire in self._waiting:
+            try:
+                self._pilot.sense(self._path.read(wire), stamp_of(wire))
+                self._error = ""
+            except InputError as error:
+                self._error = f"reading_field does not fit {self._inlet.topic}: {error}"
+        self._waiting.clear()
+
+    def check(self, clock: float) -> str:
+        """Look for the topic, and return what is wrong, or ""."""
+        topic, stream = self._inlet.topic, self._pilot.readings
+        problem = self._inlet.connect(lambda kind: (self._waiting.append, 20)) or self._error
+        silent = clock - stream.arrived > self._node.mission.schedule.period
+        quiet = f"No reading comes on {topic}, though it has a publisher. Check the sensor."
+        return problem or quiet * silent or stream.skew_problem(topic)

@@ -1,0 +1,133 @@
+"""The types of message that a pose can come from. For another, add a source to `SOURCES`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from operator import attrgetter
+from typing import Any
+
+from rclpy.time import Time
+
+from field_estimation.base.frames import Pose
+from field_estimation.errors import InputError
+from field_estimation.ros import qos
+from field_estimation.ros.hardware.topics import message_class, stamp_of
+from field_estimation.ros.node import FleetNode
+
+try:
+    from tf_transformations import euler_from_quaternion
+except ImportError:
+    from transforms3d.euler import quat2euler
+
+    def euler_from_quaternion(xyzw: list[float]) -> tuple[float, float, float]:
+        """Return roll, pitch and yaw, by the library that tf_transformations wraps."""
+        return quat2euler([xyzw[3], *xyzw[:3]])
+
+
+_TF = "tf2_msgs/msg/TFMessage"
+
+
+@dataclass(frozen=True)
+class Wiring:
+    """What a source may need: the node, its topic, and the two ends of a transform."""
+
+    node: FleetNode
+    topic: str
+    map_frame: str
+    base_frame: str
+
+
+@dataclass(frozen=True)
+class Fix:
+    """A pose in the source's own `frame`, at `stamp` seconds of ROS time."""
+
+    pose: Pose
+    stamp: float
+    frame: str
+
+
+def _fix(wire: Any, place: Any, turn: Any) -> Fix:
+    quaternion = [turn.x, turn.y, turn.z, turn.w]
+    if not any(quaternion):
+        raise InputError("its orientation is all zeros. The robot needs a heading.")
+    pose = Pose(place.x, place.y, float(euler_from_quaternion(quaternion)[2]))
+    return Fix(pose, stamp_of(wire), wire.header.frame_id)
+
+
+class Source:
+    """Makes fixes of a topic's messages."""
+
+    #: The default of `pose_origin`, and how many messages may wait to be received.
+    origin, depth = "map", 1
+
+    def receive(self, wire: Any) -> None:
+        """Take a message. This is called at the topic's rate, so it should do little."""
+        raise NotImplementedError
+
+    def take(self) -> Fix | None:
+        """Return the latest fix if it is new, or raise InputError to say why there is none."""
+        raise NotImplementedError
+
+
+class PoseSource(Source):
+    """A message with a header, and a geometry_msgs/Pose in one of its fields."""
+
+    def __init__(self, field: str, origin: str, wiring: Wiring) -> None:
+        """Wait for a message."""
+        self._pose_of, self.origin = attrgetter(field), origin
+        self._wire: Any = None
+
+    def receive(self, wire: Any) -> None:
+        """Keep only the latest."""
+        self._wire = wire
+
+    def take(self) -> Fix | None:
+        """Convert the latest message."""
+        wire, self._wire = self._wire, None
+        if wire is None:
+            return None
+        pose = self._pose_of(wire)
+        return _fix(wire, pose.position, pose.orientation)
+
+
+class TfSource(Source):
+    """The transform from `map_frame` to `base_frame`, on the topic and on its twin, *_static."""
+
+    depth = 100
+
+    def __init__(self, wiring: Wiring) -> None:
+        """Listen. tf2's own listener is not used, as it knows only /tf."""
+        import tf2_ros
+
+        self._buffer, self._failure = tf2_ros.Buffer(), tf2_ros.TransformException
+        self._frames, self._stamp = (wiring.map_frame, wiring.base_frame), -1.0
+        static = f"{wiring.topic}_static"
+        wiring.node.create_subscription(message_class(_TF), static, self._on_static, qos.READ_ALL)
+
+    def _on_static(self, wire: Any) -> None:
+        for transform in wire.transforms:
+            self._buffer.set_transform_static(transform, "unknown")
+
+    def receive(self, wire: Any) -> None:
+        """Add to the tree."""
+        for transform in wire.transforms:
+            self._buffer.set_transform(transform, "unknown")
+
+    def take(self) -> Fix | None:
+        """Look up the latest transform, whose stamp is that of its oldest link."""
+        try:
+            found = self._buffer.lookup_transform(*self._frames, Time())
+        except self._failure as error:
+            raise InputError(f"{str(error).strip()} Check map_frame and base_frame.") from None
+        last, self._stamp = self._stamp, stamp_of(found)
+        if self._stamp == last:
+            return None
+        return _fix(found, found.transform.translation, found.transform.rotation)
+
+
+SOURCES: dict[str, Callable[[Wiring], Source]] = {
+    "nav_msgs/msg/Odometry": partial(PoseSource, "pose.pose", "start"),
+    "geometry_msgs/msg/PoseStamped": partial(PoseSource, "pose", "map"),
+    "geometry_msgs/msg/PoseWithCovarianceStamped": partial(PoseSource, "pose.pose", "map"),
+    _TF: TfSource,
+}

@@ -1,0 +1,72 @@
+"""Topics whose type is found from the graph."""
+
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any
+
+from rclpy.exceptions import InvalidTopicNameException
+from rclpy.expand_topic_name import expand_topic_name
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+
+from field_estimation.errors import InputError
+from field_estimation.ros.convert import to_seconds
+from field_estimation.ros.node import FleetNode
+
+
+def name_setting(node: FleetNode, parameter: str, default: str, description: str) -> str:
+    """Return a parameter in which {name} stands for the robot's name."""
+    return node.setting(parameter, default, description).replace("{name}", node.get_name())
+
+
+def topic_setting(node: FleetNode, parameter: str, default: str, description: str) -> str:
+    """Return the full name of the topic that a parameter gives, after remapping."""
+    topic = name_setting(node, parameter, default, description)
+    try:
+        expand_topic_name(topic, node.get_name(), node.get_namespace())
+    except (InvalidTopicNameException, ValueError):
+        raise InputError(f"The parameter {parameter} is not a topic's name: '{topic}'.") from None
+    return node.resolve_topic_name(topic)
+
+
+def message_class(name: str) -> Any:
+    """Return the class of a type such as sensor_msgs/msg/Temperature."""
+    module, _, kind = name.rpartition("/")
+    return getattr(import_module(module.replace("/", ".")), kind)
+
+
+def stamp_of(wire: Any) -> float:
+    """Return a message's stamp in seconds, or 0 if it has none."""
+    stamp = getattr(getattr(wire, "header", None), "stamp", None)
+    return to_seconds(stamp) if stamp else 0.0
+
+
+class Inlet:
+    """A subscription that waits for a publisher, to learn its type.
+
+    It is best effort and volatile, which every publisher's quality of service satisfies.
+    """
+
+    def __init__(self, node: FleetNode, parameter: str, default: str, description: str) -> None:
+        """Read the parameter that names the topic."""
+        self._node, self._parameter, self._open = node, parameter, False
+        self.topic = topic_setting(node, parameter, default, description)
+
+    def connect(self, handler: Callable[[str], tuple[Callable[[Any], None], int]]) -> str:
+        """Subscribe if that is still to do, and return what is wrong, or "".
+
+        Given the type's name, `handler` returns a callback and a depth, or raises InputError.
+        """
+        if not (found := self._node.get_publishers_info_by_topic(self.topic)):
+            return f"Nothing publishes {self.topic}. Start its driver, or set {self._parameter}."
+        if not self._open:
+            kind = found[0].topic_type
+            try:
+                wire_type, (callback, depth) = message_class(kind), handler(kind)
+            except (ImportError, AttributeError) as error:
+                return f"{self.topic} is a {kind}, which cannot be read ({error}). Install that."
+            except InputError as error:
+                return f"{self.topic} is a {kind}: {error}"
+            profile = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
+            self._node.create_subscription(wire_type, self.topic, callback, profile)
+            self._open = True
+        return ""

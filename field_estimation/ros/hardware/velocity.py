@@ -1,0 +1,76 @@
+"""Commands as Twist or TwistStamped."""
+
+import time
+from typing import Any
+
+from geometry_msgs.msg import Twist, TwistStamped
+from rclpy.duration import Duration
+from rclpy.qos import QoSCompatibility, QoSProfile, qos_check_compatible
+
+from field_estimation.base.pilot import Command
+from field_estimation.ros.convert import to_time
+from field_estimation.ros.node import FleetNode
+
+TYPES = {"twist": Twist, "twist_stamped": TwistStamped}
+#: Reliable suits every subscriber, and a depth of 1 never sends an old command again.
+_PROFILE = QoSProfile(depth=1)
+#: A best-effort base acknowledges nothing, so the last zero is repeated, this many seconds apart.
+_LAST_ZEROS, _GAP = 5, 0.02
+
+
+class VelocityOutput:
+    """Publishes velocities, in the type that the base subscribes to unless one is given.
+
+    Attributes:
+        listening: Whether a subscriber can receive them.
+    """
+
+    def __init__(self, node: FleetNode, topic: str, kind: str) -> None:
+        """Wait for a subscriber."""
+        self._node, self._topic, self.listening = node, topic, False
+        self._types = [TYPES[kind]] if kind in TYPES else [TwistStamped, Twist]
+        self._writer: Any = None
+
+    def check(self) -> str:
+        """Look for the base, and return what is wrong, or ""."""
+        node, topic = self._node, self._topic
+        readers = node.get_subscriptions_info_by_topic(topic)
+        wanted = {reader.topic_type for reader in readers}
+        usable = [kind for kind in self._types if f"geometry_msgs/msg/{kind.__name__}" in wanted]
+        if usable and not (self._writer and self._writer.msg_type in usable):
+            if self._writer:
+                node.destroy_publisher(self._writer)
+            self._writer = node.create_publisher(usable[0], topic, _PROFILE)
+        self.listening = bool(usable) and self._writer.get_subscription_count() > 0
+        if not readers:
+            return f"Nothing listens to {topic}. Start the base's driver, or set command_topic."
+        if not usable or len(wanted) > 1:
+            kinds = " and ".join(sorted(wanted))
+            if not usable or len(self._types) > 1:
+                return f"{topic} is read as {kinds}. Set command_type to what the base takes."
+        for reader in readers:
+            verdict, reason = qos_check_compatible(self._writer.qos_profile, reader.qos_profile)
+            if verdict == QoSCompatibility.ERROR:
+                return (
+                    f"QoS mismatch on {topic}, with {reader.node_name}: {reason} "
+                    "Commands are reliable and volatile, with no deadline."
+                )
+        return "" if self.listening else f"The subscriber to {topic} has not connected yet."
+
+    def send(self, command: Command, clock: float) -> None:
+        """Publish a command, stamped with the ROS time."""
+        if self._writer is None:
+            return
+        wire = twist = self._writer.msg_type()
+        if isinstance(wire, TwistStamped):
+            wire.header.stamp, twist = to_time(clock), wire.twist
+        twist.linear.x, twist.angular.z = command.speed, command.turn_rate
+        self._writer.publish(wire)
+
+    def close(self, clock: float) -> None:
+        """Send zero, and wait up to a second for the base to acknowledge it."""
+        if self._writer:
+            for _ in range(_LAST_ZEROS):
+                self.send(Command(), clock)
+                time.sleep(_GAP)
+            self._writer.wait_for_all_acked(Duration(seconds=1))
