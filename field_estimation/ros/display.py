@@ -15,7 +15,7 @@ from field_estimation.ros.convert import header
 from field_estimation.ros.scene import Scene
 from field_estimation.world.lockstep import Status
 
-#: Each layer's shape, its width in 400ths of the area's size, and its colour. Later ones lie on top.
+#: Each layer's shape, width in 400ths of the area's size, and colour. Later ones lie on top.
 _STYLES = {
     "station cells": (Marker.LINE_LIST, 1.0, (0.6, 0.6, 0.6)),
     "area": (Marker.LINE_LIST, 2.0, (1.0, 1.0, 1.0)),
@@ -103,8 +103,7 @@ def diagnostics(
     for status in statuses:
         found[status.node] = _diagnosis(status, silences.get(status.node), running)
         covered.update(status.agents)
-    others = {name: (DiagnosticStatus.STALE, "not heard from yet") for name in expected}
-    others = {name: state for name, state in others.items() if name not in covered}
+    others = dict.fromkeys(set(expected) - covered, (DiagnosticStatus.STALE, "not heard from yet"))
     others |= dict.fromkeys(strangers, (DiagnosticStatus.ERROR, "has loaded a different mission"))
     for name, (level, message) in others.items():
         found[name] = DiagnosticStatus(level=level, name=name, hardware_id=name, message=message)

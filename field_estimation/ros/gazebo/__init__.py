@@ -1,0 +1,1 @@
+"""A fleet in Gazebo: the world, the robots, the bridge, and their launch. This imports no ROS."""

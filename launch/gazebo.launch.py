@@ -1,0 +1,11 @@
+"""A fleet in Gazebo, in a world made from the mission. It ends when the mission does."""
+
+from launch import LaunchDescription
+
+from field_estimation.ros.gazebo.launching import GAZEBO_ARGUMENTS, gazebo_launch
+from field_estimation.ros.launch_actions import describe
+
+
+def generate_launch_description() -> LaunchDescription:
+    """Declare the arguments, and start Gazebo, the bridge and the fleet."""
+    return describe(GAZEBO_ARGUMENTS, gazebo_launch)
