@@ -99,7 +99,8 @@ def diagnostics(
         strangers: The nodes that have loaded a different mission.
         running: Whether the mission is under way, which makes a problem an error.
     """
-    found, covered = {}, set()
+    found: dict[str, DiagnosticStatus] = {}
+    covered: set[str] = set()
     for status in statuses:
         found[status.node] = _diagnosis(status, silences.get(status.node), running)
         covered.update(status.agents)

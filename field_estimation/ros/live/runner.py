@@ -88,17 +88,12 @@ class LiveRunner(Part):
 
     def heartbeat(self) -> None:
         """End the node once the mission is over, and no monitor is still reading."""
-        aborted = self._timekeeper.state == Control.ABORTED
-        if aborted or self.wait is None:
+        if self.wait is None or self._timekeeper.state == Control.ABORTED:
             self._ended = min(self._ended, time.monotonic())
-            peers = self._timekeeper.peers
-            if monitor := peers.statuses.get("monitor"):
-                # One that is out of radio range may come back for the mission's data.
-                patience = _LINGER * bool(monitor.waiting_for)
-            else:  # long enough for its last messages to get through
-                patience = SILENT
-            if aborted and any(status.waiting_for for status in peers.present()):
-                patience = max(patience, SILENT)  # it may be the only one who can tell them
+            monitor = self._timekeeper.peers.statuses.get("monitor")
+            # A monitor that is out of range may come back. Without one, the node stays long enough
+            # for its last messages, or the abort, to reach its peers.
+            patience = _LINGER if monitor and monitor.waiting_for else SILENT
             self._node.done = time.monotonic() >= self._ended + patience
 
     def close(self) -> None:
