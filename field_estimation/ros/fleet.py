@@ -98,6 +98,16 @@ class Fleet:
             self, processes=[*self.processes, *processes], variables=self.variables | variables
         )
 
+    def with_robots(self, **parameters: Any) -> "Fleet":
+        """Return the fleet with more parameters for each robot."""
+        processes = [
+            replace(each, parameters=each.parameters | parameters)
+            if each.executable == "robot"
+            else each
+            for each in self.processes
+        ]
+        return replace(self, processes=processes)
+
 
 def node_variables() -> dict[str, str]:
     """Return the environment variables for a node that this process starts."""

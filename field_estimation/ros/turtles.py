@@ -70,7 +70,9 @@ def turtlesim_launch(values: Values) -> Launch:
     """Return what turtlesim.launch.py starts."""
     mission = load_mission(values["mission"])
     speed = checked_speed(number(values, "speed")) if values["speed"] else default_speed(mission)
-    fleet = live_fleet(mission, values)
+    # A robot's timing is in seconds of its own clock, but delays come in turtlesim's.
+    timing = {"control_rate": 20.0 / speed, "latency": 0.06 * speed, "pose_timeout": 0.5 * speed}
+    fleet = live_fleet(mission, values).with_robots(**timing)
     bridge = {"mission": fleet.mission_file, "speed": speed}
     return Launch.of(
         fleet.plus(

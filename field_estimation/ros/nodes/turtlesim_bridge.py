@@ -42,9 +42,9 @@ class TurtlesimBridge(FleetNode):
         about = "Seconds of mission time in one of turtlesim's."
         speed = self.setting("speed", default_speed(self.mission), about)
         self._scale = Scale.fit(self.mission, speed)
-        messages, self._services = _types()
-        self._spawn = self.create_client(self._services.Spawn, f"{TURTLESIM}/spawn")
-        self._kill = self.create_client(self._services.Kill, f"{TURTLESIM}/kill")
+        messages, self._srv = _types()
+        self._spawn = self.create_client(self._srv.Spawn, f"{TURTLESIM}/spawn")
+        self._kill = self.create_client(self._srv.Kill, f"{TURTLESIM}/kill")
         self._clock_writer = self.create_publisher(Clock, "/clock", 1)
         self._poses: dict[str, Any] = {}
         self._odometry: dict[str, Any] = {}
@@ -67,11 +67,11 @@ class TurtlesimBridge(FleetNode):
         ready = self._spawn.service_is_ready() and self._kill.service_is_ready()
         if ready and len(self._poses) < len(robots.names) and now > self._asked + _PATIENCE:
             self._asked = now
-            self._kill.call_async(self._services.Kill.Request(name="turtle1"))
+            self._kill.call_async(self._srv.Kill.Request(name="turtle1"))
             for robot, start in zip(robots.names, robots.starts.tolist(), strict=True):
                 if robot not in self._poses:
                     x, y = self._scale.to_turtle(*start)
-                    self._spawn.call_async(self._services.Spawn.Request(x=x, y=y, name=robot))
+                    self._spawn.call_async(self._srv.Spawn.Request(x=x, y=y, name=robot))
         problem = f"No poses come from turtlesim in {self.resolve_topic_name(TURTLESIM)}. Start it."
         self.complain("turtlesim", problem * (now > self._heard + _PATIENCE))
 
