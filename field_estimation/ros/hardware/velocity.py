@@ -5,7 +5,7 @@ from typing import Any
 
 from geometry_msgs.msg import Twist, TwistStamped
 from rclpy.duration import Duration
-from rclpy.qos import QoSCompatibility, QoSProfile, qos_check_compatible
+from rclpy.qos import DurabilityPolicy, LivelinessPolicy, QoSProfile
 
 from field_estimation.base.pilot import Command
 from field_estimation.ros.convert import to_time
@@ -16,6 +16,8 @@ TYPES = {"twist": Twist, "twist_stamped": TwistStamped}
 _PROFILE = QoSProfile(depth=1)
 #: A best-effort base acknowledges nothing, so the last zero is repeated, this many seconds apart.
 _LAST_ZEROS, _GAP = 5, 0.02
+#: Nanoseconds. Each middleware has a different number for an endless time, but all exceed this.
+_ENDLESS = 10**18
 
 
 class VelocityOutput:
@@ -49,11 +51,10 @@ class VelocityOutput:
             if not usable or len(self._types) > 1:
                 return f"{topic} is read as {kinds}. Set command_type to what the base takes."
         for reader in readers:
-            verdict, reason = qos_check_compatible(self._writer.qos_profile, reader.qos_profile)
-            if verdict == QoSCompatibility.ERROR:
+            if demands := _demands(reader.qos_profile):
                 return (
-                    f"QoS mismatch on {topic}, with {reader.node_name}: {reason} "
-                    "Commands are reliable and volatile, with no deadline."
+                    f"QoS mismatch on {topic}, with {reader.node_name}: it demands {demands}. "
+                    "Give it the default quality of service."
                 )
         return "" if self.listening else f"The subscriber to {topic} has not connected yet."
 
@@ -74,3 +75,17 @@ class VelocityOutput:
                 self.send(Command(), clock)
                 time.sleep(_GAP)
             self._writer.wait_for_all_acked(Duration(seconds=1))
+
+
+def _demands(profile: QoSProfile) -> str:
+    """Return what a subscriber asks for that `_PROFILE` does not offer.
+
+    rclpy's own check takes the endless durations that the graph reports for limits.
+    """
+    asked = {
+        "transient-local durability": profile.durability == DurabilityPolicy.TRANSIENT_LOCAL,
+        "manual liveliness": profile.liveliness == LivelinessPolicy.MANUAL_BY_TOPIC,
+        "a deadline": 0 < profile.deadline.nanoseconds < _ENDLESS,
+        "a liveliness lease": 0 < profile.liveliness_lease_duration.nanoseconds < _ENDLESS,
+    }
+    return " and ".join(name for name, wanted in asked.items() if wanted)
