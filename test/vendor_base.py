@@ -1,0 +1,169 @@
+"""A process that behaves like vendors' bases: vendor_base.py MISSION LOG [--nav2] NAME=HEADING...
+
+Each robot stands at its start. It has best-effort `odom` from its own zero, takes TwistStamped
+alone on `cmd_vel`, acts on it one tick late, never lets it lapse, and has a `temperature` topic.
+Its wheels slip and it pulls to the left. Its odometry sees most of that, and so drifts a little.
+With --nav2 it has `tf`, `tf_static` and a plain server of `navigate_to_pose` instead.
+
+It owns /clock, and waits for each tick's commands, so a busy computer only makes a run longer.
+LOG gets a line of JSON a tick: the time, and each robot's true x, y, speed and turn rate.
+"""
+
+import json
+import math
+import random
+import sys
+import time
+from pathlib import Path
+
+import yaml
+
+#: Seconds. The control rate to go with it is 8.
+TICK = 0.125
+DRIFT = 0.002
+
+
+def temperature(x, y):
+    return 20 + x + 2 * y
+
+
+class Base:
+    def __init__(self, node, name, start, heading):
+        from geometry_msgs.msg import TwistStamped
+        from nav_msgs.msg import Odometry
+        from rclpy.qos import qos_profile_sensor_data as sensor
+        from sensor_msgs.msg import Temperature
+
+        self.true, self.odom = [*start, heading], [0.0, 0.0, 0.0]
+        self.command = self.acting = (0.0, 0.0)
+        self.answered, self.random = 0.0, random.Random(name)
+        self.poses = node.create_publisher(Odometry, f"{name}/odom", sensor)
+        self.readings = node.create_publisher(Temperature, f"{name}/temperature", sensor)
+        node.create_subscription(TwistStamped, f"{name}/cmd_vel", self.on_command, 10)
+
+    def on_command(self, wire):
+        self.command = wire.twist.linear.x, wire.twist.angular.z
+        self.answered = wire.header.stamp.sec + wire.header.stamp.nanosec / 1e9
+
+    def move(self):
+        (speed, turn), self.acting = self.acting, self.command
+        speed *= self.random.uniform(0.75, 0.95)
+        turn = 0.8 * turn + 0.05 * speed
+        for pose, scale in ((self.true, 1), (self.odom, 1 + DRIFT)):
+            pose[0] += scale * speed * TICK * math.cos(pose[2] + turn * TICK / 2)
+            pose[1] += scale * speed * TICK * math.sin(pose[2] + turn * TICK / 2)
+            pose[2] += turn * TICK
+
+    def publish(self, stamp):
+        odometry = self.poses.msg_type()
+        reading = self.readings.msg_type(temperature=float(temperature(*self.true[:2])))
+        odometry.header.stamp = reading.header.stamp = stamp
+        _fill(odometry.pose.pose.position, odometry.pose.pose.orientation, self.odom)
+        self.poses.publish(odometry)
+        self.readings.publish(reading)
+
+
+class NavigatingBase(Base):
+    def __init__(self, node, name, start, heading):
+        from nav2_msgs.action import NavigateToPose
+        from rclpy.action import ActionServer, CancelResponse
+        from rclpy.qos import DurabilityPolicy, QoSProfile
+        from tf2_msgs.msg import TFMessage
+
+        super().__init__(node, name, start, heading)
+        self.goal, self.result = None, NavigateToPose.Result
+        self.tf = node.create_publisher(TFMessage, f"{name}/tf", 10)
+        latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        self.static = node.create_publisher(TFMessage, f"{name}/tf_static", latched)
+        self.static.publish(TFMessage(transforms=[_transform("map", "odom", self.true)]))
+        self.server = ActionServer(
+            node,
+            NavigateToPose,
+            f"{name}/navigate_to_pose",
+            self.execute,
+            cancel_callback=lambda _: CancelResponse.ACCEPT,
+        )
+
+    async def execute(self, handle):
+        from rclpy.task import Future
+
+        assert handle.request.pose.header.frame_id == "map"
+        self.goal = handle, (ended := Future())
+        await ended
+        handle.canceled() if handle.is_cancel_requested else handle.succeed()
+        return self.result()
+
+    def move(self):
+        self.command = 0.0, 0.0
+        if self.goal:
+            handle, ended = self.goal
+            place = handle.request.pose.pose.position
+            dx, dy = place.x - self.true[0], place.y - self.true[1]
+            error = math.remainder(math.atan2(dy, dx) - self.true[2], math.tau)
+            if handle.is_cancel_requested or math.hypot(dx, dy) < 0.05:
+                self.goal = None
+                ended.set_result(None)
+            else:
+                self.command = 0.2 * (abs(error) < 0.2), max(-1.5, min(2 * error, 1.5))
+        super().move()
+
+    def publish(self, stamp):
+        super().publish(stamp)
+        link = _transform("odom", "base_link", self.odom)
+        link.header.stamp = stamp
+        self.tf.publish(self.tf.msg_type(transforms=[link]))
+
+
+def _fill(place, turn, pose):
+    place.x, place.y = float(pose[0]), float(pose[1])
+    turn.z, turn.w = math.sin(pose[2] / 2), math.cos(pose[2] / 2)
+
+
+def _transform(parent, child, pose):
+    from geometry_msgs.msg import TransformStamped
+
+    link = TransformStamped(child_frame_id=child)
+    link.header.frame_id = parent
+    _fill(link.transform.translation, link.transform.rotation, pose)
+    return link
+
+
+def main(mission, log, *words):
+    import rclpy
+    from rclpy.time import Time
+    from rosgraph_msgs.msg import Clock
+
+    rclpy.init()
+    node = rclpy.create_node("vendor")
+    executor = rclpy.get_global_executor()
+    executor.add_node(node)
+    starts = yaml.safe_load(Path(mission).read_text())["robots"]["start"]
+    kind, bases = NavigatingBase if "--nav2" in words else Base, {}
+    for name, heading in (word.split("=") for word in words if "=" in word):
+        bases[name] = kind(node, name, starts[int(name.split("_")[1]) - 1], float(heading))
+    clock, now = node.create_publisher(Clock, "/clock", 1), 1000.0
+
+    def awaited(name):
+        return bases[name].answered < now and node.count_publishers(f"{name}/cmd_vel")
+
+    with Path(log).open("w", buffering=1) as file:
+        while True:
+            now += TICK
+            stamp = Time(seconds=now).to_msg()
+            for base in bases.values():
+                base.move()
+                base.publish(stamp)
+            clock.publish(Clock(clock=stamp))
+            rows = {name: [*base.true[:2], *base.command] for name, base in bases.items()}
+            print(json.dumps({"t": now, **rows}), file=file)
+            began = time.monotonic()
+            steered = any(node.count_publishers(f"{name}/cmd_vel") for name in bases)
+            least = 0.01 if steered else TICK / 2
+            while (spent := time.monotonic() - began) < least or (
+                spent < 2 and any(map(awaited, bases))
+            ):
+                executor.spin_once(timeout_sec=0.01)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
