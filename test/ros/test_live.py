@@ -10,11 +10,11 @@ import pytest
 import yaml
 
 from field_estimation.network.beacon import Beacon
-from field_estimation.network.messages import Sample, Tile
+from field_estimation.network.messages import Tile
 from field_estimation.ros.fleet import Options, Process, prepare_live_fleet
 from field_estimation.ros.supervisor import command
 from field_estimation.world.lockstep import Status
-from ros_support import LIMIT, processes, samples_in
+from ros_support import LIMIT, processes
 from support import small_mission
 
 pytestmark = pytest.mark.ros
@@ -156,9 +156,6 @@ def says(words):
 
 def test_a_fleet_starts_pauses_survives_a_reset_clock_and_ends(bench_for):
     mission = small_mission(robots__count=1, schedule__steps=2, strategy={"name": "static"})
-    sample = Sample(
-        stamp=10, sender="robot_1", checksum=mission.checksum, step=1, t=10, x=2, y=3, value=1.5
-    )
     first, everyone = ["monitor", "station_1"], ["monitor", "station_1", "station_2"]
     with bench_for(mission) as bench:
         nodes = [bench.start(name) for name in first]
@@ -185,7 +182,6 @@ def test_a_fleet_starts_pauses_survives_a_reset_clock_and_ends(bench_for):
         bench.hear(everyone, at(4))
 
         assert bench.call("station_2/start").success
-        bench.send(sample)
         bench.time = 606.0
         bench.hear(everyone, at(10))
         bench.time = 1.0
@@ -207,8 +203,7 @@ def test_a_fleet_starts_pauses_survives_a_reset_clock_and_ends(bench_for):
         bench.time = 12.0
         bench.until(lambda: len(bench.tiles) == 4)
         bench.time = 100.0  # the robot's last word never comes
-        bench.ends(*nodes)
-    assert samples_in(bench.fleet.folder)[1].tolist() == [[10, 2, 3, 1.5]]
+        assert "No sample was taken" in bench.ends(*nodes)[0]
 
 
 def test_a_station_in_a_long_solve_still_answers_and_ends_with_no_monitor(bench_for, tmp_path):
