@@ -6,7 +6,8 @@ Its wheels slip and it pulls to the left. Its odometry sees most of that, and so
 With --nav2 it has `tf`, `tf_static` and a plain server of `navigate_to_pose` instead.
 
 It owns /clock, and waits for each tick's commands, so a busy computer only makes a run longer.
-LOG gets a line of JSON a tick: the time, and each robot's true x, y, speed and turn rate.
+LOG gets a line of JSON a tick: the time, the count of cancelled goals, and each robot's true x and y
+and commanded speed and turn rate.
 """
 
 import json
@@ -28,6 +29,8 @@ def temperature(x, y):
 
 
 class Base:
+    cancelled = 0
+
     def __init__(self, node, name, start, heading):
         from geometry_msgs.msg import TwistStamped
         from nav_msgs.msg import Odometry
@@ -90,6 +93,7 @@ class NavigatingBase(Base):
         assert handle.request.pose.header.frame_id == "map"
         self.goal = handle, (ended := Future())
         await ended
+        self.cancelled += handle.is_cancel_requested
         handle.canceled() if handle.is_cancel_requested else handle.succeed()
         return self.result()
 
@@ -155,7 +159,8 @@ def main(mission, log, *words):
                 base.publish(stamp)
             clock.publish(Clock(clock=stamp))
             rows = {name: [*base.true[:2], *base.command] for name, base in bases.items()}
-            print(json.dumps({"t": now, **rows}), file=file)
+            cancelled = sum(base.cancelled for base in bases.values())
+            print(json.dumps({"t": now, "cancelled": cancelled, **rows}), file=file)
             began = time.monotonic()
             steered = any(node.count_publishers(f"{name}/cmd_vel") for name in bases)
             least = 0.01 if steered else TICK / 2

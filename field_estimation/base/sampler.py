@@ -23,7 +23,7 @@ class Sampler:
         """Wait for the first step."""
         self._robot, self._mission, self._settings = robot, mission, settings
         self.step, self.problem = 1, ""
-        self._settled = -math.inf
+        self._settled, self._joined = -math.inf, False
         self._readings: deque[tuple[float, float]] = deque()
         self._poses: list[tuple[float, float, float]] = []
 
@@ -58,6 +58,9 @@ class Sampler:
 
     def measure(self, now: float, pose: Pose | None) -> Measurement | None:
         """Return the measurement that is due, if any, given the present pose if it is fresh."""
+        if now > 0 and not self._joined:  # a node that starts in mid-mission has missed nothing
+            self._joined = True
+            self.step = max(self.step, math.ceil(now / self._mission.schedule.period))
         late, patience = now - self.due, self._mission.window / 2
         if late < 0 or ((pose is None or not self._readings) and late < patience / 2):
             return None

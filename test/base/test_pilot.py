@@ -49,7 +49,6 @@ class Rig:
         self.posing, self.skew, self.listening, self.reading_ticks = True, 0.0, True, 2
         self.commands, self.path, self.measurements = [], [], []
         self._queue = deque([Command()] * 2)
-        self.pilot.sampler.step = 2
 
     def drive(self, *corners, region=EVERYWHERE):
         route = np.array([self.pose.position, *corners], dtype=float)
@@ -98,7 +97,8 @@ def moving():
 def test_it_follows_a_polyline_within_its_limits(heading, first, second):
     corner = Pose(4, 4, first).ahead(1.2)
     goal = Pose(*corner, second).ahead(0.8)
-    rig = Rig(4, 4, heading, max_speed=0.4, max_turn_rate=9.0).drive(corner, goal).run(22)
+    rig = Rig(4, 4, heading, max_speed=0.4, max_turn_rate=9.0).run(TICK)
+    rig.drive(corner, goal).run(22)
     line = shapely.LineString([[4, 4], corner, goal])
     assert shapely.distance(line, shapely.points(rig.path)).max() < settings().tolerance
     assert math.dist(rig.pose.position, goal) < settings().tolerance

@@ -184,17 +184,14 @@ def test_a_robot_takes_its_pose_from_tf_and_gives_goals_to_nav2(tmp_path):
         site.call("robot_1/start")
         site.await_samples(2)
         site.await_driving("robot_1")
+        cancelled = site.log("truth")[-1]["cancelled"]
         node.send_signal(signal.SIGTERM)
         assert node.wait(LIMIT) == 0
         site.assert_stops("robot_1")
     site.assert_samples_are_true()
     second = site.log("samples")[1]
     assert np.hypot(second["x"] - paused[0], second["y"] - paused[1]) > 0.1
-    # The random strategy's legs are longer than this, so the last goal was cancelled.
-    assert (
-        np.hypot(*np.subtract(site.log("truth")[-1]["robot_1"][:2], [second["x"], second["y"]]))
-        < 0.6
-    )
+    assert site.log("truth")[-1]["cancelled"] > cancelled >= 1
 
 
 @pytest.mark.parametrize("kind", ["PoseStamped", "PoseWithCovarianceStamped"])
