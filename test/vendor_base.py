@@ -6,7 +6,7 @@ Its wheels slip and it pulls to the left. Its odometry sees most of that, and so
 With --nav2 it has `tf`, `tf_static` and a plain server of `navigate_to_pose` instead.
 
 It owns /clock, and waits for each tick's commands, so a busy computer only makes a run longer.
-LOG gets a line of JSON a tick: the time, the count of cancelled goals, and each robot's true x and y
+LOG gets a line of JSON a tick: the time, the count of cancelled goals, and each robot's true place
 and commanded speed and turn rate.
 """
 
