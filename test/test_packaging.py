@@ -35,7 +35,7 @@ def package_files():
 
 
 def test_rosdep_and_pip_install_the_same_libraries():
-    keys = {"Pillow": "pil", "PyYAML": "yaml"}
+    keys = {"Pillow": "pil", "PyYAML": "yaml", "rosbags": "rosbags-pip"}
     names = [re.split("[>=]", line)[0] for line in requirements("runtime")]
     expected = {f"python3-{keys.get(name, name)}" for name in names}
     assert {key for key in run_dependencies() if key.startswith("python3-")} == expected
