@@ -31,6 +31,22 @@ class Survey:
     warnings: Sequence[str] = ()
     epoch: float | None = None
 
+    def paths(self) -> dict[str, Array]:
+        """Return each robot's points in order of time.
+
+        Samples that name no robot are one path only if they have times, and few share one. Else
+        they come from fixed sensors, or are in no known order.
+        """
+        count = len(self.points)
+        order = np.arange(count) if self.times is None else np.argsort(self.times, kind="stable")
+        if self.robots is None:
+            driven = self.times is not None and len(np.unique(self.times)) > count / 2
+            return {"robot": self.points[order]} if driven else {}
+        rows: dict[str, list[int]] = {}
+        for row in order.tolist():
+            rows.setdefault(self.robots[row], []).append(row)
+        return {robot: self.points[own] for robot, own in rows.items()}
+
 
 def read_survey(
     paths: Path | Sequence[Path], value: str | None = None, columns: Mapping[str, str] | None = None
