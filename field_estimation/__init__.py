@@ -24,7 +24,7 @@ _PUBLIC = {
     "Surroundings": "strategies.robot",
     "load_mission": "strategies.registry",
     "run": "runner",
-    "Run": "runner",
+    "Run": "results.outcome",
     "place": "studies.place",
     "covering_radius": "model.multicenter",
     "packing_radius": "model.multicenter",

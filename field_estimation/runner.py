@@ -3,15 +3,14 @@
 import json
 import logging
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from field_estimation.errors import InputError, RunError, suggest
 from field_estimation.local.engine import LocalEngine
 from field_estimation.mission.mission import Mission
 from field_estimation.results.folder import claim_folder, write_results
+from field_estimation.results.outcome import Run
 from field_estimation.results.result import Result
 from field_estimation.ros.fleet import Options, prepare_fleet
 from field_estimation.ros.supervisor import supervise
@@ -19,14 +18,6 @@ from field_estimation.strategies.registry import load_mission
 
 ENGINES = ("local", "ros")
 _log = logging.getLogger("field_estimation")
-
-
-@dataclass(frozen=True)
-class Run:
-    """A run's `folder`, and the content of its summary.json."""
-
-    folder: Path
-    summary: dict[str, Any]
 
 
 def run(

@@ -1,5 +1,8 @@
 """map.png: the truth where it is known, the estimate and its uncertainty, at the last step."""
 
+import warnings
+from collections.abc import Iterable, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,8 +14,10 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from field_estimation.geometry import Array
+from field_estimation.geometry.area import Grid
 from field_estimation.results import view
-from field_estimation.results.result import Result
+from field_estimation.results.sheet import Sheet
+from field_estimation.results.snapshot import Snapshot
 
 _INK, _MUTED, _CELL = "#17212b", "#5b6773", "#4cc9e0"
 _DPI = 130
@@ -20,14 +25,26 @@ _DPI = 130
 _MARGIN, _HEADER, _ABOVE, _BELOW, _GAP = 0.95, 0.85, 0.4, 1.0, 0.45
 
 
-def write_map_figure(result: Result, path: Path) -> None:
-    """Write the map as a PNG."""
-    map_figure(result).savefig(path, format="png", dpi=_DPI, facecolor="white")
+def save_figure(figure: Figure, path: Path) -> None:
+    """Write a figure as a PNG."""
+    with warnings.catch_warnings():
+        # A column's name may be in any script, and a box for a letter costs the map nothing.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(path, format="png", dpi=_DPI, facecolor="white")
 
 
-def map_figure(result: Result) -> Figure:
-    """Return the figure, in the mission file's coordinates. Truth and estimate share a scale."""
-    final, area = result.final, result.mission.area
+def draw_map(
+    sheet: Sheet,
+    final: Snapshot,
+    header: Sequence[str],
+    stations: Iterable[tuple[Array, Array]] = (),
+    since: float = -np.inf,
+) -> Figure:
+    """Return the figure, in the user's coordinates. Truth and estimate share a scale.
+
+    `header` is a title and two lines of notes. Paths start at the time `since`.
+    """
+    area = sheet.area
     deviation = np.sqrt(final.map.variance)
     values = (view.VALUE_COLOURS, view.limits(final.truth, final.map.mean))
     deviations = (view.DEVIATION_COLOURS, view.limits(deviation, np.zeros(1)))
@@ -40,17 +57,17 @@ def map_figure(result: Result) -> Figure:
 
     figure, slots = _lay_out(len(panels), view.panel_aspect(area), view.is_stacked(area))
     for (axes, bar), (title, detail, data, colours, scale) in zip(slots, panels, strict=True):
-        _draw_image(axes, result, data, colours, scale)
+        _draw_image(axes, sheet, final.grid, data, colours, scale)
         figure.colorbar(axes.images[0], cax=bar, orientation="horizontal", ticks=MaxNLocator(5))
         bar.spines[:].set_visible(False)
         bar.set_xlabel(detail, color=_MUTED, fontsize=9, labelpad=2)
         bar.tick_params(colors=_MUTED, labelsize=8, length=2)
         axes.set_title(title, loc="left", color=_INK, fontsize=12, fontweight="bold")
-    _draw_stations(slots[-1][0], result)
-    _draw_samples(slots[-1][0], result)
-    _draw_paths(slots[-2][0], result)
-    _draw_samples(slots[-2][0], result)
-    _write_header(figure, result)
+    _draw_stations(slots[-1][0], stations, sheet.origin)
+    _draw_samples(slots[-1][0], sheet)
+    _draw_paths(slots[-2][0], sheet, since)
+    _draw_samples(slots[-2][0], sheet)
+    _write_header(figure, *header)
     return figure
 
 
@@ -81,9 +98,9 @@ def _lay_out(count: int, aspect: float, stacked: bool) -> tuple[Figure, list[tup
 
 
 def _draw_image(
-    axes: Axes, result: Result, values: Array, colours: str, scale: tuple[float, float]
+    axes: Axes, sheet: Sheet, grid: Grid, values: Array, colours: str, scale: tuple[float, float]
 ) -> None:
-    grid, area, origin = result.final.grid, result.mission.area, result.mission.origin
+    area, origin = sheet.area, sheet.origin
     (left, bottom), (width, height) = area.low + origin, area.size
     outline = np.array(area.shape.exterior.coords) + origin
     edge = Polygon(outline, fill=False, edgecolor=_INK, linewidth=0.8, clip_on=False, zorder=2)
@@ -102,50 +119,35 @@ def _draw_image(
     axes.set(xlim=(left, left + width), ylim=(bottom, bottom + height))
 
 
-def _draw_paths(axes: Axes, result: Result) -> None:
-    width = float(np.clip(25 / np.sqrt(result.usable + 1), 0.4, 1.3))
+def _draw_paths(axes: Axes, sheet: Sheet, since: float) -> None:
+    width = float(np.clip(25 / np.sqrt(len(sheet.samples.values) + 1), 0.4, 1.3))
     halo = [withStroke(linewidth=1.9 * width, foreground=_INK, alpha=0.55)]
-    since = result.mission.schedule.due(result.final.step - view.TRAIL)
-    for index, rows in enumerate(view.paths(result.record).values()):
+    for index, rows in enumerate(sheet.paths.values()):
         shown = rows[:, 0] >= since
         shown[-1:] = True  # a robot that stopped long ago is still there
-        x, y = (rows[shown, 1:] + result.mission.origin).T
+        x, y = (rows[shown, 1:] + sheet.origin).T
         colour = view.robot_colour(index)
         axes.plot(x, y, color=colour, linewidth=width, path_effects=halo, zorder=3)
         axes.plot(x[-1:], y[-1:], "o", ms=8, mfc=colour, mec=_INK, clip_on=False, zorder=6)
 
 
-def _draw_samples(axes: Axes, result: Result) -> None:
-    points = [(s.x, s.y) for s in result.record.samples if np.isfinite(s.value)]
-    x, y = (np.reshape(points, (-1, 2)) + result.mission.origin).T
+def _draw_samples(axes: Axes, sheet: Sheet) -> None:
+    points = sheet.samples.points[np.isfinite(sheet.samples.values)]
+    x, y = (points + sheet.origin).T
     size = float(np.clip(40 / np.sqrt(len(points) + 1), 1.0, 3.2))
-    axes.plot(x, y, "o", ms=size, mfc="white", mec=_INK, mew=size / 8, zorder=4)
+    axes.plot(x, y, "o", ms=size, mfc="white", mec=_INK, mew=size / 8 * (size > 1), zorder=4)
 
 
-def _draw_stations(axes: Axes, result: Result) -> None:
-    origin = result.mission.origin
-    stations = view.running_stations(result.record).values()
+def _draw_stations(axes: Axes, stations: Iterable[tuple[Array, Array]], origin: Array) -> None:
     for position, cell in stations:
         axes.add_patch(Polygon(cell + origin, fill=False, edgecolor=_CELL, linewidth=0.8))
         axes.plot(*(position + origin), "^", ms=9, mfc="#7fe7ff", mec=_INK, zorder=5)
 
 
-def _write_header(figure: Figure, result: Result) -> None:
-    final, mission, record = result.final, result.mission, result.record
-    stations = len(view.running_stations(record))
-    title = (
-        f"{view.counted(len(mission.robots.names), 'robot')}, "
-        f"{view.counted(result.usable, 'sample')}: "
-        + (f"RMSE {view.number(final.rmse)}, " if final.rmse is not None else "")
-        + f"predicted error {view.number(final.predicted_error)}"
-    )
-    detail = (
-        f"Strategy {mission.strategy}, step {record.last_step} of {mission.schedule.steps}. "
-        f"Lines are paths{', triangles stations' if stations else ''} and dots samples. "
-        "Axes in metres."
-    )
-    notes = f"{view.stretch_note(mission.area)} {view.trail_note(record.last_step)}".strip()
+def _write_header(figure: Figure, title: str, detail: str, notes: str) -> None:
     across, up = figure.get_size_inches()
-    figure.text(_MARGIN / across, 1 - 0.42 / up, title, color=_INK, fontsize=15, fontweight="bold")
-    figure.text(_MARGIN / across, 1 - 0.68 / up, detail, color=_MUTED, fontsize=9)
-    figure.text(_MARGIN / across, 1 - 0.86 / up, notes, color=_MUTED, fontsize=9)
+    # Without parse_math=False, a name between dollar signs would be read as a formula.
+    write = partial(figure.text, _MARGIN / across, parse_math=False)
+    write(1 - 0.42 / up, title, color=_INK, fontsize=15, fontweight="bold")
+    write(1 - 0.68 / up, detail, color=_MUTED, fontsize=9)
+    write(1 - 0.86 / up, notes, color=_MUTED, fontsize=9)

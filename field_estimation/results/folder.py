@@ -1,26 +1,30 @@
 """Writing the run folder."""
 
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryFile
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import yaml
 
 from field_estimation.errors import FieldEstimationError, InputError, RunError
 from field_estimation.formats.raster import SAMPLE_TERRAIN
-from field_estimation.formats.table import write_table
 from field_estimation.mission.mission import Mission
-from field_estimation.results.result import Result
 from field_estimation.results.strict_json import strict_json
+
+if TYPE_CHECKING:
+    from field_estimation.results.result import Result
 
 _FIELD_FILE = "field.csv"
 #: What a run writes, besides its mission.
-RESULTS = ("samples.csv", "tracks.csv", "map.csv", "summary.json", "map.png", "report.html")
+RESULTS = (
+    *("samples.csv", "tracks.csv", "map.csv", "summary.json", "map.png", "report.html"),
+    *("map.tif", "samples.geojson"),
+)
 
 
 def claim_folder(mission: Mission, out: str | Path | None, overwrite: bool = False) -> Path:
@@ -93,36 +97,29 @@ def _write_mission(mission: Mission, folder: Path) -> None:
         if Path(source) != (folder / _FIELD_FILE).resolve():
             shutil.copyfile(source, folder / _FIELD_FILE)
         document["field"] = {**document["field"], "file": _FIELD_FILE}
-    text = yaml.safe_dump(document, sort_keys=False, default_flow_style=None, allow_unicode=True)
-    (folder / "mission.yaml").write_text(text, encoding="utf-8")
+    (folder / "mission.yaml").write_text(as_yaml(document), encoding="utf-8")
 
 
-def write_results(result: Result, folder: Path) -> None:
+def as_yaml(document: Mapping[str, Any]) -> str:
+    """Return a mission, or some of its sections, as a mission file has them."""
+    return yaml.safe_dump(document, sort_keys=False, default_flow_style=None, allow_unicode=True)
+
+
+def write_summary(summary: Mapping[str, Any], folder: Path) -> None:
+    """Write summary.json."""
+    (folder / "summary.json").write_text(strict_json(summary, indent=2) + "\n")
+
+
+def write_results(result: "Result", folder: Path) -> None:
     """Write everything else. The samples go first, as all the rest can be made from them."""
-    from field_estimation.results.figures import write_map_figure
-    from field_estimation.results.report import write_report
+    from field_estimation.results import tables
+    from field_estimation.results.report import write_map_figure, write_report
 
     with writing_to(folder):
-        _write_tables(result, folder)
-        (folder / "summary.json").write_text(strict_json(result.summary, indent=2) + "\n")
+        sheet = result.sheet
+        tables.write_samples(sheet, folder)
+        tables.write_map_table(sheet, result.final.grid.points, result.final.map, folder)
+        write_summary(result.summary, folder)
+        tables.write_exports(sheet, result.final, folder)
         write_map_figure(result, folder / "map.png")
         write_report(result, folder / "report.html")
-
-
-def _write_tables(result: Result, folder: Path) -> None:
-    x0, y0 = result.mission.origin.tolist()
-    write_table(
-        folder / "samples.csv",
-        ("step", "robot", "t", "x", "y", "value"),
-        ((s.step, s.sender, s.t, s.x + x0, s.y + y0, s.value) for s in result.record.samples),
-    )
-    tracks = result.record.tracks.items()
-    write_table(
-        folder / "tracks.csv",
-        ("robot", "t", "x", "y"),
-        ((name, t, x + x0, y + y0) for name, poses in tracks for t, x, y in poses.tolist()),
-    )
-    final = result.final
-    points = final.grid.points + result.mission.origin
-    rows = np.column_stack([points, final.map.mean, final.map.variance])
-    write_table(folder / "map.csv", ("x", "y", "mean", "variance"), (row.tolist() for row in rows))

@@ -1,14 +1,26 @@
 """A run's outcome, in a few lines for the terminal."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+from field_estimation.results.view import counted
+
+
+@dataclass(frozen=True)
+class Run:
+    """A run's `folder`, and the content of its summary.json."""
+
+    folder: Path
+    summary: dict[str, Any]
 
 
 def describe(summary: Mapping[str, Any], folder: Path) -> str:
     """Return the error that the run reached, its warnings, and where its report is."""
     deviation, worst = summary["mean_variance"] ** 0.5, summary["max_variance"] ** 0.5
-    lines = [f"Mapped from {summary['samples']} samples in {summary['steps']} steps."]
+    steps = f" in {counted(summary['steps'], 'step')}" if "steps" in summary else ""
+    lines = [f"Mapped from {counted(summary['samples'], 'sample')}{steps}."]
     lines.append(
         f"Mean variance {summary['mean_variance']:.3g}: a standard deviation of {deviation:.3g}, "
         f"and {worst:.3g} at worst."
@@ -17,6 +29,11 @@ def describe(summary: Mapping[str, Any], folder: Path) -> str:
         lines.append(
             f"RMSE {summary['rmse']:.3g} against the true field. "
             f"The 95% intervals hold it at {summary['coverage']:.0%} of the pixels."
+        )
+    if checked := summary.get("cross_validation"):
+        lines.append(
+            f"Samples that were held out are missed by {checked['rmse']:.3g} (RMSE). "
+            f"The 95% intervals hold {checked['coverage']:.0%} of them."
         )
     if summary.get("onboard_rmse") is not None:
         lines.append(f"The robots' own maps have an RMSE of {summary['onboard_rmse']:.3g}.")

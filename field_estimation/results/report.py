@@ -1,47 +1,72 @@
-"""report.html: one page that holds all its own data, styles and scripts, and fetches nothing."""
+"""A run's report.html and map.png."""
 
-from html import escape
-from importlib.resources import files
 from pathlib import Path
-from string import Template
 
+from matplotlib.figure import Figure
+
+from field_estimation.results import view
+from field_estimation.results.figures import draw_map, save_figure
+from field_estimation.results.fleet_view import running_stations
 from field_estimation.results.page import text
 from field_estimation.results.page.charts import accuracy_charts, network_charts
+from field_estimation.results.page.fleet import fleet_data
 from field_estimation.results.page.frames import frames_of
-from field_estimation.results.page.maps import fleet_data, map_data
+from field_estimation.results.page.maps import map_data
+from field_estimation.results.page.template import write_page
 from field_estimation.results.result import Result
-from field_estimation.results.strict_json import strict_json
 
 
 def write_report(result: Result, path: Path) -> None:
-    """Write the page. Its words and tables need no script; its maps and charts do."""
-    frames = frames_of(result)
+    """Write the page."""
+    mission = result.mission
+    frames, most = frames_of(result)
     data = {
-        "map": map_data(result.mission, frames),
-        "fleet": fleet_data(result.record, [frame.step for frame in frames]),
+        "map": {
+            **map_data(result.sheet, frames, mission.model.variance),
+            "steps": mission.schedule.steps,
+        },
+        "fleet": fleet_data(result, [frame.step for frame in frames]),
         # The last point is on the mission's own grid, so that it is the summary's figure.
         "charts": {
-            "accuracy": accuracy_charts(result.mission, [*frames[:-1], result.final]),
+            "accuracy": accuracy_charts(mission, [*frames[:-1], result.final]),
             "network": network_charts(result.record, frames),
         },
     }
-    page = Template(_asset("page.html")).substitute(
-        name=escape(result.mission.name),
+    write_page(
+        path,
+        "mission",
+        mission.name,
+        data,
         headline=text.headline(result),
         figures=text.key_figures(result),
         warnings=text.warnings(result),
-        map_note=text.map_note(result, frames),
+        map_note=text.map_note(result, frames, most),
         traffic=text.traffic(result),
         faults=text.faults(result),
         mission=text.mission_as_used(result),
-        style=_asset("page.css"),
-        script="\n".join(map(_asset, ("common.js", "maps.js", "charts.js", "player.js"))),
-        # With no "<", nothing in the data can end its element or open a comment.
-        data=strict_json(data).replace("<", "\\u003c"),
     )
-    # A file's name, and so a mission's, need not be valid Unicode.
-    path.write_text(page, encoding="utf-8", errors="replace")
 
 
-def _asset(name: str) -> str:
-    return files(f"{__package__}.page").joinpath(name).read_text(encoding="utf-8")
+def write_map_figure(result: Result, path: Path) -> None:
+    """Write the map as a PNG."""
+    save_figure(map_figure(result), path)
+
+
+def map_figure(result: Result) -> Figure:
+    """Return the map at the last step, with the fleet."""
+    final, mission = result.final, result.mission
+    stations = running_stations(result.record).values()
+    title = (
+        f"{view.counted(len(mission.robots.names), 'robot')}, "
+        f"{view.counted(result.usable, 'sample')}: "
+        + (f"RMSE {view.number(final.rmse)}, " if final.rmse is not None else "")
+        + f"predicted error {view.number(final.predicted_error)}"
+    )
+    detail = (
+        f"Strategy {mission.strategy}, step {final.step} of {mission.schedule.steps}. "
+        f"Lines are paths{', triangles stations' if stations else ''} and dots samples. "
+        "Axes in metres."
+    )
+    notes = f"{view.stretch_note(mission.area)} {view.trail_note(final.step)}".strip()
+    since = mission.schedule.due(final.step - view.TRAIL)
+    return draw_map(result.sheet, final, (title, detail, notes), stations, since)

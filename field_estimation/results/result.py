@@ -1,56 +1,27 @@
 """The map and the scores of a run, worked out from its record."""
 
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import cycle
 from typing import Any
 
 import numpy as np
 
-from field_estimation.geometry import Array
 from field_estimation.geometry.area import Grid
-from field_estimation.model.posterior import Posterior, Prediction
+from field_estimation.model.posterior import Posterior
+from field_estimation.results import fleet_view
 from field_estimation.results.record import Record
+from field_estimation.results.sheet import FORMAT, Samples, Sheet
+from field_estimation.results.snapshot import Snapshot
+from field_estimation.results.subset import most_telling
+from field_estimation.results.view import counted
 from field_estimation.world.fields import Field, true_field
 
-FORMAT = 1
 #: The score is exact up to these sizes, and is taken on an even subset of steps or pixels beyond.
 _SCORE_STEPS, _SCORE_PIXELS = 50, 2500
 #: A pixel costs the square of the number of samples. Past this in all, steps share out the pixels.
 _SCORE_OPERATIONS = 6e10
 #: A relative residual of JOR above this is worth a warning.
 _LOOSE = 0.1
-
-
-@dataclass(frozen=True)
-class Snapshot:
-    """The map at one step, given the samples up to it, and the truth if known, at `grid.points`."""
-
-    step: int
-    grid: Grid
-    map: Prediction
-    truth: Array | None
-    variance_scale: float
-
-    @property
-    def rmse(self) -> float | None:
-        """The root mean square error of the mean."""
-        if self.truth is None:
-            return None
-        return float(np.sqrt(np.mean((self.map.mean - self.truth) ** 2)))
-
-    @property
-    def predicted_error(self) -> float:
-        """The RMSE that the map expects of itself: the root of its mean variance."""
-        return float(np.sqrt(self.map.variance.mean()))
-
-    @property
-    def coverage(self) -> float | None:
-        """The share of pixels whose 95% interval holds the truth."""
-        if self.truth is None:
-            return None
-        low, high = self.map.interval()
-        return float(np.mean((low <= self.truth) & (self.truth <= high)))
 
 
 class Result:
@@ -67,8 +38,11 @@ class Result:
         """The truth, where the mission simulates one."""
         return true_field(self.mission) if "field" in self.mission.document else None
 
-    def _posterior_at(self, step: int) -> Posterior:
+    def _posterior_at(self, step: int, most: int | None = None) -> Posterior:
         rows = self._rows[self._rows[:, 4] <= step]
+        if most is not None:
+            time = self.mission.schedule.due(step)
+            rows = rows[most_telling(self.mission.model, rows[:, :3], time, most)]
         return Posterior(self.mission.model, rows[:, :2], rows[:, 3], rows[:, 2])
 
     @cached_property
@@ -76,13 +50,17 @@ class Result:
         """The field given every sample, in the working frame."""
         return self._posterior_at(self.record.last_step)
 
-    def snapshot(self, step: int, grid: Grid | None = None) -> Snapshot:
-        """Return the map as it stood at a step, on the mission's grid or another."""
+    def snapshot(self, step: int, grid: Grid | None = None, most: int | None = None) -> Snapshot:
+        """Return the map as it stood at a step, on the mission's grid or another.
+
+        Before the last step, it rests on at most `most` samples.
+        """
         grid, time = grid or self.mission.grid, self.mission.schedule.due(step)
-        posterior = self.posterior if step >= self.record.last_step else self._posterior_at(step)
+        ended = step >= self.record.last_step
+        posterior = self.posterior if ended else self._posterior_at(step, most)
         truth = self.field.on_grid(grid.x, grid.y, time)[grid.inside] if self.field else None
         prediction = posterior.predict(grid.points, time)
-        return Snapshot(step, grid, prediction, truth, posterior.parameters.variance)
+        return Snapshot(step, time, grid, prediction, truth, posterior.parameters.variance)
 
     @property
     def usable(self) -> int:
@@ -93,6 +71,20 @@ class Result:
     def final(self) -> Snapshot:
         """The map at the last step."""
         return self.snapshot(self.record.last_step)
+
+    @cached_property
+    def sheet(self) -> Sheet:
+        """What the run folder's tables and pictures show."""
+        mission, record, rows = self.mission, self.record, self._rows
+        robots = [sample.sender for sample in record.samples]
+        return Sheet(
+            area=mission.area,
+            origin=mission.origin,
+            projection=getattr(mission, "projection", None),
+            samples=Samples(rows[:, 4].astype(int), robots, rows[:, 2], rows[:, :2], rows[:, 3]),
+            tracks=record.tracks,
+            paths=fleet_view.paths(record),
+        )
 
     @property
     def onboard_rmse(self) -> float | None:
@@ -127,8 +119,9 @@ class Result:
         unsolved = {step for (step, _), a in self.record.agreements.items() if a.residual > _LOOSE}
         if unsolved:
             warnings.append(
-                f"In {len(unsolved)} steps JOR ran out of rounds, so the stations' live estimate "
-                "was rough. This map does not rest on it. More model.noise_variance would help."
+                f"In {counted(len(unsolved), 'step')} JOR ran out of rounds, so the stations' live "
+                "estimate was rough. This map does not rest on it. More model.noise_variance would "
+                "help."
             )
         return warnings
 

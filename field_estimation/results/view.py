@@ -1,12 +1,9 @@
-"""What map.png and the report share, so that the two show a run in the same way."""
+"""What map.png and the report share, so that the two show a map in the same way."""
 
 import numpy as np
-from scipy.ndimage import distance_transform_edt
 
 from field_estimation.geometry import Array
 from field_estimation.geometry.area import Area, Grid
-from field_estimation.results.record import Record
-from field_estimation.strategies.registry import station_names
 
 #: matplotlib's names for the colours of the field, and of its standard deviation.
 VALUE_COLOURS, DEVIATION_COLOURS = "viridis", "magma"
@@ -45,6 +42,13 @@ def trail_note(step: int) -> str:
     return f"Paths show about the last {TRAIL} steps." if step > TRAIL else ""
 
 
+def pixel_note(shown: Grid, full: Grid) -> str:
+    """Return a sentence that says that the report's pixels are coarser, or nothing."""
+    if shown is full:
+        return ""
+    return f"Pixels here are {number(shown.resolution)} m; map.tif has the full grid."
+
+
 def is_stacked(area: Area) -> bool:
     """Whether the area is so wide that its panels go one above the other."""
     return panel_aspect(area) > 2.5
@@ -55,6 +59,8 @@ def nearest_inside(grid: Grid) -> Array:
 
     An image filled in this way and clipped to the outline has a clean edge, not a staircase.
     """
+    from scipy.ndimage import distance_transform_edt  # the terminal's words do without it
+
     rows, columns = distance_transform_edt(
         ~grid.inside, return_distances=False, return_indices=True
     )
@@ -72,23 +78,6 @@ def limits(*arrays: Array | None) -> tuple[float, float]:
     return low - margin, high + margin
 
 
-def paths(record: Record) -> dict[str, Array]:
-    """Return each robot's rows (t, x, y) in order of time, from its track and its samples."""
-    parts = {name: [poses] for name, poses in record.tracks.items()}
-    for sample in record.samples:
-        parts[sample.sender].append(np.array([[sample.t, sample.x, sample.y]]))
-    rows = {name: np.unique(np.vstack(each), axis=0) for name, each in parts.items()}
-    return {name: each[np.isfinite(each).all(axis=1)] for name, each in rows.items()}
-
-
-def running_stations(record: Record) -> dict[str, tuple[Array, Array]]:
-    """Return the position and the cell of each station that takes part."""
-    mission = record.mission
-    places = zip(mission.stations.positions, mission.station_cells, strict=True)
-    named = dict(zip(mission.stations.names, places, strict=True))
-    return {name: named[name] for name in station_names(mission)}
-
-
 def number(value: float) -> str:
     """Return a number to three figures or to its units, with an exponent only if extreme."""
     return f"{value:,.0f}" if 999.5 <= abs(value) < 1e9 else f"{value:.3g}"
@@ -97,3 +86,10 @@ def number(value: float) -> str:
 def counted(count: int, noun: str) -> str:
     """Return "1 robot" or "1,200 samples"."""
     return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def duration(seconds: float) -> str:
+    """Return a length of time in the unit that suits it."""
+    units = ((2 * 86400, 86400, "days"), (7200, 3600, "h"), (120, 60, "min"))
+    size, unit = next((each[1:] for each in units if seconds >= each[0]), (1, "s"))
+    return f"{number(seconds / size)} {unit}"

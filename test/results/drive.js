@@ -3,7 +3,7 @@
   const errors = [], seen = { errors };
   addEventListener("error", (event) => errors.push(event.message));
   const find = (selector) => document.querySelector(selector);
-  const picture = () => find("#panels figure:last-child canvas").toDataURL();
+  const picture = () => [...document.querySelectorAll("canvas")].map((c) => c.toDataURL()).join();
   const wait = (milliseconds) => new Promise((done) => setTimeout(done, milliseconds));
   const slideTo = (index) => {
     find("#slider").value = index;

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from field_estimation.geometry.area import Area
 from field_estimation.results import view
-from field_estimation.results.figures import map_figure
+from field_estimation.results.report import map_figure
 from support import small_mission
 
 

@@ -9,8 +9,8 @@ import shapely
 import yaml
 from matplotlib.image import imread
 
-from field_estimation.results.figures import map_figure, write_map_figure
-from field_estimation.results.page.frames import FEWEST_FRAMES, MOST_FRAMES
+from field_estimation.results.page.budget import FEWEST_FRAMES, MOST_FRAMES
+from field_estimation.results.report import map_figure, write_map_figure
 from support import small_mission
 
 ROWS = [(step, robot, 2.0 * robot, 0.3 * step, 1.0 + robot) for step in (1, 2) for robot in (1, 2)]
@@ -160,5 +160,5 @@ def test_a_long_run_on_a_fine_grid_stays_small(result_of, page_of):
     assert FEWEST_FRAMES <= len(steps) <= MOST_FRAMES
     assert (steps[0], steps[-1]) == (40, 2000)
     assert "Paths show about the last 100 steps" in page.text
-    assert "map.csv has the full grid" in page.text
+    assert "map.tif has the full grid" in page.text
     assert page.path.stat().st_size < 3e6

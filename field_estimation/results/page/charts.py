@@ -1,4 +1,4 @@
-"""The data that charts.js draws: each chart is a title, a note, and series against time."""
+"""A run's charts, each of some series against time."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from field_estimation.mission.mission import Mission
+from field_estimation.results.page.chart import Chart, chart, short
 from field_estimation.results.record import Agreement, Record
-from field_estimation.results.result import Snapshot
+from field_estimation.results.snapshot import Snapshot
 
-Chart = dict[str, Any]
+_ERROR = "error, in the units of the readings"
 
 
 def accuracy_charts(mission: Mission, frames: Sequence[Snapshot]) -> list[Chart]:
@@ -18,18 +19,19 @@ def accuracy_charts(mission: Mission, frames: Sequence[Snapshot]) -> list[Chart]
     predicted = _series(mission, "predicted", {f.step: f.predicted_error for f in frames})
     note = "The predicted error is the map's standard deviation, as a root mean square."
     if frames[-1].truth is None:
-        return [_chart("Predicted error", note, [predicted], log=True)]
+        return [chart("Predicted error", note, [predicted], log=True, y=_ERROR)]
     actual = _series(mission, "actual (RMSE)", {f.step: f.rmse for f in frames})
     held = _series(mission, "held", {f.step: 100 * (f.coverage or 0) for f in frames})
     promised = _series(mission, "promised", {f.step: 95 for f in frames}, dashed=True)
     return [
-        _chart(
+        chart(
             "Error",
             f"{note} If the model suits the field, the two run together.",
             [actual, {**predicted, "dashed": True}],
             log=True,
+            y=_ERROR,
         ),
-        _chart(
+        chart(
             "Truth inside the 95% interval, % of the area",
             "Nearby errors go together, so one run can stray well to either side of 95%.",
             [held, promised],
@@ -47,12 +49,10 @@ def network_charts(record: Record, frames: Sequence[Snapshot]) -> list[Chart]:
     if held and mission.model.variance_dof is not None:
         scales = {step: [each.variance_scale for each in held[step]] for step in held}
         stations = _series(mission, "stations", {k: np.median(v) for k, v in scales.items()})
-        stations["band"] = [
-            [_short(np.min(v)), _short(np.max(v))] for _, v in sorted(scales.items())
-        ]
+        stations["band"] = [[short(np.min(v)), short(np.max(v))] for _, v in sorted(scales.items())]
         exact = {frame.step: frame.variance_scale for frame in frames}
         charts.append(
-            _chart(
+            chart(
                 "The field's variance, as estimated",
                 "Stations work it out by JOR and consensus, from recent samples. The line is "
                 "their median, and any shading their disagreement.",
@@ -64,23 +64,13 @@ def network_charts(record: Record, frames: Sequence[Snapshot]) -> list[Chart]:
     if any(residual > 0 for residual in residuals.values()):
         note = "The relative residual at which the stations' shared solve stopped."
         worst = _series(mission, "worst station", residuals)
-        charts.append(_chart("JOR's residual", note, [worst], log=True))
+        charts.append(chart("JOR's residual", note, [worst], log=True, y="residual"))
     if rounds := record.rounds():
         note = "Exchanges that had to follow one another, over all protocols."
-        charts.append(_chart("Rounds in each step", note, [_series(mission, "rounds", rounds)]))
+        charts.append(chart("Rounds in each step", note, [_series(mission, "rounds", rounds)]))
     return charts
 
 
-def _chart(
-    title: str, note: str, series: list[Chart], log: bool = False, top: float | None = None
-) -> Chart:
-    return {"title": title, "note": note, "series": series, "log": log, "top": top}
-
-
 def _series(mission: Mission, name: str, by_step: Mapping[int, Any], dashed: bool = False) -> Chart:
-    points = [[mission.schedule.due(step), _short(by_step[step])] for step in sorted(by_step)]
+    points = [[mission.schedule.due(step), short(by_step[step])] for step in sorted(by_step)]
     return {"name": name, "points": points, "dashed": dashed}
-
-
-def _short(value: float) -> float:
-    return float(f"{value:.5g}")

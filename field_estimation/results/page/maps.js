@@ -14,15 +14,18 @@ function unpacked(image) {
 const QUANTITIES = [
   { title: "Truth", detail: "the simulated field", scale: map.scales.value, bare: true,
     read: (frame, pixel) => unpacked(frame.truth ?? map.truth)[pixel] },
-  { title: "Estimate", detail: "posterior mean", scale: map.scales.value,
+  { title: "Estimate", detail: map.quantity ?? "posterior mean", scale: map.scales.value,
+    estimate: true,
     read: (frame, pixel) => unpacked(frame.mean)[pixel] },
   { title: "Uncertainty", detail: "standard deviation, log scale", scale: map.scales.deviation,
     read: (frame, pixel) => unpacked(frame.rootDeviation)[pixel] ** 2 },
 ].slice(map.truth ? 0 : 1);
 
-const samplesUpTo = (index) => fleet.samples.filter(([step]) => step <= map.frames[index].step);
+// A run's frame shows all samples so far, and a survey's those nearest to it in time.
+const samplesOf = (index) => fleet.samples.filter(([step]) =>
+  (fleet.survey ? step === map.frames[index].step : step <= map.frames[index].step));
 const placeAt = (robot, index) => robot.legs.slice(0, index + 1).flat().at(-1);
-const thinning = clamp(15 / Math.sqrt(fleet.samples.length), 0.3, 1);
+const thinning = clamp(15 / Math.sqrt(samplesOf(map.frames.length - 1).length), 0.3, 1);
 
 // In the order drawn. A layer that is not `there` gets no toggle.
 const LAYERS = [
@@ -38,8 +41,9 @@ const LAYERS = [
         panel.line([...cells[index], ...cells[index].slice(0, 1)], colour, 1.2);
       }
     } },
-  { name: "Paths", on: true, there: fleet.robots.length > 0,
+  { name: "Paths", on: !fleet.survey, there: fleet.robots.length > 0,
     draw(panel, index) {
+      if (!panel.quantity.estimate) return;
       for (const robot of fleet.robots) {
         const since = map.frames[index].step - fleet.trail;
         const path = robot.legs.filter((_, at) => at <= index && map.frames[at].step > since).flat();
@@ -49,8 +53,12 @@ const LAYERS = [
     } },
   { name: "Samples", on: true, there: true,
     draw(panel, index) {
-      for (const [, , x, y, value] of samplesUpTo(index)) {
-        panel.mark([x, y], value === null ? "#ff3b30" : "#ffffff", 2.2 * thinning);
+      for (const [, , x, y, value] of samplesOf(index)) {
+        if (fleet.survey && panel.quantity.estimate) {
+          panel.mark([x, y], panel.colourOf(value), Math.max(3.6 * thinning, 1.4));
+        } else {
+          panel.mark([x, y], value === null ? "#ff3b30" : "#ffffff", 2.2 * thinning);
+        }
       }
     } },
   { name: "Plans", on: true,
@@ -61,7 +69,7 @@ const LAYERS = [
         panel.line(plan, robot.colour, 1.5, [3, 4]);
       }
     } },
-  { name: "Robots", on: true, there: fleet.robots.length > 0,
+  { name: "Robots", on: true, there: !fleet.survey,
     draw(panel, index) {
       const now = fleet.samples.filter(([step]) => step === map.frames[index].step);
       fleet.robots.forEach((robot, number) => {
@@ -96,6 +104,11 @@ class Panel {
     return [((u - left) / width) * map.size[0], (1 - (v - top) / height) * map.size[1]];
   }
 
+  colourOf(value) {
+    const at = Math.round(255 * clamp(share(this.quantity.scale, value), 0, 1));
+    return `rgb(${new Uint8Array(this.palette.buffer, 4 * at, 3).join()})`;
+  }
+
   trace(points) {
     this.pen.beginPath();
     for (const point of points) this.pen.lineTo(...this.toScreen(point));
@@ -121,7 +134,7 @@ class Panel {
     pen.closePath();
     Object.assign(pen, { fillStyle: colour, strokeStyle: DARK, lineWidth: Math.min(radius / 4, 1) });
     pen.fill();
-    pen.stroke();
+    if (thinning > 0.3 || radius > 2) pen.stroke(); // the edges of a crowd would merge into black
   }
 
   draw(index, pointer) {
@@ -210,10 +223,11 @@ class Panel {
       const [p, q] = this.toScreen(other);
       return Math.hypot(p - u, q - v) < 6;
     };
-    const sample = samplesUpTo(index).findLast((each) => near(each.slice(2, 4)));
+    const sample = samplesOf(index).findLast((each) => near(each.slice(2, 4)));
     if (sample) {
       const [step, robot, , , value] = sample;
-      lines.push(`${fleet.robots[robot]?.name ?? "Sample"}, step ${step}: ${value ?? "no reading"}`);
+      const who = fleet.robots[robot]?.name ?? "Sample", when = fleet.survey ? "" : `, step ${step}`;
+      lines.push(`${who}${when}: ${value ?? "no reading"}`);
     }
     return [...lines, ...fleet.stations.filter((s) => near(s.position)).map((s) => s.name)];
   }

@@ -7,8 +7,8 @@ const charts = Object.entries(data.charts)
 let pointer = null, timer = null;
 
 function show() {
-  const index = slider.valueAsNumber, { step, time } = map.frames[index];
-  byId("when").textContent = `Step ${step} of ${map.steps}, ${clock(time)}`;
+  const index = slider.valueAsNumber, { step, time, label } = map.frames[index];
+  byId("when").textContent = label ?? `Step ${step} of ${map.steps}, ${clock(time)}`;
   slider.setAttribute("aria-valuetext", byId("when").textContent);
   for (const panel of panels) panel.draw(index, pointer?.place);
   for (const chart of charts) chart.mark(time);
@@ -64,12 +64,13 @@ function addToLegend(name, style) {
   entry.append(name);
 }
 for (const { name, colour } of fleet.robots) addToLegend(name, `background: ${colour}`);
-if (fleet.samples.length < fleet.robots.length * map.frames[lastFrame].step) {
+if (!fleet.survey && fleet.samples.length < fleet.robots.length * map.frames[lastFrame].step) {
   addToLegend("silent robot", `background: ${DARK}; box-shadow: inset 0 0 0 2px #ffffff`);
 }
 if (fleet.samples.some((each) => each[4] === null)) addToLegend("no reading", "background: #ff3b30");
 
 byId("panels").classList.toggle("stacked", map.stacked);
+if (fleet.survey && lastFrame === 0) byId("controls").style.display = "none";
 slider.max = lastFrame;
 slider.value = lastFrame;
 slider.disabled = play.disabled = lastFrame === 0;

@@ -1,16 +1,20 @@
-"""The report's words and tables, as HTML. Every piece of text passes through `_tag`."""
+"""The report's words and tables for a run, as HTML."""
 
-from collections.abc import Iterable, Sequence
-from html import escape
-
-import yaml
+from collections.abc import Sequence
 
 from field_estimation.network.messages import FleetMessage
-from field_estimation.results.result import Result, Snapshot
+from field_estimation.results.fleet_view import running_stations
+from field_estimation.results.folder import as_yaml
+from field_estimation.results.page.markup import bullets as _list
+from field_estimation.results.page.markup import table, tiles, warning_box
+from field_estimation.results.page.markup import tag as _tag
+from field_estimation.results.result import Result
+from field_estimation.results.snapshot import Snapshot
 from field_estimation.results.view import (
     counted,
+    duration,
     number,
-    running_stations,
+    pixel_note,
     stretch_note,
     trail_note,
 )
@@ -44,7 +48,7 @@ def headline(result: Result) -> str:
         )
     how = (
         f"Strategy {mission.strategy} ran for {counted(final.step, 'step')} "
-        f"({_duration(mission.schedule.due(final.step))} of mission time) with "
+        f"({duration(mission.schedule.due(final.step))} of mission time) with "
         f"{counted(stations, 'station') if stations else 'no stations'}, "
         f"on the {result.record.engine} engine."
     )
@@ -61,38 +65,35 @@ def key_figures(result: Result) -> str:
     figures["Mean variance"] = number(summary["mean_variance"])
     figures["Worst variance"] = number(summary["max_variance"])
     figures["Sent"] = _bytes(summary["bytes"])
-    return "".join(f"<div>{_tag('dt', k)}{_tag('dd', v)}</div>" for k, v in figures.items())
+    return tiles(figures)
 
 
 def warnings(result: Result) -> str:
     """Return what to know before trusting the map, or nothing."""
-    final, steps = result.final, result.mission.schedule.steps
-    found = list(result.summary["warnings"])
-    if final.step < steps:
-        found.insert(0, f"The samples end at step {final.step:,} of {steps:,}.")
+    final, found = result.final, list(result.summary["warnings"])
     if final.coverage is not None and final.coverage < _POOR_COVERAGE:
         found.append(
             f"The 95% intervals hold the truth over only {final.coverage:.0%} of the area, so the "
             "map is surer than it should be. That can be chance, or the model's length may be too "
             "long, or its variance or noise too low."
         )
-    if not found:
-        return ""
-    return f'<section class="warnings"><h2>Warnings</h2>{_list(found)}</section>'
+    return warning_box(found)
 
 
-def map_note(result: Result, frames: Sequence[Snapshot]) -> str:
+def map_note(result: Result, frames: Sequence[Snapshot], most: int | None) -> str:
     """Return how to read the maps, and in what way they are less than the whole run."""
     grid, last = frames[0].grid, result.final.step
     notes = [
-        "Each map uses all samples up to its step. Axes are in metres. Point at a map for values.",
+        f"The last map uses all samples. Those before it, in the charts too, use at most {most:,}."
+        if most
+        else "Each map uses all samples up to its step.",
+        "Axes are in metres. Point at a map for values.",
         stretch_note(result.mission.area),
         trail_note(last),
     ]
     if len(frames) < last:
         notes.append(f"The slider shows {len(frames)} of {counted(last, 'step')}.")
-    if grid is not result.final.grid:
-        notes.append(f"Pixels here are {number(grid.resolution)} m; map.csv has the full grid.")
+    notes.append(pixel_note(grid, result.final.grid))
     return _tag("p", " ".join(filter(None, notes)))
 
 
@@ -113,7 +114,7 @@ def traffic(result: Result) -> str:
     )
     if telemetry := [topic for topic in sent if topic in _TELEMETRY]:
         note += f" The fleet works without what is for the monitor alone: {', '.join(telemetry)}."
-    return _table(("Topic", "Messages", "Bytes", "Bytes a step"), rows) + _tag("p", note)
+    return table(("Topic", "Messages", "Bytes", "Bytes a step"), rows) + _tag("p", note)
 
 
 def faults(result: Result) -> str:
@@ -137,25 +138,7 @@ def faults(result: Result) -> str:
 
 def mission_as_used(result: Result) -> str:
     """Return the mission, with every default filled in."""
-    document = result.mission.document
-    return _tag(
-        "pre",
-        yaml.safe_dump(document, sort_keys=False, default_flow_style=None, allow_unicode=True),
-    )
-
-
-def _tag(name: str, text: str) -> str:
-    return f"<{name}>{escape(text)}</{name}>"
-
-
-def _list(items: Iterable[str]) -> str:
-    return f"<ul>{''.join(_tag('li', item) for item in items)}</ul>"
-
-
-def _table(names: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    lines = ["".join(_tag("th", name) for name in names)]
-    lines += ["".join(_tag("td", cell) for cell in row) for row in rows]
-    return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
+    return _tag("pre", as_yaml(result.mission.document))
 
 
 def _bytes(count: float) -> str:
@@ -163,8 +146,3 @@ def _bytes(count: float) -> str:
         (each for each in ((1e9, "GB"), (1e6, "MB"), (1e3, "kB")) if count >= each[0]), (1, "B")
     )
     return f"{number(count / size)} {unit}"
-
-
-def _duration(seconds: float) -> str:
-    size, unit = (3600, "h") if seconds >= 7200 else (60, "min") if seconds >= 120 else (1, "s")
-    return f"{number(seconds / size)} {unit}"

@@ -1,0 +1,24 @@
+"""The fleet as map.png and the report show it."""
+
+import numpy as np
+
+from field_estimation.geometry import Array
+from field_estimation.results.record import Record
+from field_estimation.strategies.registry import station_names
+
+
+def paths(record: Record) -> dict[str, Array]:
+    """Return each robot's rows (t, x, y) in order of time, from its track and its samples."""
+    parts = {name: [poses] for name, poses in record.tracks.items()}
+    for sample in record.samples:
+        parts[sample.sender].append(np.array([[sample.t, sample.x, sample.y]]))
+    rows = {name: np.unique(np.vstack(each), axis=0) for name, each in parts.items()}
+    return {name: each[np.isfinite(each).all(axis=1)] for name, each in rows.items()}
+
+
+def running_stations(record: Record) -> dict[str, tuple[Array, Array]]:
+    """Return the position and the cell of each station that takes part."""
+    mission = record.mission
+    places = zip(mission.stations.positions, mission.station_cells, strict=True)
+    named = dict(zip(mission.stations.names, places, strict=True))
+    return {name: named[name] for name in station_names(mission)}
