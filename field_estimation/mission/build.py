@@ -18,8 +18,9 @@ from field_estimation.mission.mission import (
     Stations,
     random_stream,
 )
+from field_estimation.mission.model import build_model
 from field_estimation.mission.schema import mission_schema, validate
-from field_estimation.model.kernels import Kernel, distances
+from field_estimation.model.kernels import distances
 from field_estimation.model.prior import Model
 
 #: An area farther than this from (0, 0), in metres, is worked on in a frame of its own.
@@ -42,7 +43,7 @@ def build_mission(name: str, document: dict[str, Any]) -> Mission:
     origin, area = _area(document["area"])
     schedule = Schedule(document["schedule"]["steps"], float(document["schedule"]["period"]))
     robots = _robots(document, area, origin)
-    model = _model(document["model"], origin)
+    model = build_model(document["model"], origin)
     _fill_field(document.get("field"), model)
     _fill_map(document["map"], area)
     mission = Mission(
@@ -160,21 +161,6 @@ def _stations(section: dict[str, Any], area: Area, origin: Array) -> Stations:
             f"stations.positions: station_{first} and station_{second} are at one place. Move one."
         )
     return Stations(positions)
-
-
-def _model(section: dict[str, Any], origin: Array) -> Model:
-    if section["trend"] == "known" and "mean" not in section:
-        raise InputError("model.mean is missing. Add it, or set model.trend to constant.")
-    if section["trend"] == "known" and "trend_variance" in section:
-        raise InputError("model.trend_variance has no meaning with a known trend. Remove it.")
-    section.setdefault("mean", 0.0)
-    values: dict[str, Any] = {
-        key: Kernel(value["kernel"], value["length"], value.get("taper"))
-        if isinstance(value, dict)
-        else value
-        for key, value in section.items()
-    }
-    return Model(**values, origin=(float(origin[0]), float(origin[1])))
 
 
 def _fill_field(section: dict[str, Any] | None, model: Model) -> None:

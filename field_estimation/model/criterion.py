@@ -16,7 +16,6 @@ import numpy as np
 
 from field_estimation.geometry import Array
 from field_estimation.model.factor import factorise, whiten
-from field_estimation.model.kernels import distances
 from field_estimation.model.parameters import Parameters
 from field_estimation.model.prior import Model
 
@@ -56,7 +55,7 @@ class VarianceReduction:
     def _profiles(self, rows: Array) -> tuple[Array, Array]:
         """Return each row's weighted correlation with the quadrature's points and times."""
         model, quadrature = self._model, self._quadrature
-        S = model.space(distances(rows, quadrature.points)) * self._root_weights
+        S = model.space.between(rows, quadrature.points) * self._root_weights
         return S, model.in_time(rows[:, 2], quadrature.times) / np.sqrt(len(quadrature.times))
 
     def _solve_past(self, B: Array) -> Array:
@@ -113,13 +112,12 @@ class VarianceReduction:
         A rough kernel has a kink at zero distance, where its gradient is taken as zero.
         """
         space = self._model.space
-        distance = distances(plan, others)
+        distance = space.distances(plan, others)
         apart = distance > 1e-9 * space.length
         scale = weights * space.slope(distance) * apart / np.where(apart, distance, 1.0)
         origin = others[0, :2]  # so that coordinates far from (0, 0) lose nothing
-        return scale.sum(axis=1)[:, None] * (plan[:, :2] - origin) - scale @ (
-            others[:, :2] - origin
-        )
+        pull = scale.sum(axis=1)[:, None] * (plan[:, :2] - origin)
+        return (pull - scale @ (others[:, :2] - origin)) @ space.stretch @ space.stretch.T
 
     def gains_beside(self, others: Array, choices: Array) -> Array:
         """Return what each of `choices`, shape (c, m, 3), would add to the planned `others`.
@@ -141,10 +139,7 @@ class VarianceReduction:
             shape = (number, length, len(left))
             return left.T.reshape(shape) @ right.T.reshape(shape).transpose(0, 2, 1)
 
-        apart = choices[:, :, None] - choices[:, None]
-        K = model.space(np.hypot(apart[..., 0], apart[..., 1]))
-        if model.time:
-            K *= model.time(np.abs(apart[..., 2]))
+        K = model.correlation_at(np.moveaxis(choices[:, :, None] - choices[:, None], -1, 0))
         C = K + self._nugget * np.eye(length) - blocks(B, U)
         # U' G_rows stands for its transpose too: the trace against a symmetric C^-1 is the same.
         R = blocks(S_rows.T, S_rows.T) * blocks(T_rows.T, T_rows.T) + blocks(U, GU - 2 * G_rows)

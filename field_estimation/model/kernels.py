@@ -63,11 +63,17 @@ SHAPES = {
 
 @dataclass(frozen=True)
 class Kernel:
-    """The correlation `name` at distance / `length`, times a spherical one of range `taper`."""
+    """The correlation `name` at distance / `length`, times a spherical one of range `taper`.
+
+    In the plane, `length` and `taper` hold along the direction `angle`, in degrees anticlockwise
+    from the x axis. Across it they are `ratio` times as long, with `ratio` at most 1.
+    """
 
     name: str
     length: float
     taper: float | None = None
+    angle: float = 0.0
+    ratio: float = 1.0
 
     def __post_init__(self) -> None:
         """Refuse what is not a correlation."""
@@ -76,6 +82,30 @@ class Kernel:
         for key, value in (("length", self.length), ("taper", self.taper)):
             if value is not None and not 0 < value < np.inf:
                 raise InputError(f"A kernel's {key} must be positive and finite, not {value}.")
+        if not (0 < self.ratio <= 1 and np.isfinite(self.angle)):
+            raise InputError(
+                f"A kernel needs a ratio above 0 and at most 1, and a finite angle, not "
+                f"{self.ratio} and {self.angle}."
+            )
+
+    @property
+    def stretch(self) -> Array:
+        """The matrix M for which |offset M| is the distance that this kernel sees."""
+        if self.ratio == 1:
+            return np.eye(2)
+        cos, sin = np.cos(np.radians(self.angle)), np.sin(np.radians(self.angle))
+        return np.array([[cos, -sin / self.ratio], [sin, cos / self.ratio]])
+
+    def distances(self, a: Array, b: Array) -> Array:
+        """Return the distance that this kernel sees from each row of `a` to each row of `b`."""
+        if self.ratio == 1 or len(b) == 0:
+            return distances(a, b)
+        origin, M = b[0, :2], self.stretch
+        return distances((a[:, :2] - origin) @ M, (b[:, :2] - origin) @ M)
+
+    def between(self, a: Array, b: Array) -> Array:
+        """Return the correlation in the plane of each row of `a` with each row of `b`."""
+        return self(self.distances(a, b))
 
     @property
     def factors(self) -> list[tuple[str, float]]:
@@ -98,7 +128,7 @@ class Kernel:
         return slope * taper(v) + shape(u) * taper.derivative(v) / self.taper
 
     def range(self, level: float) -> float:
-        """Return the distance beyond which the correlation is at most `level`."""
+        """Return the distance beyond which the correlation is at most `level`, in any direction."""
         near, far = 0.0, self.length
         while self(far) > level:
             far *= 2

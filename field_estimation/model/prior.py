@@ -6,7 +6,7 @@ import numpy as np
 
 from field_estimation.errors import InputError, suggest
 from field_estimation.geometry import Array
-from field_estimation.model.kernels import Kernel, distances
+from field_estimation.model.kernels import Kernel
 from field_estimation.model.trend import TERMS, Basis
 
 
@@ -65,8 +65,16 @@ class Model:
 
     def correlation(self, a: Array, b: Array) -> Array:
         """Return the correlation of Z between two sets of rows (x, y, t)."""
-        spatial = self.space(distances(a, b))
+        spatial = self.space.between(a, b)
         return spatial if self.time is None else spatial * self.in_time(a[:, 2], b[:, 2])
+
+    def correlation_at(self, offsets: Array) -> Array:
+        """Return the correlation of Z across offsets (dx, dy, dt), held along the first axis."""
+        along, across = offsets[:2]
+        if self.space.ratio < 1:
+            along, across = np.tensordot(self.space.stretch.T, offsets[:2], 1)
+        spatial = self.space(np.sqrt(along * along + across * across))
+        return spatial if self.time is None else spatial * self.time(np.abs(offsets[2]))
 
     def trend_prior_root(self, basis: Basis) -> Array:
         """Return R with R'R = K0^-1, the prior precision of beta in `basis`."""

@@ -12,14 +12,21 @@ _LEVELS = 20  # three cell numbers of this many bits fit in one integer
 
 def as_rows(model: Model, points: ArrayLike, times: ArrayLike | None) -> Array:
     """Return rows (x, y, t). For a static field t is zero."""
+    if model.time is None:
+        return stack_rows(points, 0.0)
+    if times is None:
+        raise InputError("The model has a time kernel, so give the times as well.")
+    return stack_rows(points, times)
+
+
+def stack_rows(points: ArrayLike, times: ArrayLike) -> Array:
+    """Return rows (x, y, t), given one time or a time for each point."""
     xy = np.asarray(points, dtype=float)
     if xy.size == 0 or xy.shape == (2,):
         xy = xy.reshape(-1, 2)
     if xy.ndim != 2 or xy.shape[1] != 2:
         raise InputError(f"Points must have shape (n, 2), not {xy.shape}.")
-    if model.time is not None and times is None:
-        raise InputError("The model has a time kernel, so give the times as well.")
-    t = np.asarray(0.0 if model.time is None else times, dtype=float)
+    t = np.asarray(times, dtype=float)
     if t.shape not in ((), (len(xy),)):
         raise InputError(f"Give one time, or one for each of {len(xy)} points, not {t.size}.")
     rows = np.column_stack([xy, np.broadcast_to(t, len(xy))])
@@ -27,6 +34,14 @@ def as_rows(model: Model, points: ArrayLike, times: ArrayLike | None) -> Array:
         first = np.flatnonzero(~np.isfinite(rows).all(axis=1))[0]
         raise InputError(f"Point {first} has a position or time that is not finite.")
     return rows
+
+
+def as_readings(values: ArrayLike, count: int) -> Array:
+    """Return the readings of `count` samples."""
+    y = np.asarray(values, dtype=float)
+    if y.shape != (count,):
+        raise InputError(f"Give one value for each of {count} points, not {y.shape}.")
+    return y
 
 
 def merge_repeats(model: Model, rows: Array, values: Array) -> tuple[Array, Array]:
@@ -38,6 +53,40 @@ def merge_repeats(model: Model, rows: Array, values: Array) -> tuple[Array, Arra
         return rows, values
     group = group.ravel()
     return distinct, np.bincount(group, values) / np.bincount(group)
+
+
+def in_lengths(model: Model, rows: Array, origin: Array) -> Array:
+    """Return rows from `origin`, in units over which the correlation halves along each axis."""
+    offsets = rows - origin
+    plane = offsets[:, :2] @ model.space.stretch / model.space.range(0.5)
+    return np.column_stack([plane, offsets[:, 2] / model.time.range(0.5)]) if model.time else plane
+
+
+def coarse_to_fine(places: Array) -> Array:
+    """Return an order of `places` in which the first few, however many, are spread evenly.
+
+    Cells are halved again and again, and each that has none yet gives one place. So a spot where a
+    robot stood for long does not crowd out one that it passed once.
+    """
+    scaled = places - places.min(axis=0)
+    # An odd factor keeps the places of a regular grid off the cells' edges, where rounding decides.
+    scaled /= 1.0012347 * scaled.max() or 1.0
+    shuffled = np.random.default_rng(0).permutation(len(places))
+    scaled, first_level = scaled[shuffled].T, np.full(len(places), _LEVELS + 1)
+    for level in range(_LEVELS + 1):
+        cells = np.ravel_multi_index(
+            tuple((scaled * 2**level).astype(int)), (2**level,) * len(scaled)
+        )
+        chosen = np.unique(cells, return_index=True)[1]
+        first_level[chosen] = np.minimum(first_level[chosen], level)
+        if len(chosen) == len(places):
+            break
+    return shuffled[np.argsort(first_level, kind="stable")]
+
+
+def scales(count: int, least: int) -> list[int]:
+    """Return `count`, a quarter of it, and so on, down to the first that is at most `least`."""
+    return [count] + (scales(count // 4, least) if count > least else [])
 
 
 def thin(model: Model, rows: Array, limit: int) -> Array:

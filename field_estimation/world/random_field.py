@@ -78,4 +78,5 @@ def _draw_waves(model: Model, rng: np.random.Generator) -> tuple[Array, Array]:
         direction = rng.normal(size=(3, WAVES))
         direction /= np.linalg.norm(direction, axis=0)
         vectors[axes] += (direction * wavenumber(shape, tail) / length)[axes]
+    vectors[:2] = model.space.stretch @ vectors[:2]
     return vectors, 1 / density
