@@ -33,12 +33,12 @@ def write_geotiff(
 
     `grid` plus `origin` is in the local metres of `projection`, or else in the user's x and y.
     """
-    bands = np.full((len(_BANDS), *grid.inside.shape), np.nan, dtype="<f8")
-    bands[:, grid.inside] = mean, np.sqrt(np.maximum(variance, 0))
+    bands = [grid.image(mean), grid.image(np.sqrt(np.maximum(variance, 0)))]
     height, width = grid.inside.shape
+    # An image starts at the top, and a grid at the bottom.
     strips = [
-        zlib.compress(band[row : row + _STRIP_ROWS].tobytes(), 1)
-        for band in bands[:, ::-1]  # an image starts at the top
+        zlib.compress(band[::-1][row : row + _STRIP_ROWS].astype("<f8").tobytes(), 1)
+        for band in bands
         for row in range(0, height, _STRIP_ROWS)
     ]
     sizes = [len(strip) for strip in strips]

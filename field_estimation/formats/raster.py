@@ -6,6 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from field_estimation.errors import InputError
+from field_estimation.formats.columns import Column, Columns
+from field_estimation.formats.positions import in_metres
 from field_estimation.formats.table import read_table
 from field_estimation.geometry import Array
 
@@ -29,12 +31,16 @@ def read_raster(source: str, column: str | None = None) -> Raster:
     if source == SAMPLE_TERRAIN:
         return _sample_terrain()
     table = read_table(Path(source))
-    axes = next((pair for pair in _AXES if set(pair) <= set(table.names)), None)
+    found = [Column.of(title) for title in table.titles]
+    stems = {each.stem: each for each in found if each.role not in ("lat", "lon")}
+    stems |= {each.name: each for each in found}
+    axes = next(([stems[x], stems[y]] for x, y in _AXES if {x, y} <= set(stems)), None)
     if axes is None:
         raise InputError(
             f"{source}: no columns x and y among {', '.join(table.names)}. Rename the positions."
         )
-    others = [name for name in table.names if name and name not in axes and table.has_numbers(name)]
+    others = [each.name for each in found if each.name and each not in axes]
+    others = [name for name in others if table.has_numbers(name)]
     if column is None and len(others) != 1:
         raise InputError(
             f"{source}: which column holds the values? "
@@ -44,8 +50,8 @@ def read_raster(source: str, column: str | None = None) -> Raster:
                 else "None has numbers."
             )
         )
-    values = table.numbers(column.lower() if column else others[0])
-    positions = np.column_stack([table.numbers(axis) for axis in axes])
+    values = table.numbers(Columns(table).named(column).name if column else others[0])
+    positions = in_metres(np.column_stack([table.numbers(axis.name) for axis in axes]), *axes)
     if not np.isfinite(positions).all():
         line = table.lines[np.flatnonzero(~np.isfinite(positions).all(axis=1))[0]]
         raise InputError(f"{source}, line {line}: the position is missing. Fill it in.")

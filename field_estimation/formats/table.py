@@ -1,69 +1,111 @@
 """Tables of numbers, as people and spreadsheets save them."""
 
 import csv
-import io
+import math
 import re
-from collections.abc import Iterable, Sequence
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
 from field_estimation.errors import InputError, suggest
+from field_estimation.formats.layout import COMMENT, MISSING, Layout, Row, find_layout, split
 from field_estimation.formats.text import read_text
 from field_estimation.geometry import Array
 
 MAX_BYTES = 200_000_000
-_MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "nodata", "-", "--", "?"}
+MAX_ROWS = 2_000_000
+MAX_COLUMNS = 2000
+MAX_CELLS = 50_000_000
+#: Damage to more than this share of the rows has a cause, and skipping them would bias a map.
+MAX_DAMAGED = 0.01
+_BATCH = 500  # rows
 _NUMBER = re.compile(r"[-+\u2212]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
-_AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-#: A spreadsheet's errors, such as #N/A and #DIV/0!, start as a comment does.
-_COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")
-_UNIT = re.compile(r"[\[(].*[\])]|-?|[ckm]?m|s|ft|deg|°\w?")
+_AMBIGUOUS = re.compile(r"[-+\u2212]?[1-9]\d{0,2}[.,]\d{3}")
+#: What a spreadsheet would run or our reader pass over, and the same with apostrophes in front.
+_ACTIVE = re.compile(r"'*\s*[-+=@#]")
 
 
 @dataclass(frozen=True)
 class Table:
-    """Column `names` in lower case, and `rows` of text with the `lines` that they came from."""
+    """Column `titles` as written, the `lines` of its rows, and those of rows with too many cells.
+
+    Each of `columns` is one string of cells with NUL between, which takes no more memory than the
+    file does. A string for each cell would take ten times as much.
+    """
 
     path: Path
-    names: list[str]
-    rows: list[list[str]]
-    lines: list[int]
+    titles: list[str]
+    columns: list[str]
+    lines: Sequence[int]
+    overfull: Sequence[int]
     delimiter: str
 
+    @property
+    def names(self) -> list[str]:
+        """The titles in lower case, by which columns are asked for."""
+        return [title.lower() for title in self.titles]
+
+    def texts(self, name: str) -> list[str]:
+        """Return a column's cells."""
+        column = self._column(name)
+        return list(map(_unescape, column.split("\0"))) if "'" in column else column.split("\0")
+
     def numbers(self, name: str) -> Array:
-        """Return a column, with NaN for each missing value."""
+        """Return a column, with NaN for each missing or infinite value. Refuse any other text."""
+        values, unread = self.parse(name)
+        if unread.any():
+            raise self.not_a_number(name, int(unread.argmax()))
+        return np.where(np.isinf(values), np.nan, values)
+
+    def parse(self, name: str) -> tuple[Array, Array]:
+        """Return a column's numbers or NaN, and which cells are neither a number nor missing."""
+        column = self._column(name)
+        if "," in column and self._has_decimal_commas(column.split("\0")):
+            column = column.replace(".", "!").replace(",", ".")
+        # Python would read 1_2 as twelve.
+        cells = column.replace("\u2212", "-").replace("_", "!").split("\0")
+        values = np.fromiter(map(_float, cells), float, len(cells))
+        unread = np.isnan(values)
+        unread[unread] = [cells[row].lower() not in MISSING for row in np.flatnonzero(unread)]
+        return values, unread
+
+    def not_a_number(self, name: str, row: int) -> InputError:
+        """Return the error for a cell that cannot be read."""
+        return InputError(
+            f"{self.path}, line {self.lines[row]}: {self.texts(name)[row][:40]!r} in column "
+            f"'{name}' is not a plain number. Remove units and thousands separators, or leave it "
+            "empty."
+        )
+
+    def has_numbers(self, name: str) -> bool:
+        """Return whether a column holds a number anywhere, unlike one of remarks."""
+        return any(map(_NUMBER.fullmatch, self.columns[self.names.index(name)].split("\0")))
+
+    def _column(self, name: str) -> str:
         if name not in self.names:
             raise InputError(f"{self.path}: no column '{name}'. {suggest(name, self.names)}")
         if self.names.count(name) > 1:
             raise InputError(f"{self.path}: two columns are named '{name}'. Rename one.")
-        index = self.names.index(name)
-        cells = [row[index] for row in self.rows]
-        values = np.full(len(cells), np.nan)
-        separator = "." if self._has_decimal_commas(cells) else ","
-        for row, cell in enumerate(cells):
-            if _NUMBER.fullmatch(cell) and separator not in cell:
-                values[row] = float(cell.replace(",", ".").replace("\u2212", "-"))
-            elif cell.lower() not in _MISSING:
-                raise InputError(
-                    f"{self.path}, line {self.lines[row]}: {cell[:40]!r} in column '{name}' is not "
-                    "a plain number. Remove units and thousands separators, or leave it empty."
-                )
-        return values
-
-    def has_numbers(self, name: str) -> bool:
-        """Return whether a column holds a number anywhere, unlike one of remarks."""
-        index = self.names.index(name)
-        return any(_NUMBER.fullmatch(row[index]) for row in self.rows)
+        return self.columns[self.names.index(name)]
 
     def _has_decimal_commas(self, cells: list[str]) -> bool:
         """Decide for a whole column, so that 1.234 beside 5,6 is refused, and not misread."""
-        marked = [cell for cell in cells if "," in cell and _NUMBER.fullmatch(cell)]
         if any("." in cell and _NUMBER.fullmatch(cell) and _is_plain(cell) for cell in cells):
             return False
+        marked = (cell for cell in cells if "," in cell and _NUMBER.fullmatch(cell))
         # With semicolons between cells, a comma can only be the decimal mark.
         return any(self.delimiter == ";" or _is_plain(cell) for cell in marked)
+
+
+def _float(cell: str) -> float:
+    try:
+        return float(cell)
+    except ValueError:
+        return math.nan
 
 
 def _is_plain(number: str) -> bool:
@@ -71,53 +113,71 @@ def _is_plain(number: str) -> bool:
     return not _AMBIGUOUS.fullmatch(number)
 
 
-def read_table(path: Path) -> Table:
-    """Read a table with a header row. Titles, a row of units and blank rows are passed over."""
+def read_table(path: Path, damaged: float = 0.0) -> Table:
+    """Read a table with a header row. Titles, comments and blank rows are passed over.
+
+    Rows with more cells than the header are refused, unless at most the share `damaged` of all.
+    """
     text = read_text(path, MAX_BYTES)
-    try:
-        delimiter = max(";\t,| ", key=lambda mark: _fitness(text[:20_000], mark))
-        found = [(line, row) for line, row in _split(text, delimiter) if any(row)]
-    except csv.Error as error:
-        raise InputError(f"{path}: not a table ({error}). Save it as CSV.") from error
-    first = next((i for i, (_, row) in enumerate(found) if _is_data(row)), None)
-    if first is None:
-        raise InputError(f"{path}: no rows of numbers. Save it as CSV, with a header row.")
-    if first == 0:
-        raise InputError(f"{path}: no header row. Add one that names each column.")
-    header = first - 1
-    if header and all(_UNIT.fullmatch(cell) for cell in found[header][1]):
-        header -= 1
-    names = [name.lower().lstrip("# ") for name in found[header][1]]
-    body = [(line, row) for line, row in found[first:] if not _COMMENT.match(row[0])]
-    for line, row in body:
-        if any(row[len(names) :]):
-            raise InputError(
-                f"{path}, line {line}: {len(row)} cells under {len(names)} column names. "
-                "Use points as decimal marks, or semicolons between cells."
-            )
-    rows = [row + [""] * (len(names) - len(row)) for _, row in body]
-    return Table(path, names, rows, [line for line, _ in body], delimiter)
+    layout = find_layout(path, text)
+    width, height = len(layout.titles), text.count("\n")
+    if height > MAX_ROWS or width > MAX_COLUMNS or width * height > MAX_CELLS:
+        raise InputError(
+            f"{path}: {height:,} lines of {width:,} columns is past the limit of {MAX_ROWS:,} "
+            f"lines, {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells. Keep only what you need."
+        )
+    lines, overfull = array("l"), array("l")
+    body = _body(split(path, text, layout.delimiter), layout, lines, overfull)
+    batches = []
+    while batch := list(islice(body, _BATCH)):
+        batches.append(["\0".join(cells) for cells in zip(*batch, strict=True)])
+    if len(overfull) > damaged * len(lines):
+        cells = next(row for at, row in split(path, text, layout.delimiter) if at == overfull[0])
+        raise InputError(
+            f"{path}, line {overfull[0]}: {len(cells)} cells under {width} column names. "
+            "Use points as decimal marks, or semicolons between cells."
+        )
+    if not lines:
+        raise InputError(f"{path}: every row is commented out. Remove the # signs.")
+    columns = ["\0".join(pieces) for pieces in zip(*batches, strict=True)]
+    titles = [_unescape(title) for title in layout.titles]
+    return Table(path, titles, columns, lines, overfull, layout.delimiter)
 
 
-def _split(text: str, delimiter: str) -> Iterable[tuple[int, list[str]]]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    return ((reader.line_num, [cell.strip() for cell in row]) for row in reader)
+def _body(
+    rows: Iterable[Row], layout: Layout, lines: "array[int]", overfull: "array[int]"
+) -> Iterator[list[str]]:
+    """Yield the rows under the header, all of its width, and note their lines."""
+    width = len(layout.titles)
+    for line, row in rows:
+        if line <= layout.line or (row[0][:1] == "#" and _is_comment(row[0], layout)):
+            continue
+        if len(row) > width and any(row[width:]):
+            overfull.append(line)
+        else:
+            lines.append(line)
+            yield row if len(row) == width else (row + [""] * width)[:width]
 
 
-def _is_data(row: list[str]) -> bool:
-    return sum(bool(_NUMBER.fullmatch(cell)) for cell in row) >= 2 and not _COMMENT.match(row[0])
-
-
-def _fitness(text: str, delimiter: str) -> tuple[bool, int]:
-    """Return whether a delimiter splits the header too, and how many rows of numbers it gives."""
-    rows = [row for _, row in _split(text, delimiter) if any(row)]
-    data = [index for index, row in enumerate(rows) if _is_data(row)]
-    return bool(data) and len(rows[max(data[0] - 1, 0)]) > 1, len(data)
+def _is_comment(first: str, layout: Layout) -> bool:
+    """Tell a comment from a label such as #12, in a first column that is not one of numbers."""
+    return bool(COMMENT.match(first)) and (0 in layout.numeric or not first[1:].isdigit())
 
 
 def write_table(path: Path, names: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Write a CSV file. Floats keep every digit."""
+    """Write a CSV file. Floats keep every digit, and text stays text in a spreadsheet."""
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(names)
-        writer.writerows(rows)
+        writer.writerow(map(escape, names))
+        writer.writerows(map(escape, row) for row in rows)
+
+
+def escape(cell: object) -> object:
+    """Put an apostrophe before text that a spreadsheet would take for a formula."""
+    if isinstance(cell, str) and _ACTIVE.match(cell) and not _NUMBER.fullmatch(cell):
+        return "'" + cell
+    return cell
+
+
+def _unescape(cell: str) -> str:
+    return cell[1:] if cell[:1] == "'" and _ACTIVE.match(cell) else cell
