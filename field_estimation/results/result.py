@@ -1,5 +1,6 @@
 """The map and the scores of a run, worked out from its record."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import cycle
 from typing import Any
@@ -27,9 +28,10 @@ _LOOSE = 0.1
 class Result:
     """A finished or interrupted run. Its maps are made from all samples at once, not from tiles."""
 
-    def __init__(self, record: Record) -> None:
-        """Wrap a record that holds at least one sample."""
+    def __init__(self, record: Record, warnings: Sequence[str] = ()) -> None:
+        """Wrap a record that holds at least one sample, and any `warnings` about it."""
         self.record, self.mission = record, record.mission
+        self._warnings = warnings
         rows = [(s.x, s.y, s.t, s.value, s.step) for s in record.samples]
         self._rows = np.reshape(rows, (-1, 5))
 
@@ -113,7 +115,7 @@ class Result:
     @property
     def warnings(self) -> list[str]:
         """What a user should know about this run, in sentences."""
-        warnings, steps = list(self.posterior.warnings), self.mission.schedule.steps
+        warnings, steps = [*self._warnings, *self.posterior.warnings], self.mission.schedule.steps
         if self.record.last_step < steps:
             warnings.append(f"The samples end at step {self.record.last_step} of {steps}.")
         unsolved = {step for (step, _), a in self.record.agreements.items() if a.residual > _LOOSE}
