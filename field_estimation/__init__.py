@@ -25,6 +25,7 @@ _PUBLIC = {
     "load_mission": "strategies.registry",
     "run": "runner",
     "Run": "results.outcome",
+    "make_map": "mapping.command",
     "place": "studies.place",
     "covering_radius": "model.multicenter",
     "packing_radius": "model.multicenter",

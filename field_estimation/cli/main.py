@@ -13,6 +13,7 @@ from field_estimation.errors import FieldEstimationError
 COMMANDS = {
     "run": "simulate a mission, and write its run folder",
     "check": "check a mission file, and say what it needs",
+    "map": "map a survey table or a bag, and write a run folder",
     "compare": "run strategies on the same fields and starts, and tabulate how they do",
     "place": "find the best places for fixed sensors",
     "reproduce": "redraw a paper's result figures, and check its claims",

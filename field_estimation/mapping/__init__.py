@@ -1,0 +1,1 @@
+"""`map`: from a table, a bag or a run folder to a run folder."""
