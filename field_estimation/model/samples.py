@@ -44,15 +44,10 @@ def as_readings(values: ArrayLike, count: int) -> Array:
     return y
 
 
-def merge_repeats(model: Model, rows: Array, values: Array) -> tuple[Array, Array]:
-    """Without noise, replace samples at one place and time by one at their mean."""
-    if model.noise_variance > 0 or len(rows) == 0:
-        return rows, values
-    distinct, group = np.unique(rows, axis=0, return_inverse=True)
-    if len(distinct) == len(rows):
-        return rows, values
-    group = group.ravel()
-    return distinct, np.bincount(group, values) / np.bincount(group)
+def merge_repeats(rows: Array, values: Array) -> tuple[Array, Array, Array]:
+    """Return the distinct rows, sorted, and the mean and the number of the readings at each."""
+    distinct, group, counts = np.unique(rows, axis=0, return_inverse=True, return_counts=True)
+    return distinct, np.bincount(group.ravel(), values, len(distinct)) / counts, counts
 
 
 def in_lengths(model: Model, rows: Array, origin: Array) -> Array:
@@ -87,28 +82,3 @@ def coarse_to_fine(places: Array) -> Array:
 def scales(count: int, least: int) -> list[int]:
     """Return `count`, a quarter of it, and so on, down to the first that is at most `least`."""
     return [count] + (scales(count // 4, least) if count > least else [])
-
-
-def thin(model: Model, rows: Array, limit: int) -> Array:
-    """Return the indices, in order, of `limit` rows that are spread evenly in space and time.
-
-    Cells, measured in kernel lengths, are halved again and again, and each keeps its first sample.
-    So a place where a robot stood for long does not crowd out one that it passed once.
-    """
-    if len(rows) <= limit:
-        return np.arange(len(rows))
-    lengths = [model.space.range(0.5)] * 2 + [model.time.range(0.5) if model.time else 1.0]
-    scaled = (rows - rows.min(axis=0)) / lengths
-    scaled /= 1.001 * scaled.max() or 1.0
-    chosen = np.zeros(len(rows), dtype=bool)
-    for level in range(_LEVELS + 1):
-        cells = np.ravel_multi_index(tuple((scaled.T * 2**level).astype(int)), (2**level,) * 3)
-        fresh = np.setdiff1d(np.unique(cells, return_index=True)[1], np.flatnonzero(chosen))
-        if chosen.sum() + len(fresh) >= limit:
-            break
-        chosen[fresh] = True
-    else:
-        fresh = np.flatnonzero(~chosen)
-    room = limit - chosen.sum()
-    chosen[fresh[np.arange(room) * len(fresh) // room]] = True
-    return np.flatnonzero(chosen)

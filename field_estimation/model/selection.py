@@ -1,10 +1,15 @@
 """Choosing among kernels, and whether the samples show drift or anisotropy.
 
-Among scattered samples the likelihood chooses the kernel. On a track it is ruled by neighbours
-that share their errors, so there cross-validation chooses. Drift and anisotropy must satisfy both.
+The choice starts from the model that claims least: rough, static and isotropic. Too rough a kernel
+costs a map little, while too smooth a one overshoots and is too sure of itself. A model that claims
+more takes over only if it is likelier, by the price of its further parameters, and also predicts
+better in cross-validation.
+
+Neighbours on a track share their errors, which looks like smoothness, like drift, and like
+anisotropy along the track. So there "likelier" is judged on samples that are far apart.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -25,6 +30,11 @@ _TIME_KERNELS = ("exponential", "matern32", "gaussian")
 _DRIFT_GAIN = 0.05
 #: Fewer samples than this can show neither drift nor anisotropy.
 _ENOUGH = 30
+_FAR_APART = 300
+#: Samples within this share of the survey's duration count as one pass.
+_PASS = 0.05
+#: Drift is refuted if passes differ by less than this share of the variance that it implies.
+_AGREEMENT = 0.4
 
 
 class Selection:
@@ -32,29 +42,36 @@ class Selection:
 
     def __init__(self, rows: Array, values: Array, given: Mapping[str, Any], folds: Folds) -> None:
         """Take rows (x, y, t) in coarse-to-fine order."""
-        self._given, self._on_track = given, folds.gap > 0
-        self._error = cache(lambda model: folds.validate(model).rmse)
+        self._given, self._folds = given, folds
         self._timed, self._enough = np.ptp(rows[:, 2]) > 0, len(rows) >= _ENOUGH
         likelihood = Likelihood(rows, values, given["trend"])
-        self._search = Search(likelihood, given)
+        self._search = self._judge = Search(likelihood, given)
+        self._best = cache(self._search.best)
+        if folds.gap:
+            cells = np.unique(rows[:, :2] // (2 * folds.gap), axis=0)
+            apart = slice(max(len(cells), _FAR_APART))
+            likelihood = Likelihood(rows[apart], values[apart], given["trend"])
+            self._judge = Search(likelihood, given)
         # Schwarz's criterion: what one more parameter must take off the deviance.
         self._price = np.log(likelihood.dof)
 
     def choose(self, guess: Model) -> Candidate:
         """Return the best model. `guess` holds the given values, and a start for the others."""
-        space = self._given.get("space", {})
-        start = self._scan(guess, "space")
-        best = self._kernels(self._search.best(self._scan(start, "time")), "space")
+        space, start = self._given.get("space", {}), guess
+        for axis in ("space", "time"):
+            start = self._scan(self._renamed(start, axis, KERNELS[0]), axis)
+        best = self._smoothest(self._judge.best(start), "space")
         if not guess.time and self._timed and self._enough:
-            start = self._scan(replace(start, time=Kernel("exponential", 1.0)), "time")
-            drifting = self._search.best(start)
-            if drifting.deviance < best.deviance - self._price:
-                drifting = self._kernels(drifting, "space")
-            best = self._richer(best, drifting, 1, _DRIFT_GAIN)
-        best = self._kernels(best, "time")
+            start = self._scan(replace(start, time=Kernel(KERNELS[0], 1.0)), "time")
+            drifting = self._judge.best(start)
+            if drifting.deviance < best.deviance + self._price:
+                drifting = self._smoothest(drifting, "space")
+                if self._revisits_differ(drifting):
+                    best = self._better(best, drifting, 1, _DRIFT_GAIN)
+        best = self._smoothest(best, "time")
         if self._enough and not space.keys() & {"length", "anisotropy"}:
-            best = self._richer(best, self._search.best(best.model, anisotropic=True), 2, 0.0)
-        return best
+            best = self._better(best, self._judge.best(best.model, anisotropic=True), 2)
+        return self._refined(best)
 
     def _scan(self, model: Model, axis: str) -> Model:
         """Return `model` with the likeliest of some lengths, so as to start near the best."""
@@ -62,33 +79,55 @@ class Selection:
         if kernel is None or "length" in self._given.get(axis, {}):
             return model
         trials = (_with(model, axis, replace(kernel, length=3.0**-power)) for power in range(7))
-        return min(map(self._search.judge, trials), key=lambda trial: trial.deviance).model
+        return min(map(self._judge.judge, trials), key=lambda trial: trial.deviance).model
 
-    def _kernels(self, first: Candidate, axis: str) -> Candidate:
-        """Return the best of `first` and its like with other kernels along `axis`."""
-        kernel, given = getattr(first.model, axis), self._given.get(axis, {})
+    def _renamed(self, model: Model, axis: str, name: str) -> Model:
+        """Return `model` with the kernel `name` along `axis`, as far as that was left open."""
+        kernel, given = getattr(model, axis), self._given.get(axis, {})
         if kernel is None or "kernel" in given:
-            return first
-        found = [first]
-        for name in KERNELS if axis == "space" else _TIME_KERNELS:
-            if name != kernel.name:
-                other = replace(kernel, name=name)
-                if "length" not in given:
-                    other = replace(other, length=other.length * _half(kernel) / _half(other))
-                found.append(self._search.best(_with(first.model, axis, other)))
-        return self._pick(found)
+            return model
+        other = replace(kernel, name=name)
+        if "length" not in given:
+            other = replace(other, length=other.length * _half(kernel) / _half(other))
+        return _with(model, axis, other)
 
-    def _pick(self, found: Iterable[Candidate]) -> Candidate:
-        if self._on_track:
-            return min(found, key=lambda each: self._error(each.model))
-        return min(found, key=lambda each: each.deviance)
+    def _smoothest(self, best: Candidate, axis: str) -> Candidate:
+        """Return `best`, or its like with as smooth a kernel along `axis` as proves better."""
+        for name in (KERNELS if axis == "space" else _TIME_KERNELS)[1:]:
+            if (start := self._renamed(best.model, axis, name)) is not best.model:
+                best = self._better(best, self._judge.best(start))
+        return best
 
-    def _richer(self, plain: Candidate, rich: Candidate, extra: int, gain: float) -> Candidate:
-        """Return `rich` if its `extra` parameters pay their price and cut the error by `gain`."""
-        likelier = rich.deviance < plain.deviance - extra * self._price
-        if likelier and self._error(rich.model) < (1 - gain) * self._error(plain.model):
-            return rich
-        return plain
+    def _better(self, old: Candidate, new: Candidate, extra: int = 0, gain: float = 0) -> Candidate:
+        """Return `new` if its `extra` parameters pay their price and it cuts the error by `gain`."""
+        if new.deviance >= old.deviance - extra * self._price:
+            return old
+        before, after = (self._error(self._refined(each)) for each in (old, new))
+        return new if after < (1 - gain) * before else old
+
+    def _error(self, candidate: Candidate) -> float:
+        return self._folds.validate(candidate.model).rmse
+
+    def _revisits_differ(self, drifting: Candidate) -> bool:
+        """Return whether passes along a track disagree anything like as much as drift implies.
+
+        A sensor's slowly wandering error passes for drift within one pass, but does not grow.
+        """
+        if not self._folds.gap:
+            return True
+        model = self._refined(drifting).model
+        within, between = (self._folds.validate(model, pause).surprise for pause in (0.0, _PASS))
+        return between > _AGREEMENT * min(within, 1.0)
+
+    def _refined(self, candidate: Candidate) -> Candidate:
+        """Return a candidate that heeds close samples too: wholly, or only as to the noise."""
+        if self._search is self._judge:
+            return candidate
+        model, close = candidate.model, self._best(candidate.model)
+        if "noise_variance" not in self._given:
+            noise = max(model.noise_variance, close.model.noise_variance)
+            model = replace(model, noise_variance=noise)
+        return min(close, Candidate(model, close.deviance), key=self._error)
 
 
 def _with(model: Model, axis: str, kernel: Kernel) -> Model:

@@ -68,15 +68,22 @@ class Folds:
         self._targets = rng.permutation(len(rows))[:_TARGETS]
         self._radii = np.resize(_radii(rows[:, :2], rng), len(self._targets))
         self.gap = float(np.median(self._radii))
-        self._neighbours: dict[bool, Array] = {}
+        self._neighbours: dict[tuple[bool, float], Array] = {}
+        self._done: dict[tuple[Model, float], Validation] = {}
 
-    def validate(self, model: Model) -> Validation:
+    def validate(self, model: Model, pause: float = 0.0) -> Validation:
+        """Predict the targets, leaving out also what was read less than `pause` from each."""
+        if (kind := (model.time is None, pause)) not in self._neighbours:
+            self._neighbours[kind] = self._find_neighbours(model, pause)
+        if (model, pause) not in self._done:
+            self._done[model, pause] = self._krige(model, self._neighbours[kind])
+        return self._done[model, pause]
+
+    def _krige(self, model: Model, neighbours: Array) -> Validation:
         """Krige each target from its neighbours, with a trend of their own."""
-        if (static := model.time is None) not in self._neighbours:
-            self._neighbours[static] = self._find_neighbours(model)
         basis, nugget = Basis.around(model.trend, self._rows), max(model.nugget, LEAST_NUGGET)
         errors, variances = [], []
-        for members in self._neighbours[static]:
+        for members in neighbours:
             members = members[members >= 0]
             rows = self._rows[members]
             f = basis(rows)
@@ -88,16 +95,17 @@ class Folds:
             variances.append(model.variance / first[0])
         return Validation(np.array(errors), np.sqrt(variances), self.gap)
 
-    def _find_neighbours(self, model: Model) -> Array:
+    def _find_neighbours(self, model: Model, pause: float) -> Array:
         """Return each target, then the nearest samples beyond its disc at every scale, then -1."""
         places = in_lengths(model, self._rows, self._rows[0]).T.copy()
-        x, y = self._rows[:, :2].T.copy()
+        x, y, t = self._rows.T.copy()
         levels = scales(len(x), 4 * _NEIGHBOURS)
         counts = [_NEIGHBOURS * (1 if levels[1:] else 2)] + [_AT_EACH_SCALE] * len(levels[1:])
         table = np.full((len(self._targets), 1 + sum(counts)), -1)
         for row, target, radius in zip(table, self._targets, self._radii, strict=True):
             gaps = sum((axis - axis[target]) ** 2 for axis in places)
             gaps[(x - x[target]) ** 2 + (y - y[target]) ** 2 <= radius**2] = np.inf
+            gaps[np.abs(t - t[target]) < pause] = np.inf
             chosen = [target]
             for size, count in zip(levels, counts, strict=True):
                 near = np.argpartition(gaps[:size], min(count, size - 1))[:count]
