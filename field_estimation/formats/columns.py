@@ -116,6 +116,9 @@ class Columns:
 
     def no_position(self) -> InputError:
         """Return the question to ask of a table with no position."""
+        for column, cells in zip(self._all, self.table.columns, strict=True):
+            if column.role in ("x", "y", "lat", "lon") and not cells.strip("\0"):
+                return InputError(f"{self.table.path}: '{column.name}' is empty. Fill it in.")
         return InputError(
             f"{self.table.path}: which columns are the position? Pass --columns x=NAME,y=NAME or "
             f"lat=NAME,lon=NAME, from: {_listed(self._all)}. If another table says where each "

@@ -65,29 +65,33 @@ def write_geotiff(
         33922: ("d", [0, 0, 0, *corner, 0]),  # ties the image's corner to the ground
         42112: ("B", f"<GDALMetadata>{names}</GDALMetadata>\0".encode()),
         42113: ("B", b"nan\0"),  # no data
-        **_frame(projection),
+        **(_frame(projection) if projection else {}),
     }
     image = _even(b"".join(strips))
     start = _HEADER_BYTES + len(image)
     path.write_bytes(struct.pack("<2sHI", b"II", 42, start) + image + _directory(tags, start))
 
 
-def _frame(projection: Projection | None) -> _Tags:
-    """Return the tags that hold the GeoKeys, which say what the coordinates mean."""
-    codes = {1025: 1, 3076: 9001}  # a pixel is an area; metres
-    numbers: dict[int, float] = {}
-    if projection:
-        # Projected, from WGS 84 in degrees, by a transverse Mercator that has no EPSG code.
-        codes |= {1024: 1, 2048: 4326, 2054: 9102, 3075: 1}
-        codes |= {3072: _USER_DEFINED, 3074: _USER_DEFINED}
-        # The origin, its false easting and northing, and the scale there.
-        numbers = {3080: projection.longitude, 3081: projection.latitude, 3082: 0, 3083: 0, 3092: 1}
+def _frame(projection: Projection) -> _Tags:
+    """Return the tags that hold the GeoKeys, which say where on the Earth the metres are."""
+    codes = {
+        1024: 1,  # projected
+        1025: 1,  # a pixel is an area
+        2048: 4326,  # from WGS 84
+        2054: 9102,  # in degrees
+        3072: _USER_DEFINED,
+        3074: _USER_DEFINED,
+        3075: 1,  # by transverse Mercator
+        3076: 9001,  # to metres
+    }
+    # The origin, its false easting and northing, and the scale there.
+    numbers = {3080: projection.longitude, 3081: projection.latitude, 3082: 0, 3083: 0, 3092: 1}
     keys = [(key, 0, 1, code) for key, code in codes.items()]
     keys += [(key, 34736, 1, index) for index, key in enumerate(numbers)]
-    tags: _Tags = {34735: ("H", [1, 1, 0, len(keys), *np.ravel(sorted(keys)).tolist()])}
-    if numbers:
-        tags[34736] = ("d", list(numbers.values()))
-    return tags
+    return {
+        34735: ("H", [1, 1, 0, len(keys), *np.ravel(keys).tolist()]),
+        34736: ("d", list(numbers.values())),
+    }
 
 
 def _directory(tags: _Tags, start: int) -> bytes:

@@ -55,7 +55,7 @@ def read_rows(columns: Columns, sites: Columns | None, notes: Notes) -> Rows:
     placed = np.isfinite(pairs).all(axis=1)
     stray = (unread & ~np.isfinite(values)) | _are_totals(table)
     _check_damage(table, reading, words & placed & ~stray, notes)
-    moments = read_times(table, columns.find("t"), columns.find("date"))
+    moments = read_times(table, columns.find("t"), columns.find("date"), notes.warnings.append)
     times, dated = moments or (None, False)
     reasons = {
         "stray row": stray,
@@ -77,7 +77,13 @@ def read_rows(columns: Columns, sites: Columns | None, notes: Notes) -> Rows:
         keep &= ~untimed
         times = times[keep]
     robot = columns.find("robot")
-    robots = np.array(table.texts(robot.name), dtype=object)[keep] if robot else None
+    names = table.texts(robot.name) if robot else []
+    robots = np.array(names, dtype=object)[keep] if robot else None
+    if table.guessed_encoding and not (reading.name + "".join(names)).isascii():
+        notes.warnings.append(
+            f"{table.path} is not UTF-8, and was read as Windows-1252. If names look wrong, save "
+            "it as UTF-8."
+        )
     steps = table.parse("step")[0][keep] if robot and set(table.names) >= _LOG else None
     return Rows(table, reading, pairs[keep], geographic, values[keep], times, dated, robots, steps)
 
@@ -95,6 +101,7 @@ def _pairs(columns: Columns, notes: Notes) -> tuple[Array, bool, Array]:
     x, y, geographic = position
     (xs, x_words), (ys, y_words) = table.parse(x.name), table.parse(y.name)
     pairs = np.column_stack([xs, ys])
+    pairs[_are_totals(table)] = np.nan
     # A title or a footer has text in one cell, and nothing in the next.
     _check_damage(table, x, x_words & (y_words | ~np.isnan(ys)), notes)
     _check_damage(table, y, y_words & ~np.isnan(xs), notes)
@@ -123,7 +130,7 @@ def _check_damage(table: Table, column: Column, words: Array, notes: Notes) -> N
     rows = [
         row
         for row in np.flatnonzero(words).tolist()
-        if re.search(r"\d", cells[row]) and cells[row].lower() != column.name
+        if re.match(r"[^#].*\d|\d", cells[row]) and cells[row].lower() != column.name
     ]
     if rows:
         error = table.not_a_number(column.name, rows[0])

@@ -13,7 +13,7 @@ import numpy as np
 
 from field_estimation.errors import InputError, suggest
 from field_estimation.formats.layout import COMMENT, MISSING, Layout, Row, find_layout, split
-from field_estimation.formats.text import read_text
+from field_estimation.formats.text import read_and_decode
 from field_estimation.geometry import Array
 
 MAX_BYTES = 200_000_000
@@ -43,6 +43,7 @@ class Table:
     lines: Sequence[int]
     overfull: Sequence[int]
     delimiter: str
+    guessed_encoding: bool
 
     @property
     def names(self) -> list[str]:
@@ -118,7 +119,7 @@ def read_table(path: Path, damaged: float = 0.0) -> Table:
 
     Rows with more cells than the header are refused, unless at most the share `damaged` of all.
     """
-    text = read_text(path, MAX_BYTES)
+    text, guessed = read_and_decode(path, MAX_BYTES)
     layout = find_layout(path, text)
     width, height = len(layout.titles), text.count("\n")
     if height > MAX_ROWS or width > MAX_COLUMNS or width * height > MAX_CELLS:
@@ -141,7 +142,7 @@ def read_table(path: Path, damaged: float = 0.0) -> Table:
         raise InputError(f"{path}: every row is commented out. Remove the # signs.")
     columns = ["\0".join(pieces) for pieces in zip(*batches, strict=True)]
     titles = [_unescape(title) for title in layout.titles]
-    return Table(path, titles, columns, lines, overfull, layout.delimiter)
+    return Table(path, titles, columns, lines, overfull, layout.delimiter, guessed)
 
 
 def _body(

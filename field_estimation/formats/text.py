@@ -18,6 +18,11 @@ _MARKS = (
 
 def read_text(path: Path, max_bytes: int) -> str:
     """Return a file's text, with plain newlines, from UTF-8, -16, -32 or Windows-1252."""
+    return read_and_decode(path, max_bytes)[0]
+
+
+def read_and_decode(path: Path, max_bytes: int) -> tuple[str, bool]:
+    """Return a file's text, and whether its encoding is a guess: no code page marks itself."""
     try:
         with path.open("rb") as file:
             data = file.read(max_bytes + 1)
@@ -32,9 +37,11 @@ def read_text(path: Path, max_bytes: int) -> str:
             text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
+        if encoding == "utf-8" and text.strip("\0"):
+            text = text.rstrip("\0")  # a power cut leaves a log padded with zeros
         if "\0" not in text:
             text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-            return unicodedata.normalize("NFC", text)
+            return unicodedata.normalize("NFC", text), encoding == "cp1252"
     raise InputError(f"{path}: not a text file. Save it as UTF-8 text.")
 
 

@@ -1,7 +1,7 @@
 """A table's times, from numbers, dates and times of day."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from datetime import datetime, timezone
 
@@ -28,7 +28,9 @@ _DATES = (
 )
 
 
-def read_times(table: Table, time: Column | None, date: Column | None) -> tuple[Array, bool] | None:
+def read_times(
+    table: Table, time: Column | None, date: Column | None, warn: Callable[[str], None]
+) -> tuple[Array, bool] | None:
     """Return seconds, NaN where there are none, and whether they count from 1970 UTC."""
     column = time or date
     if column is None:
@@ -37,7 +39,7 @@ def read_times(table: Table, time: Column | None, date: Column | None) -> tuple[
     if _are_numbers(table, column):
         numbers = table.parse(column.name)[0]
         typical = np.median(np.abs(numbers[np.isfinite(numbers)]))
-        if time:
+        if time and not _are_spreadsheet_days(table, time, numbers, warn):
             # With no unit, only one choice puts a large number between 1973 and 5138.
             unit = SECONDS.get(time.unit) or 1e-3 ** np.searchsorted([1e11, 1e14, 1e17], typical)
             if date and typical * unit < 3e8 and len(set(table.texts(date.name))) > 1:
@@ -66,6 +68,23 @@ def _are_numbers(table: Table, column: Column) -> bool:
     sample = table.texts(column.name)[:: len(table.lines) // 200 + 1]
     number = re.compile(r"[-+]?\d{1,25}([.,]\d*)?([eE][-+]?\d\d?)?")
     return 2 * sum(bool(number.fullmatch(cell)) for cell in sample) > sum(map(bool, sample))
+
+
+def _are_spreadsheet_days(
+    table: Table, time: Column, numbers: Array, warn: Callable[[str], None]
+) -> bool:
+    """Return whether numbers such as 45443.6042 count days, though they could count seconds."""
+    numbers = numbers[np.isfinite(numbers)]
+    if time.unit in SECONDS or time.stem == "t" or not (np.abs(numbers - 45_000) < 15_000).all():
+        return False
+    whole_seconds = np.abs(numbers * _DAY - np.round(numbers * _DAY)).max() < 0.01
+    if time.stem.startswith("date") or (whole_seconds and (numbers.round(6) != numbers).any()):
+        return True
+    warn(
+        f"{table.path}: '{time.name}' was read as seconds. If it holds a spreadsheet's dates, "
+        f"name it '{time.name} (days)'."
+    )
+    return False
 
 
 def _moments(table: Table, cells: list[str]) -> tuple[Array, bool]:
