@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 from pyproj import Proj
 
-from field_estimation.model.fitting import fit
+from field_estimation.model.fitting import Fit, fit
 from field_estimation.model.kernels import Kernel
 from field_estimation.model.posterior import Posterior
 from field_estimation.model.prior import Model
@@ -95,6 +95,19 @@ def synthetic() -> Iterator[Survey]:
         yield name, np.column_stack([places, times, values]), np.arange(len(values)) >= len(seen)
 
 
+def hold_out(seen: np.ndarray, held: np.ndarray) -> tuple[Fit, float, float, float]:
+    """Return the fit to `seen`, its processor time, and the RMSE and 95% coverage on `held`."""
+    start = time.process_time()
+    found = fit(seen[:, :2], seen[:, 3], seen[:, 2])
+    seconds = time.process_time() - start
+    posterior = Posterior(found.model, seen[:, :2], seen[:, 3], seen[:, 2])
+    field = posterior.predict(held[:, :2], held[:, 2])
+    errors = held[:, 3] - field.mean
+    rmse = np.sqrt(np.mean(errors**2))
+    covered = np.mean(errors**2 <= 1.96**2 * (field.variance + posterior.noise_variance))
+    return found, seconds, rmse, covered
+
+
 def main() -> int:
     """Print a line for each survey."""
     parser = argparse.ArgumentParser(description=__doc__)
@@ -105,20 +118,13 @@ def main() -> int:
     for name, rows, out in (*public(arguments.data), *synthetic()):
         if arguments.surveys and name not in arguments.surveys:
             continue
-        seen, held, start = rows[~out], rows[out], time.process_time()
-        found = fit(seen[:, :2], seen[:, 3], seen[:, 2])
-        seconds = time.process_time() - start
-        posterior = Posterior(found.model, seen[:, :2], seen[:, 3], seen[:, 2])
-        field = posterior.predict(held[:, :2], held[:, 2])
-        errors = held[:, 3] - field.mean
-        rmse = np.sqrt(np.mean(errors**2))
-        covered = np.mean(errors**2 <= 1.96**2 * (field.variance + posterior.noise_variance))
+        found, seconds, rmse, covered = hold_out(rows[~out], rows[out])
         miss = name in TARGETS and (
             rmse > TARGETS[name] or not COVERAGE[0] <= covered <= COVERAGE[1]
         )
         missed |= miss
         print(
-            f"{name:16} {len(seen):7} {seconds:6.1f} {rmse:8.4g} {covered:8.1%} "
+            f"{name:16} {np.sum(~out):7} {seconds:6.1f} {rmse:8.4g} {covered:8.1%} "
             f"{found.validation.rmse:9.4g}  {found.section}{'  MISSED' * int(miss)}"
         )
     return int(missed)

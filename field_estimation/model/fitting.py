@@ -130,8 +130,9 @@ def _estimate(
         )
     if model.nugget > 10 and "noise_variance" not in given:
         warnings.append("The readings are nearly all noise, so the map shows little but the trend.")
-    surprise = folds.validate(model).surprise
     if folds.gap and "variance" not in given:
+        # Widen the intervals until they suit the errors away from the track.
+        surprise = max(folds.validate(model).surprise, 1.0)
         noise = model.noise_variance * (1.0 if "noise_variance" in given else surprise)
         model = replace(model, variance=model.variance * surprise, noise_variance=noise)
     return model, warnings

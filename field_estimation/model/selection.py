@@ -21,7 +21,7 @@ from field_estimation.model.kernels import Kernel
 from field_estimation.model.likelihood import Likelihood
 from field_estimation.model.prior import Model
 from field_estimation.model.search import Candidate, Search
-from field_estimation.model.validation import Folds
+from field_estimation.model.validation import Folds, Validation
 
 #: From rough to smooth. The other kernels are each close to one of these.
 KERNELS = ("exponential", "spherical", "matern32", "matern52", "gaussian")
@@ -30,11 +30,12 @@ _TIME_KERNELS = ("exponential", "matern32", "gaussian")
 _DRIFT_GAIN = 0.05
 #: Fewer samples than this can show neither drift nor anisotropy.
 _ENOUGH = 30
+#: The fewest samples of a track on which models are compared.
 _FAR_APART = 300
 #: Samples within this share of the survey's duration count as one pass.
 _PASS = 0.05
-#: Drift is refuted if passes differ by less than this share of the variance that it implies.
-_AGREEMENT = 0.4
+#: This many samples a place, on average, come from sensors that stand still.
+_STATIONARY = 5
 
 
 class Selection:
@@ -44,6 +45,8 @@ class Selection:
         """Take rows (x, y, t) in coarse-to-fine order."""
         self._given, self._folds = given, folds
         self._timed, self._enough = np.ptp(rows[:, 2]) > 0, len(rows) >= _ENOUGH
+        moving = len(np.unique(rows[:, :2], axis=0)) > len(rows) / _STATIONARY
+        self._pause = _PASS if folds.gap and moving else 0.0
         likelihood = Likelihood(rows, values, given["trend"])
         self._search = self._judge = Search(likelihood, given)
         self._best = cache(self._search.best)
@@ -60,15 +63,15 @@ class Selection:
         space, start = self._given.get("space", {}), guess
         for axis in ("space", "time"):
             start = self._scan(self._renamed(start, axis, KERNELS[0]), axis)
-        best = self._smoothest(self._judge.best(start), "space")
+        rough = self._judge.best(start)
+        best = self._smoothest(self._smoothest(rough, "space"), "time")
         if not guess.time and self._timed and self._enough:
             start = self._scan(replace(start, time=Kernel(KERNELS[0], 1.0)), "time")
             drifting = self._judge.best(start)
-            if drifting.deviance < best.deviance + self._price:
-                drifting = self._smoothest(drifting, "space")
-                if self._revisits_differ(drifting):
-                    best = self._better(best, drifting, 1, _DRIFT_GAIN)
-        best = self._smoothest(best, "time")
+            if drifting.deviance < rough.deviance - self._price:
+                drifting = self._smoothest(self._smoothest(drifting, "space"), "time")
+                if self._drifts(best, drifting):
+                    best = self._better(best, drifting, 1)
         if self._enough and not space.keys() & {"length", "anisotropy"}:
             best = self._better(best, self._judge.best(best.model, anisotropic=True), 2)
         return self._refined(best)
@@ -98,26 +101,28 @@ class Selection:
                 best = self._better(best, self._judge.best(start))
         return best
 
-    def _better(self, old: Candidate, new: Candidate, extra: int = 0, gain: float = 0) -> Candidate:
-        """Return `new` if its `extra` parameters pay their price and it cuts the error by `gain`."""
+    def _better(self, old: Candidate, new: Candidate, extra: int = 0) -> Candidate:
+        """Return `new` if it is likelier by the price of `extra` parameters, and predicts better."""
         if new.deviance >= old.deviance - extra * self._price:
             return old
-        before, after = (self._error(self._refined(each)) for each in (old, new))
-        return new if after < (1 - gain) * before else old
+        before, after = (self._validate(self._refined(each)) for each in (old, new))
+        return new if after.rmse < before.rmse and after.score < before.score else old
 
-    def _error(self, candidate: Candidate) -> float:
-        return self._folds.validate(candidate.model).rmse
+    def _drifts(self, static: Candidate, drifting: Candidate) -> bool:
+        """Return whether drift clearly cuts the error, and is as large as its model says.
 
-    def _revisits_differ(self, drifting: Candidate) -> bool:
-        """Return whether passes along a track disagree anything like as much as drift implies.
-
-        A sensor's slowly wandering error passes for drift within one pass, but does not grow.
+        A moving sensor's slowly wandering error passes for drift within one pass along a track.
+        It does not grow from pass to pass, so there both are judged from other passes.
         """
-        if not self._folds.gap:
-            return True
-        model = self._refined(drifting).model
-        within, between = (self._folds.validate(model, pause).surprise for pause in (0.0, _PASS))
-        return between > _AGREEMENT * min(within, 1.0)
+        static, drifting = self._refined(static), self._refined(drifting)
+        before, after = (self._validate(each, self._pause) for each in (static, drifting))
+        return (
+            after.rmse < (1 - _DRIFT_GAIN) * before.rmse
+            and after.surprise > self._validate(drifting).surprise / 2
+        )
+
+    def _validate(self, candidate: Candidate, pause: float = 0.0) -> Validation:
+        return self._folds.validate(candidate.model, pause)
 
     def _refined(self, candidate: Candidate) -> Candidate:
         """Return a candidate that heeds close samples too: wholly, or only as to the noise."""
@@ -127,7 +132,7 @@ class Selection:
         if "noise_variance" not in self._given:
             noise = max(model.noise_variance, close.model.noise_variance)
             model = replace(model, noise_variance=noise)
-        return min(close, Candidate(model, close.deviance), key=self._error)
+        return min(close, Candidate(model, close.deviance), key=lambda c: self._validate(c).score)
 
 
 def _with(model: Model, axis: str, kernel: Kernel) -> Model:

@@ -53,6 +53,11 @@ class Validation:
         """The mean squared error in units of its variance, which is 1 for an honest model."""
         return float(np.mean((self.errors / self.deviations) ** 2))
 
+    @property
+    def score(self) -> float:
+        """Minus twice the mean log density of the errors, but for a constant. Lower is better."""
+        return self.surprise + 2 * float(np.mean(np.log(self.deviations)))
+
 
 class Folds:
     """Which samples are predicted, and what is left out round each.

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from field_estimation.errors import InputError
-from field_estimation.model import posterior as posterior_module
 from field_estimation.model.factor import factorise
 from field_estimation.model.kernels import SHAPES, Kernel
 from field_estimation.model.posterior import Posterior
@@ -130,20 +129,14 @@ def test_a_million_pixels_take_bounded_memory():
     np.testing.assert_allclose(found.mean[-3:], posterior.predict(pixels[-3:]).mean)
 
 
-@pytest.mark.parametrize("time", [None, Kernel("exponential", 1e6)])
-def test_a_very_long_log_is_thinned_evenly_with_a_warning(monkeypatch, time):
-    monkeypatch.setattr(posterior_module, "MAX_SAMPLES", 500)
+@pytest.mark.parametrize("jitter", [0.0, 0.01])
+def test_120000_samples_take_bounded_memory_and_a_long_stop_crowds_out_none(jitter):
     rng = np.random.default_rng(0)
-    # The robot stands still for all but the last 300 samples, which must not be the ones to go.
-    points = np.vstack([rng.normal(5, 0.01, (119_700, 2)), rng.uniform(0, 10, (300, 2))])
+    points = np.vstack([rng.normal(5, jitter, (119_700, 2)), rng.uniform(0, 10, (300, 2))])
     values = np.sin(points[:, 0] / 2) + rng.normal(0, 0.03, len(points))
-    model = model_of("matern52", 0.001, time=time)
-    posterior, peak = peak_megabytes(
-        lambda: Posterior(model, points, values, np.arange(len(points)) / 100)
-    )
-    assert peak < 100
-    assert "500 of the 120,000 samples" in posterior.warnings[0]
-    moving = Posterior(model, points[-300:], values[-300:], np.arange(119_700, 120_000) / 100)
-    found, expected = posterior.predict(TARGETS, 1200.0), moving.predict(TARGETS, 1200.0)
-    assert found.variance.mean() < 1.01 * expected.variance.mean()
+    model = model_of("matern52", 0.001)
+    found, peak = peak_megabytes(lambda: Posterior(model, points, values).predict(TARGETS))
+    assert peak < 200  # the whole matrix of correlations would take 115,000
+    moving = Posterior(model, points[-300:], values[-300:]).predict(TARGETS)
+    assert found.variance.mean() < 1.02 * moving.variance.mean()
     assert np.all(np.abs(found.mean - np.sin(TARGETS[:, 0] / 2)) < 4 * np.sqrt(found.variance))

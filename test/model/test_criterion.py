@@ -25,8 +25,12 @@ MODELS = {
 every_model = pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
 every_kernel = pytest.mark.parametrize(
     "kernel",
-    [*(Kernel(name, 4.0) for name in SHAPES), Kernel("exponential", 4.0, 6.0)],
-    ids=[*SHAPES, "tapered"],
+    [
+        *(Kernel(name, 4.0) for name in SHAPES),
+        Kernel("exponential", 4.0, 6.0),
+        Kernel("matern32", 5.0, None, 35.0, 0.4),
+    ],
+    ids=[*SHAPES, "tapered", "anisotropic"],
 )
 
 
