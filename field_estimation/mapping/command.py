@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -68,9 +68,12 @@ def make_map(
         area = area_of(settings.get("area"), survey, length)
         grid = grid_of(settings["map"], area)
         targets = read_targets(Path(at).expanduser(), survey, columns) if at else None
+        if targets:
+            survey = replace(survey, warnings=[*survey.warnings, *targets.warnings])
+        mapped = SurveyMap(found.name, survey, area, grid, settings)
         folder = empty_folder(found.name, out, overwrite, RESULTS, ("mission.yaml", _AREA_FILE))
         with writing_to(folder):
-            _write(SurveyMap(found.name, survey, area, grid, settings), targets, folder)
+            _write(mapped, targets, folder)
     return Run(folder, json.loads((folder / "summary.json").read_text(encoding="utf-8")))
 
 

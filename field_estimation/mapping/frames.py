@@ -62,7 +62,8 @@ def overlay_data(mapped: SurveyMap, frames: Sequence[Snapshot]) -> dict[str, Any
     }
     return {
         "survey": True,
-        "trail": 1,
+        "sensors": sensors,
+        "trail": len(frames),
         "samples": sample_data(sheet.area, dots, list(legs)),
         "stations": [],
         "robots": [
@@ -82,7 +83,7 @@ def moment(mapped: SurveyMap, time: float) -> str:
     """Return a time as the survey has it: a date, or seconds."""
     epoch = mapped.survey.epoch
     if epoch is None:
-        return f"t = {time:.10g} s"
+        return f"t = {round(time, 2):.12g} s"
     date = datetime(1970, 1, 1, tzinfo=timezone.utc) + timedelta(seconds=epoch + time)
     daily = not np.any((epoch + mapped.sheet.samples.times) % _DAY)
     return f"{date:%Y-%m-%d}" if daily else f"{date:%Y-%m-%d %H:%M:%S} UTC"

@@ -63,9 +63,8 @@ class SurveyMap:
     def warnings(self) -> list[str]:
         """What a user should know about this map, in sentences."""
         survey, found = self.survey, []
-        if survey.skipped:
-            reasons = "; ".join(f"{why} ({count:,})" for why, count in survey.skipped.items())
-            found.append(f"Skipped {counted(survey.skipped.total(), 'row')}: {reasons}.")
+        for reason, count in survey.skipped.items():
+            found.append(f"Skipped {counted(count, 'row')}: {reason}.")
         if not shapely.intersects_xy(self.area.shape, *survey.points.T).any():
             found.append("No sample is inside the area. Check that the two are in one frame.")
         return [*found, *survey.warnings, *self.fit.warnings, *self.posterior.warnings]

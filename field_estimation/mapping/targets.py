@@ -1,6 +1,6 @@
 """The points of `--at`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,6 +21,7 @@ class Targets:
 
     points: Array
     times: Array | None
+    warnings: Sequence[str] = ()
 
 
 def read_targets(path: Path, survey: Survey, columns: Mapping[str, str] | None) -> Targets:
@@ -33,7 +34,8 @@ def read_targets(path: Path, survey: Survey, columns: Mapping[str, str] | None) 
         role: name for role, name in (columns or {}).items() if name.lower() in ("", *table.names)
     }
     found = Columns(table, chosen)
-    if not (moments := read_times(table, found.find("t"), found.find("date"))):
+    notes: list[str] = []
+    if not (moments := read_times(table, found.find("t"), found.find("date"), notes.append)):
         return Targets(points, None)
     times, dated = moments
     if np.isnan(times).any():
@@ -42,7 +44,7 @@ def read_targets(path: Path, survey: Survey, columns: Mapping[str, str] | None) 
             f"{path}, line {line}: the time is missing. Give every point one, or none."
         )
     if not dated:
-        return Targets(points, times)
+        return Targets(points, times, notes)
     if survey.epoch is None:
         raise InputError(f"{path} has dates, but the survey has none. Give t in its seconds.")
-    return Targets(points, times - survey.epoch)
+    return Targets(points, times - survey.epoch, notes)

@@ -10,15 +10,21 @@ from field_estimation.results.folder import as_yaml
 from field_estimation.results.page.budget import QUICK_SAMPLES
 from field_estimation.results.page.markup import table, tag, tiles
 from field_estimation.results.snapshot import Snapshot
-from field_estimation.results.view import counted, duration, number, pixel_note, stretch_note
+from field_estimation.results.view import (
+    counted,
+    distance,
+    duration,
+    number,
+    pixel_note,
+    stretch_note,
+)
 
 
 def headline(mapped: SurveyMap) -> str:
     """Return what was mapped and how well, in plain words."""
     survey, checked = mapped.survey, mapped.fit.validation
-    width, height = map(number, mapped.area.size)
     title = (
-        f"{survey.value_name} over {width} \N{MULTIPLICATION SIGN} {height} m, "
+        f"{survey.value_name} over {distance(*mapped.area.size)}, "
         f"from {counted(len(survey.values), 'sample')}"
     )
     expected = number(mapped.final.predicted_error)
@@ -41,7 +47,7 @@ def key_figures(mapped: SurveyMap) -> str:
         figures["Cross-validation error"] = number(checked.rmse)
         figures["Inside 95% interval"] = f"{checked.coverage:.0%}"
     figures["Noise of a reading"] = number(mapped.posterior.noise_variance**0.5)
-    figures["Kernel length"] = f"{number(model.space.length)} m"
+    figures["Kernel length"] = distance(model.space.length)
     if model.time:
         figures["Length in time"] = duration(model.time.length)
     return tiles(figures)
@@ -65,7 +71,7 @@ def map_note(mapped: SurveyMap, frames: Sequence[Snapshot]) -> str:
         pixel_note(frames[0].grid, mapped.grid),
     ]
     if len(frames) > 1:
-        notes.append("Each map shows the samples nearest to its time, and uses later ones too.")
+        notes.append("Each map uses the samples after its time, as well as those before.")
         if count > QUICK_SAMPLES:
             notes.append(f"Maps before the last each rest on {QUICK_SAMPLES} samples, for speed.")
     if count > MOST_DOTS:
@@ -77,7 +83,7 @@ def verdict(mapped: SurveyMap) -> str:
     """Return how the map was cross-validated, or that it could not be."""
     if not (checked := mapped.fit.validation):
         return tag("p", "The samples are too few, or too alike, to check the map against them.")
-    around = f", with all within typically {number(checked.gap)} m of it" if checked.gap else ""
+    around = f", with all within typically {distance(checked.gap)} of it" if checked.gap else ""
     return tag(
         "p",
         f"Cross-validation held out each of {counted(len(checked.errors), 'sample')} in turn"

@@ -88,6 +88,12 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
+def distance(*metres: float) -> str:
+    """Return a length, or a width by a height, in the unit that suits it."""
+    size, unit = (1000, "km") if max(metres) >= 10_000 else (1, "m")
+    return " \N{MULTIPLICATION SIGN} ".join(number(each / size) for each in metres) + f" {unit}"
+
+
 def duration(seconds: float) -> str:
     """Return a length of time in the unit that suits it."""
     units = ((2 * 86400, 86400, "days"), (7200, 3600, "h"), (120, 60, "min"))

@@ -1,10 +1,12 @@
 import csv
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from field_estimation.errors import InputError, RunError
+from field_estimation.geometry.geography import Projection
 from field_estimation.local.engine import LocalEngine
 from field_estimation.results.folder import RESULTS, claim_folder, write_results
 from field_estimation.results.result import Result
@@ -125,3 +127,14 @@ def test_a_place_that_cannot_be_written_is_named(tmp_path, result):
         claim_folder(result.mission, tmp_path / "file")
     with pytest.raises(RunError, match=r"Cannot write to .*gone"):
         write_results(result, tmp_path / "gone")
+
+
+def test_a_projection_adds_latitude_and_longitude_to_each_table(result, tmp_path):
+    geographic = Result(result.record)
+    geographic.sheet = replace(result.sheet, projection=Projection(0.0, 0.0))
+    write_results(geographic, tmp_path)
+    for name in ("samples.csv", "tracks.csv", "map.csv"):
+        rows = np.genfromtxt(tmp_path / name, delimiter=",", names=True)
+        assert rows.dtype.names[-2:] == ("lat", "lon")
+        np.testing.assert_allclose(rows["lon"] * 111_319.49, rows["x"], atol=1e-4)
+        np.testing.assert_allclose(rows["lat"] * 110_574.28, rows["y"], atol=1e-4)

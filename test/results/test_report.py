@@ -162,3 +162,21 @@ def test_a_long_run_on_a_fine_grid_stays_small(result_of, page_of):
     assert "Paths show about the last 100 steps" in page.text
     assert "map.tif has the full grid" in page.text
     assert page.path.stat().st_size < 3e6
+
+
+def test_frames_of_a_large_run_rest_on_fewer_samples_and_say_so(result, page_of, monkeypatch):
+    monkeypatch.setattr("field_estimation.results.page.frames.QUICK_SAMPLES", 4)
+    monkeypatch.setattr("field_estimation.results.page.frames.affordable", lambda n, _: max(n) <= 4)
+    page = page_of(result)
+    assert "Those before it, in the charts too, use at most 4." in page.text
+    *_, quick, last = (unpacked(each["rootDeviation"]) ** 4 for each in page.data["map"]["frames"])
+    assert quick.mean() > result.snapshot(4).map.variance.mean()
+    np.testing.assert_allclose(last, result.final.map.variance, rtol=1e-3)
+
+
+def test_a_coarser_map_keeps_each_value_at_its_place(result):
+    final = result.final
+    coarse = final.coarsened(len(final.grid.points) // 8, 600)
+    assert coarse.grid.resolution == 3 * final.grid.resolution
+    means = dict(zip(map(tuple, final.grid.points), final.map.mean, strict=True))
+    assert coarse.map.mean.tolist() == [means[tuple(point)] for point in coarse.grid.points]

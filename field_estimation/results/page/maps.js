@@ -21,9 +21,9 @@ const QUANTITIES = [
     read: (frame, pixel) => unpacked(frame.rootDeviation)[pixel] ** 2 },
 ].slice(map.truth ? 0 : 1);
 
-// A run's frame shows all samples so far, and a survey's those nearest to it in time.
+// A frame shows all samples so far, or of fixed sensors only those nearest to it in time.
 const samplesOf = (index) => fleet.samples.filter(([step]) =>
-  (fleet.survey ? step === map.frames[index].step : step <= map.frames[index].step));
+  (fleet.sensors ? step === map.frames[index].step : step <= map.frames[index].step));
 const placeAt = (robot, index) => robot.legs.slice(0, index + 1).flat().at(-1);
 const thinning = clamp(15 / Math.sqrt(samplesOf(map.frames.length - 1).length), 0.3, 1);
 
@@ -163,7 +163,7 @@ class Panel {
     for (const [x, text] of labels(0, Math.min(width / (room(0) + 14), 8))) {
       const [u] = this.toScreen([x, 0]);
       pen.fillRect(u - 0.5, height + 9, 1, 3);
-      pen.fillText(text, u, height + 24);
+      pen.fillText(text, Math.min(u, across - pen.measureText(text).width / 2), height + 24);
     }
     pen.textAlign = "right";
     for (const [y, text] of labels(1, clamp(height / 32, 2, 8))) {

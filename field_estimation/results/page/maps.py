@@ -32,7 +32,9 @@ def map_data(
     """
     area, grid, last = sheet.area, frames[0].grid, frames[-1]
     # Early estimates can be wild, and would leave the scale no contrast for the last.
-    means = [frame.map.mean for frame in frames] if settled else [last.map.mean]
+    means = [last.map.mean]
+    if settled:
+        means.append(np.quantile([frame.map.mean for frame in frames], [0.005, 0.995]))
     values = view.limits(*means, *(frame.truth for frame in frames))
     moving = last.truth is not None and any(np.any(each.truth != last.truth) for each in frames)
     return {

@@ -12,6 +12,7 @@ from field_estimation.results.result import Result
 from field_estimation.results.snapshot import Snapshot
 from field_estimation.results.view import (
     counted,
+    distance,
     duration,
     number,
     pixel_note,
@@ -27,10 +28,9 @@ _TELEMETRY = {kind.topic for kind in FleetMessage.__subclasses__() if kind.telem
 def headline(result: Result) -> str:
     """Return what was done and how well, in plain words."""
     mission, final = result.mission, result.final
-    width, height = map(number, mission.area.size)
     stations = len(running_stations(result.record))
     robots = counted(len(mission.robots.names), "robot")
-    title = f"{robots} mapped {width} \N{MULTIPLICATION SIGN} {height} m from "
+    title = f"{robots} mapped {distance(*mission.area.size)} from "
     title += counted(result.usable, "sample")
     if not result.usable:
         title = f"{robots} took no usable reading, so this map is only the model's prior"
