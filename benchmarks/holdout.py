@@ -54,11 +54,9 @@ def public(data: Path) -> Iterator[Survey]:
         seen, held = (static(read(data / f"holdout/{name}_{part}.csv"), value) for part in parts)
         yield name, np.vstack([seen, held]), np.arange(len(seen) + len(held)) >= len(seen)
     lake = read(data / "surveys/lake_depth.csv")
-    yield (
-        "lake",
-        np.column_stack([metres(lake), lake["t"], lake["depth"]]),
-        lake["t"] // 20 % 5 == 4,
-    )
+    rows = np.column_stack([metres(lake), lake["t"], lake["depth"]])
+    for fifth, name in enumerate(("lake_0", "lake_1", "lake_2", "lake_3", "lake")):
+        yield name, rows, lake["t"] // 20 % 5 == fifth
     daily, stations = (
         read(data / f"spacetime/ozone2_{part}.csv") for part in ("daily", "stations")
     )

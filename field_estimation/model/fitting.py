@@ -70,15 +70,16 @@ def fit(
     unit_rows, z = unit_rows[order], z[order]
     obstacle = _obstacle(unit_rows, z)
     folds = None if obstacle else Folds(unit_rows, z)
-    known, warnings = units.inward(given), []
+    known = units.inward(given)
+    warnings: list[str] = []
     model = _guess(known)
     if left_out(given) and folds:
         model, warnings = _estimate(unit_rows, z, known, folds)
     elif left_out(given):
-        warnings = [
+        warnings.append(
             f"The kernel could not be fitted, as {obstacle}. The map's uncertainty rests on a "
             f"guess at {', '.join(left_out(given))}. Set them under model, or sample more widely."
-        ]
+        )
     section = _merged(units.outward(model), given)
     validation = None
     if folds:
@@ -143,11 +144,12 @@ def _doubts(validation: Validation) -> list[str]:
     chance = 3 * np.sqrt(0.05 * 0.95 / len(validation.errors))
     if validation.coverage >= min(0.88, 0.95 - chance):
         return []
-    return [
+    doubt = (
         f"In cross-validation the 95% intervals hold only {validation.coverage:.0%} of the "
         "readings, so the map is less sure than it says. Look for outliers, or give less of the "
         "model."
-    ]
+    )
+    return [doubt]
 
 
 def _merged(section: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:

@@ -52,7 +52,7 @@ class Patch:
     def weights(self, places: Array) -> Iterator[tuple["Patch", Array, Array]]:
         """Yield each leaf that bears on any of `places`, their indices, and its weight at each.
 
-        Weights fall smoothly to zero, and do not sum to 1. Beyond this patch they are as at its edge.
+        Weights fall smoothly to zero, and do not sum to 1. Outside, they are as at the edge.
         """
         inside = np.clip(places, self.centre - self.sides / 2, self.centre + self.sides / 2)
         return self._weights(inside, np.arange(len(places)))

@@ -102,7 +102,7 @@ class Selection:
         return best
 
     def _better(self, old: Candidate, new: Candidate, extra: int = 0) -> Candidate:
-        """Return `new` if it is likelier by the price of `extra` parameters, and predicts better."""
+        """Return `new` if it is likelier by the price of `extra` values, and predicts better."""
         if new.deviance >= old.deviance - extra * self._price:
             return old
         before, after = (self._validate(self._refined(each)) for each in (old, new))

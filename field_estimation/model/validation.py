@@ -88,8 +88,8 @@ class Folds:
         """Krige each target from its neighbours, with a trend of their own."""
         basis, nugget = Basis.around(model.trend, self._rows), max(model.nugget, LEAST_NUGGET)
         errors, variances = [], []
-        for members in neighbours:
-            members = members[members >= 0]
+        for padded in neighbours:
+            members = padded[padded >= 0]
             rows = self._rows[members]
             f = basis(rows)
             # The first row of the inverse of the bordered matrix gives the first sample's error.
@@ -108,7 +108,7 @@ class Folds:
         counts = [_NEIGHBOURS * (1 if levels[1:] else 2)] + [_AT_EACH_SCALE] * len(levels[1:])
         table = np.full((len(self._targets), 1 + sum(counts)), -1)
         for row, target, radius in zip(table, self._targets, self._radii, strict=True):
-            gaps = sum((axis - axis[target]) ** 2 for axis in places)
+            gaps = np.sum((places - places[:, target, None]) ** 2, axis=0)
             gaps[(x - x[target]) ** 2 + (y - y[target]) ** 2 <= radius**2] = np.inf
             gaps[np.abs(t - t[target]) < pause] = np.inf
             chosen = [target]
