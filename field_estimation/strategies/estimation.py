@@ -44,7 +44,9 @@ def estimate(
 ) -> Routine[Estimate]:
     """Agree on the posterior, given this station's own `samples`, rows (x, y, t, value)."""
     own = samples[:, :3] * [1, 1, model.time is not None]
-    own, values = merge_repeats(model, own, samples[:, 3] - model.mean)
+    values = samples[:, 3] - model.mean
+    if model.noise_variance == 0:
+        own, values, _ = merge_repeats(own, values)
     replies = yield from channel.exchange_with_all(Jor, samples=own, values=np.empty(0))
     columns = np.vstack([own, *(reply.samples for reply in replies.values())])
     near = layout.near(layout.names.index(channel.agent.name), columns)
