@@ -38,13 +38,13 @@ def in_degrees(table: Table, pairs: Array, unit: str, warn: Callable[[str], None
             f"{pairs[row, 0]:g} is not on the Earth. Give decimal degrees, and check that the two "
             "are not swapped. If they are metres, pass --columns x=NAME,y=NAME."
         )
-    return np.where(outside[:, None], np.nan, pairs)
+    return np.where(np.reshape(outside, (-1, 1)), np.nan, pairs)
 
 
 def no_fix(degrees: Array) -> Array:
     """Return which positions are the 0, 0 that a receiver gives before it has a fix."""
     zero = ~degrees.any(axis=1)
-    return zero & ~(np.abs(degrees[~zero]) < 1).all(axis=1).any()
+    return np.asarray(zero & ~(np.abs(degrees[~zero]) < 1).all(axis=1).any())
 
 
 def project(source: object, degrees: Array, projection: Projection) -> Array:

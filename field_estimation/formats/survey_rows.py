@@ -144,7 +144,9 @@ def _check_times(columns: Columns, untimed: Array, samples: Array) -> None:
     table, column = columns.table, columns.find("t") or columns.find("date")
     if column and untimed.any():
         cells = table.texts(column.name)
-        rows = [row for row in np.flatnonzero(untimed) if cells[row].lower() not in MISSING]
+        rows = [
+            row for row in np.flatnonzero(untimed).tolist() if cells[row].lower() not in MISSING
+        ]
         if len(rows) > MAX_DAMAGED * samples.sum():
             raise InputError(
                 f"{table.path}, line {table.lines[rows[0]]}: cannot read the time of this row, "

@@ -12,7 +12,15 @@ from pathlib import Path
 import numpy as np
 
 from field_estimation.errors import InputError, suggest
-from field_estimation.formats.layout import COMMENT, MISSING, Layout, Row, find_layout, split
+from field_estimation.formats.layout import (
+    COMMENT,
+    MISSING,
+    Layout,
+    Row,
+    find_layout,
+    is_data,
+    split,
+)
 from field_estimation.formats.text import read_and_decode
 from field_estimation.geometry import Array
 
@@ -141,6 +149,8 @@ def read_table(path: Path, damaged: float = 0.0) -> Table:
     if not lines:
         raise InputError(f"{path}: every row is commented out. Remove the # signs.")
     columns = ["\0".join(pieces) for pieces in zip(*batches, strict=True)]
+    for column in columns:
+        _check_quotes(path, column, layout, lines)
     titles = [_unescape(title) for title in layout.titles]
     return Table(path, titles, columns, lines, overfull, layout.delimiter, guessed)
 
@@ -158,6 +168,17 @@ def _body(
         else:
             lines.append(line)
             yield row if len(row) == width else (row + [""] * width)[:width]
+
+
+def _check_quotes(path: Path, column: str, layout: Layout, lines: Sequence[int]) -> None:
+    """Refuse a cell that has swallowed the rows below it, as one with an open quote does."""
+    for row, cell in enumerate(column.split("\0") if "\n" in column else ()):
+        below = [line.split(layout.delimiter) for line in cell.split("\n")[1:]]
+        if any(len(cells) >= len(layout.titles) and is_data(cells) for cells in below):
+            raise InputError(
+                f"{path}, near line {lines[row] - len(below)}: a quote is opened and not closed. "
+                "Remove it."
+            )
 
 
 def _is_comment(first: str, layout: Layout) -> bool:

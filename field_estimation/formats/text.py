@@ -25,12 +25,13 @@ def read_and_decode(path: Path, max_bytes: int) -> tuple[str, bool]:
     """Return a file's text, and whether its encoding is a guess: no code page marks itself."""
     try:
         with path.open("rb") as file:
-            data = file.read(max_bytes + 1)
+            size = path.stat().st_size  # zero for a pipe, which is read up to the limit
+            data = b"" if size > max_bytes else file.read(size or max_bytes + 1)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Check the path.") from error
     except ValueError as error:
         raise InputError(f"{str(path)!r} cannot be a file's name. Check the path.") from error
-    if len(data) > max_bytes:
+    if max(size, len(data)) > max_bytes:
         raise InputError(f"{path}: larger than the limit of {max_bytes / 1e6:g} MB.")
     for encoding in _encodings(data):
         try:

@@ -89,7 +89,7 @@ def _are_spreadsheet_days(
 
 def _moments(table: Table, cells: list[str]) -> tuple[Array, bool]:
     seconds = np.fromiter(map(_iso, cells), float, len(cells))
-    rest = np.flatnonzero(np.isnan(seconds))
+    rest = np.flatnonzero(np.isnan(seconds)).tolist()
     parts = [_date_and_clock(cells[row]) for row in rest]
     clocks = np.array([clock for _, clock in parts])
     dates = {date for date, _ in parts if any(map(str.isdigit, date))}

@@ -76,21 +76,28 @@ def _cure(text: str, problem: str) -> str:
 
 
 def _check_size(text: str, source: str) -> None:
-    """Count values as aliases would expand them, without expanding any."""
+    """Count values and levels as aliases would expand them, without expanding any."""
     sizes: dict[str | None, float] = {}
     opened: list[tuple[str | None, float]] = []
+    heights: dict[str | None, int] = {}
+    deepest = [0]  # the lowest level reached in the document, and in each open collection
     count = 0.0
     for event in yaml.parse(text, _Loader):
         if isinstance(event, yaml.CollectionStartEvent):
             opened.append((event.anchor, count))
+            deepest.append(len(opened))
             sizes[event.anchor] = float("inf")  # an alias inside its own anchor never ends
         elif isinstance(event, yaml.CollectionEndEvent):
             anchor, start = opened.pop()
             sizes[anchor] = count - start
+            heights[anchor] = deepest[-1] - len(opened)
+            deepest[-2:] = [max(deepest[-2:])]
+        elif isinstance(event, yaml.AliasEvent):
+            deepest[-1] = max(deepest[-1], len(opened) + heights.get(event.anchor, 0))
         elif isinstance(event, yaml.ScalarEvent) and len(event.value) > MAX_CHARACTERS:
             raise InputError(f"{source}: a value has over {MAX_CHARACTERS} characters. Shorten it.")
         count += sizes.get(event.anchor, 1) if isinstance(event, yaml.AliasEvent) else 1
-        if len(opened) > MAX_DEPTH or count > MAX_VALUES:
+        if deepest[-1] > MAX_DEPTH or count > MAX_VALUES:
             raise InputError(
                 f"{source}: more than {MAX_DEPTH} levels deep, or more than {MAX_VALUES:,} values "
                 "with its aliases written out. Simplify it."

@@ -107,6 +107,7 @@ REFUSED = {
     PLAIN.replace("2.5", '"2,500.5"'): "line 3: '2,500.5'",
     PLAIN.replace("1.5", "1_5"): "line 2: '1_5'",
     PLAIN.replace("1.5", "1,5"): "line 2: 5 cells",
+    'x,y,z,note\n1,2,3,"calm\n4,5,6,\n7,8,9,\n': "line 2: a quote is opened",
     timed("date", "1/2/2024|2/2/2024|3/2/2024"): "day or the month",
     timed("time", "dawn|noon|dusk"): "line 2: cannot read the time",
     GEOGRAPHIC.replace("lat,lon", "lon,lat"): "line 2: latitude 149.1.*swapped",

@@ -61,3 +61,12 @@ def test_any_text_is_read_or_refused(tokens):
     else:
         return
     assert message.startswith("m.yaml")
+
+
+def test_levels_are_counted_through_aliases():
+    def chain(links):
+        return "a0: &a0 []\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}]\n" for i in range(links))
+
+    assert str(parse_yaml(chain(18), "chain")["a18"]) == "[" * 19 + "]" * 19
+    with pytest.raises(InputError, match="more than 20 levels deep"):
+        parse_yaml(chain(19), "chain")
