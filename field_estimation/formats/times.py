@@ -54,7 +54,7 @@ def read_times(
                 "2024-05-31, or pass --columns date= to do without."
             )
         if typical < 1e6:
-            return (numbers - _SPREADSHEET_EPOCH) * _DAY, True
+            return ((numbers - _SPREADSHEET_EPOCH) * _DAY).round(3), True  # its finest step
     elif time and date:
         days = (day.removesuffix(" 00:00:00") for day in table.texts(date.name))
         cells = [
