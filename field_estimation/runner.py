@@ -2,17 +2,20 @@
 
 import json
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
 
 from field_estimation.errors import InputError, RunError, suggest
 from field_estimation.local.engine import LocalEngine
 from field_estimation.mission.mission import Mission
-from field_estimation.results.folder import claim_folder, write_results
+from field_estimation.results.folder import claim_folder, write_results, writing_to
 from field_estimation.results.outcome import Run
+from field_estimation.results.packed_mission import pack_mission
 from field_estimation.results.result import Result
 from field_estimation.ros.fleet import Options, prepare_fleet
+from field_estimation.ros.recording import claim_bag
 from field_estimation.ros.supervisor import supervise
 from field_estimation.strategies.registry import load_mission
 
@@ -26,6 +29,7 @@ def run(
     *,
     engine: str = "local",
     overwrite: bool = False,
+    record: bool = False,
     on_step: Callable[[int], None] = lambda step: None,
     speed: float = 0.0,
     domain: int | None = None,
@@ -39,6 +43,7 @@ def run(
         out: The run folder. By default a new one under runs/.
         engine: "local", in this process, or "ros", as separate ROS 2 processes.
         overwrite: Whether to replace a result that is already in `out`.
+        record: Whether to write a rosbag2 too, to bag/ in the run folder.
         on_step: Called with the number of each step as its samples come in.
         speed: On ROS, seconds of mission time in a second. 0 is as fast as the agents can go.
         domain: On ROS, the domain. By default a free one.
@@ -54,6 +59,8 @@ def run(
     if engine == "ros":
         fleet = prepare_fleet(mission, out, overwrite, options)
         folder = fleet.folder
+        if record:
+            fleet = fleet.with_recorder(claim_bag(folder, overwrite), mission.name)
         _log.info(fleet.whereabouts)
         go = partial(supervise, fleet, on_step, _log.warning)
     elif options != Options():
@@ -61,7 +68,8 @@ def run(
     else:
         local = LocalEngine(mission)
         folder = claim_folder(mission, out, overwrite)
-        go = partial(_run_locally, local, folder, on_step)
+        bag = claim_bag(folder, overwrite) if record else None
+        go = partial(_run_locally, local, folder, bag, on_step)
     summary = folder / "summary.json"
     try:
         go()
@@ -74,9 +82,22 @@ def run(
     return Run(folder, json.loads(summary.read_text(encoding="utf-8")))
 
 
-def _run_locally(engine: LocalEngine, folder: Path, on_step: Callable[[int], None]) -> None:
+@contextmanager
+def _recording(engine: LocalEngine, bag: Path) -> Iterator[None]:
+    from field_estimation.formats.bag.writer import BagWriter  # which is slow to import
+
+    mission, text = engine.mission, pack_mission(engine.mission, "local")
+    with writing_to(bag), closing(BagWriter(bag, text, mission.schedule.steps)) as writer:
+        engine.tap = writer.write
+        yield
+
+
+def _run_locally(
+    engine: LocalEngine, folder: Path, bag: Path | None, on_step: Callable[[int], None]
+) -> None:
     try:
-        engine.run(on_step)
+        with _recording(engine, bag) if bag else nullcontext():
+            engine.run(on_step)
     finally:
         if engine.record.samples:
             write_results(Result(engine.record), folder)

@@ -71,7 +71,8 @@ def test_the_wheel_holds_the_package_and_the_missions(wheel):
     assert wheel.name == f"field_estimation-{MANIFEST.findtext('version')}-py3-none-any.whl"
     with zipfile.ZipFile(wheel) as archive:
         names = {name for name in archive.namelist() if ".dist-info/" not in name}
-    assert names == package_files()
+    definitions = {f"field_estimation/definitions/{p.name}" for p in ROOT.glob("msg/*.msg")}
+    assert names == package_files() | definitions
 
 
 def test_the_installed_command_finds_the_demo_from_any_folder(wheel, tmp_path):

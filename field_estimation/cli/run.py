@@ -17,6 +17,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="local",
         help="local runs in this process (the default); ros runs a fleet of ROS 2 nodes",
     )
+    parser.add_argument(
+        "--record", action="store_true", help="also write a rosbag2, to bag/ in the run folder"
+    )
     ros = parser.add_argument_group("on the ros engine")
     ros.add_argument(
         "--speed",
@@ -42,6 +45,7 @@ def execute(arguments: argparse.Namespace) -> None:
             arguments.out,
             engine=arguments.engine,
             overwrite=arguments.overwrite,
+            record=arguments.record,
             on_step=on_step,
             speed=arguments.speed,
             domain=arguments.domain,

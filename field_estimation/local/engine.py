@@ -21,7 +21,7 @@ class LocalEngine:
 
     def __init__(self, mission: Mission, tap: Callable[[Message], None] | None = None) -> None:
         """Build the fleet and its world. `tap` is shown every message that is published."""
-        self.mission, self._tap = mission, tap
+        self.mission, self.tap = mission, tap
         self.record = Record(mission, "local")
         self._sensors, self._vehicles = Sensors(mission), Vehicles(mission)
         self.hosts = {
@@ -49,8 +49,8 @@ class LocalEngine:
         return self.record
 
     def _route(self, message: Message, now: float) -> list[Message]:
-        if self._tap:
-            self._tap(message)
+        if self.tap:
+            self.tap(message)
         if isinstance(message, Odometry):
             return [*self.hosts[message.robot].deliver(message, now), self._sensors.read(message)]
         if isinstance(message, Reading):

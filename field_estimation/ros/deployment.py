@@ -6,6 +6,7 @@ from pathlib import Path
 
 from field_estimation.errors import InputError, suggest
 from field_estimation.mission.document import find_mission
+from field_estimation.results.folder import claim_folder
 from field_estimation.ros.fleet import Process, Role, node_variables
 from field_estimation.ros.launching import (
     Launch,
@@ -47,7 +48,7 @@ def station_launch(values: Values) -> Launch:
 def monitor_launch(values: Values) -> Launch:
     """Return what monitor.launch.py starts."""
     load_mission(values["mission"])
-    return _launch(_monitor(values, Role.LEADS), values)
+    return _launch(None, values)
 
 
 def find_profile(profile: str) -> Path:
@@ -75,18 +76,32 @@ def _agent(kind: str, names: tuple[str, ...], values: Values) -> Process:
     return Process(kind, name, _mission(values), Role.LEADS)
 
 
-def _monitor(values: Values, role: Role) -> Process:
-    results = {"out": values["out"], "overwrite": flag(values, "overwrite")}
-    return Process("monitor", "monitor", _mission(values) | results, role)
+def _monitor(values: Values, role: Role) -> tuple[Process, Path | None]:
+    """Return the monitor, and its run folder if a recorder needs that to be made first."""
+    folder, overwrite = None, flag(values, "overwrite")
+    settings = _mission(values) | {"out": values["out"], "overwrite": overwrite}
+    if flag(values, "record"):
+        mission = load_mission(values["mission"])
+        folder = claim_folder(mission, values["out"], overwrite)
+        settings |= {
+            "mission": str(folder / "mission.yaml"),
+            "out": str(folder),
+            "title": mission.name,
+        }
+    return Process("monitor", "monitor", settings, role), folder
 
 
-def _launch(leader: Process, values: Values) -> Launch:
-    processes = [leader]
-    if values["out"] and leader.executable != "monitor":
-        processes.append(_monitor(values, Role.OPTIONAL))
+def _launch(agent: Process | None, values: Values) -> Launch:
+    processes, folder = [agent] if agent else [], None
+    if values["out"] or not agent:
+        monitor, folder = _monitor(values, Role.OPTIONAL if agent else Role.LEADS)
+        processes.append(monitor)
+    elif flag(values, "record"):
+        raise InputError("record:=true needs a run folder, with its monitor. Add out:=FOLDER.")
+    leader = processes[0]
     start = namespace(values, "start" if leader.executable == "monitor" else f"{leader.name}/start")
     greeting = (
         f"{leader.name} joins ROS_DOMAIN_ID={os.environ.get('ROS_DOMAIN_ID') or 0}. To start the "
         f"fleet: ros2 service call {start} std_srvs/srv/Trigger"
     )
-    return Launch(processes, node_variables(), greeting)
+    return Launch(processes, node_variables(), greeting, _mission(values)["mission"], folder)

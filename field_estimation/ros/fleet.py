@@ -12,6 +12,7 @@ from field_estimation.errors import InputError
 from field_estimation.mission.mission import Mission
 from field_estimation.results.folder import claim_folder
 from field_estimation.ros.isolation import Domain, loopback_variables
+from field_estimation.ros.recording import RECORDER
 from field_estimation.strategies.registry import agent_names
 from field_estimation.world.fields import true_field
 
@@ -100,13 +101,30 @@ class Fleet:
 
     def with_robots(self, **parameters: Any) -> "Fleet":
         """Return the fleet with more parameters for each robot."""
-        processes = [
-            replace(each, parameters=each.parameters | parameters)
-            if each.executable == "robot"
-            else each
-            for each in self.processes
-        ]
+        return replace(self, processes=with_parameters(self.processes, ("robot",), **parameters))
+
+    def with_recorder(self, bag: Path, title: str) -> "Fleet":
+        """Return a fleet in lockstep with this package's own recorder."""
+        own = {"mission": self.mission_file, "lockstep": True, "bag": str(bag), "title": title}
+        processes = [*awaiting(self.processes, RECORDER), Process(RECORDER, RECORDER, own)]
         return replace(self, processes=processes)
+
+
+def with_parameters(
+    processes: list[Process], executables: tuple[str, ...], **parameters: Any
+) -> list[Process]:
+    """Return the processes, with more parameters for those that run one of the `executables`."""
+    return [
+        replace(each, parameters=each.parameters | parameters)
+        if each.executable in executables
+        else each
+        for each in processes
+    ]
+
+
+def awaiting(processes: list[Process], recorder: str) -> list[Process]:
+    """Return the processes, of which those that start a fleet wait for a recorder."""
+    return with_parameters(processes, ("simulator", "monitor"), recorder=recorder)
 
 
 def node_variables() -> dict[str, str]:

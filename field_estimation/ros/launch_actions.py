@@ -1,6 +1,6 @@
 """Turning a table of arguments and a list of processes into what `ros2 launch` runs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
@@ -17,9 +17,12 @@ from field_estimation.ros.launching import (
     Launch,
     Values,
     ends_launch,
+    flag,
     namespace,
+    recorded,
     viewers,
 )
+from field_estimation.ros.recording import require_rosbag
 from field_estimation.ros.supervisor import grace
 
 
@@ -29,22 +32,29 @@ def describe(arguments: Arguments, prepare: Callable[[Values], Launch]) -> Launc
         DeclareLaunchArgument(name, default_value=default, description=description)
         for name, (default, description) in arguments.items()
     ]
-    return LaunchDescription([*declarations, OpaqueFunction(function=_start, args=[prepare])])
+    return LaunchDescription(
+        [*declarations, OpaqueFunction(function=_start, args=[arguments, prepare])]
+    )
 
 
-def _start(context: LaunchContext, prepare: Callable[[Values], Launch]) -> list[Action]:
+def _start(
+    context: LaunchContext, arguments: Arguments, prepare: Callable[[Values], Launch]
+) -> list[Action]:
     values = context.launch_configurations
     # These come first, so that a slip in them leaves no run folder behind.
     namespace(values)
-    shown = _installed(viewers(values))
-    launch = prepare(values)
+    _require(["rviz2"] * flag(values, "rviz"))
+    if record := "record" in arguments and flag(values, "record"):
+        require_rosbag()
+    launch = recorded(prepare(values), values) if record else prepare(values)
     context.extend_globals({f"field_estimation_{id(launch)}": launch})  # which keeps it alive
-    processes = _installed(launch.processes) + shown
+    processes = launch.processes + viewers(values, launch.mission)
+    _require(process.package for process in processes)
     return [LogInfo(msg=launch.greeting), *(_action(each, launch, values) for each in processes)]
 
 
-def _installed(processes: list[Process]) -> list[Process]:
-    for package in filter(None, {process.package for process in processes}):
+def _require(packages: Iterable[str | None]) -> None:
+    for package in filter(None, set(packages)):
         try:
             get_package_prefix(package)
         except PackageNotFoundError:
@@ -52,7 +62,6 @@ def _installed(processes: list[Process]) -> list[Process]:
                 f"The ROS package {package} is not installed. Install "
                 f"ros-$ROS_DISTRO-{package.replace('_', '-')}."
             ) from None
-    return processes
 
 
 def _action(process: Process, launch: Launch, values: Values) -> Action:

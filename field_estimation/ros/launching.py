@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from field_estimation.errors import InputError, RunError
+from field_estimation.formats.scratch import scratch_folder
 from field_estimation.mission.document import packaged_missions
 from field_estimation.mission.mission import Mission
 from field_estimation.ros.fleet import (
@@ -17,9 +18,12 @@ from field_estimation.ros.fleet import (
     Options,
     Process,
     Role,
+    awaiting,
     prepare_fleet,
     prepare_live_fleet,
 )
+from field_estimation.ros.recording import ROSBAG_RECORDER, claim_bag, record_arguments
+from field_estimation.ros.rviz import fitted_view
 from field_estimation.strategies.registry import load_mission
 
 #: Each argument's default, or None if it must be given, and what it means.
@@ -32,18 +36,28 @@ _NAMESPACE = re.compile(r"([A-Za-z_]\w*(/[A-Za-z_]\w*)*)?", re.ASCII)
 class Launch:
     """The processes of one launch, what they add to the environment, and what to tell the user.
 
+    `mission` is the mission's file, and `folder` the run folder if it is claimed already.
     A simulated `fleet` is kept because its claim on a domain lasts as long as it does.
     """
 
     processes: list[Process]
     variables: dict[str, str]
     greeting: str
+    mission: str
+    folder: Path | None = None
     fleet: Fleet | None = None
 
     @classmethod
     def of(cls, fleet: Fleet) -> "Launch":
         """Return the launch of a simulated fleet."""
-        return cls(fleet.processes, fleet.variables, fleet.whereabouts, fleet)
+        return cls(
+            fleet.processes,
+            fleet.variables,
+            fleet.whereabouts,
+            fleet.mission_file,
+            fleet.folder,
+            fleet,
+        )
 
 
 def common_arguments(mission: str) -> Arguments:
@@ -54,6 +68,7 @@ def common_arguments(mission: str) -> Arguments:
         "overwrite": ("false", "Whether to replace a result that is already in the run folder."),
         "namespace": ("", "The namespace of the fleet's nodes, topics and services."),
         "rviz": ("false", "Whether to show the fleet in RViz."),
+        "record": ("false", "Whether to record the fleet's topics, to bag/ in the run folder."),
     }
 
 
@@ -99,11 +114,24 @@ def namespace(values: Values, inner: str = "") -> str:
     return "/" + "/".join(filter(None, (name, inner)))
 
 
-def viewers(values: Values) -> list[Process]:
+def viewers(values: Values, mission: str) -> list[Process]:
     """Return RViz, if it is asked for. Its topics are relative, so they follow its namespace."""
-    arguments = ("-d", str(config_folder() / "fleet.rviz"))
-    rviz = Process("rviz2", "rviz", role=Role.OPTIONAL, package="rviz2", arguments=arguments)
-    return [rviz] if flag(values, "rviz") else []
+    if not flag(values, "rviz"):
+        return []
+    view = scratch_folder() / "fleet.rviz"
+    view.write_text(fitted_view(config_folder() / view.name, load_mission(mission)), "utf-8")
+    return [Process("rviz2", "rviz", {}, Role.OPTIONAL, "rviz2", ("-d", str(view)))]
+
+
+def recorded(launch: Launch, values: Values) -> Launch:
+    """Return the launch with `ros2 bag record`. A real fleet goes on if that fails."""
+    assert launch.folder
+    bag = claim_bag(launch.folder, flag(values, "overwrite"))
+    lockstep = any(each.executable == "simulator" for each in launch.processes)
+    arguments = record_arguments(load_mission(launch.mission), bag, namespace(values), lockstep)
+    role = Role.NEEDED if launch.fleet else Role.OPTIONAL
+    recorder = Process("ros2", "recorder", {}, role, None, tuple(arguments))
+    return replace(launch, processes=[recorder, *awaiting(launch.processes, ROSBAG_RECORDER)])
 
 
 def config_folder() -> Path:

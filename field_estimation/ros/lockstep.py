@@ -23,16 +23,21 @@ _LAG = 0.05
 class Reporter(Part):
     """Tells the simulator what the node has read, so that it waits for the node."""
 
-    def __init__(self, node: FleetNode, expects_more: Callable[[], bool] = lambda: False) -> None:
+    def __init__(
+        self,
+        node: FleetNode,
+        expects_more: Callable[[], bool] = lambda: False,
+        in_bursts: bool = False,
+    ) -> None:
         """Owe a first report. One can wait while the node `expects_more` in this instant."""
         self._node, self._expects_more, self._due = node, expects_more, 0.0
-        self._in_burst = False
+        self._bursts, self._in_burst = in_bursts, False
         self._writer = node.create_publisher(ros_type(Status), LOCKSTEP, qos.LATEST)
 
     def changed(self) -> None:
         """Owe the simulator a report."""
         self._due = time.monotonic() + _LAG if self._expects_more() else 0.0
-        self._in_burst = len(self._node.agents) > 1
+        self._in_burst = self._bursts
 
     def poll(self) -> float | None:
         """Report, if that is due. Several agents' messages come in bursts, so await a lull."""
@@ -50,7 +55,7 @@ class LockstepRunner(Reporter):
 
     def __init__(self, node: FleetNode, agents: Sequence[Agent]) -> None:
         """Connect the topics that the agents hear and say."""
-        super().__init__(node, self._awaits_peers)
+        super().__init__(node, self._awaits_peers, in_bursts=len(agents) > 1)
         self._hosts = {agent.name: Host(agent, node.mission) for agent in agents}
         for name, host in self._hosts.items():
             for kind in host.says:

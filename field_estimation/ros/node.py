@@ -4,6 +4,7 @@ import math
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
 from rcl_interfaces.msg import ParameterDescriptor
@@ -11,7 +12,9 @@ from rclpy.duration import Duration
 from rclpy.node import Node
 
 from field_estimation.errors import InputError
-from field_estimation.network.messages import Message, Wired
+from field_estimation.formats.wire import topic_name
+from field_estimation.mission.mission import Mission
+from field_estimation.network.messages import Message
 from field_estimation.ros import qos
 from field_estimation.ros.convert import from_ros, ros_type, to_ros
 from field_estimation.strategies.registry import load_mission
@@ -23,11 +26,8 @@ STATUS_PERIOD, IDLE = 1.0, 0.05
 SILENT = 5 * STATUS_PERIOD
 #: Seconds of wall time for which a node that ends waits for its last status to be received.
 _FAREWELL = 0.5
-
-
-def topic_name(kind: type[Message], robot: str) -> str:
-    """Return a kind's topic: a robot's own if it is wired, and otherwise the fleet's."""
-    return f"{robot}/{kind.topic}" if issubclass(kind, Wired) else kind.topic
+#: Seconds of wall time that drivers, simulators and discovery get to come up.
+_SETTLING = 15.0
 
 
 class Part:
@@ -73,6 +73,8 @@ class FleetNode(Node, Part):
         self.dropped: Counter[str] = Counter()
         self.strangers: dict[str, float] = {}
         self._problems: dict[str, str] = {}
+        self._logged: set[str] = set()
+        self._born = time.monotonic()
         self._writers: dict[str, Any] = {}
         self._published: dict[str, int] = {}
         self._received: dict[str, int] = {}
@@ -90,14 +92,32 @@ class FleetNode(Node, Part):
         except (TypeError, ValueError):
             raise InputError(f"The parameter {name} cannot be {value!r}. {description}") from None
 
-    def complain(self, subject: str, problem: str) -> None:
-        """Put a problem in the status, and log it if it is new. An empty one clears the subject."""
+    def titled(self) -> Mission:
+        """Declare the parameter `title`, and return the mission under that name."""
+        title = self.setting("title", self.mission.name, "The mission's name in the report.")
+        return replace(self.mission, name=title)
+
+    def complain(self, subject: str, problem: str, may_settle: bool = False) -> None:
+        """Put a problem in the status, and log it if it is new. An empty one clears the subject.
+
+        One that `may_settle` is usual at the start, and is logged only if it is still made later.
+        """
         if not problem:
             self._problems.pop(subject, None)
+            self._logged.discard(subject)
             return
-        if subject not in self._problems:
+        early = may_settle and time.monotonic() < self._born + _SETTLING
+        if subject not in self._logged and not early:
+            self._logged.add(subject)
             self.get_logger().warning(problem)
         self._problems[subject] = problem
+
+    def unread_by(self, reader: str, topics: Iterable[str]) -> list[str]:
+        """Return those of some topics to which the node of that name has not subscribed."""
+        found = {
+            t: self.get_subscriptions_info_by_topic(self.resolve_topic_name(t)) for t in topics
+        }
+        return [topic for topic, ends in found.items() if all(e.node_name != reader for e in ends)]
 
     def write(self, kind: type[Message], robot: str = "") -> None:
         """Advertise the topic of a kind of message, unless that is done."""

@@ -6,10 +6,8 @@ not matter, and DDS does all the retransmission.
 
 from rclpy.qos import DurabilityPolicy, HistoryPolicy, QoSProfile, ReliabilityPolicy
 
-from field_estimation.network.messages import FleetMessage, Message, Sample, Tile, Voronoi
-
-#: How many messages of a protocol a writer keeps: several steps' worth.
-_PROTOCOL_DEPTH = 256
+from field_estimation.formats.wire import history_depth
+from field_estimation.network.messages import Message
 
 #: A reader's history is shared by all of a topic's writers, so a depth would lose messages.
 READ_ALL = QoSProfile(history=HistoryPolicy.KEEP_ALL, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -21,12 +19,5 @@ RECENT = QoSProfile(depth=128, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 def for_writer(kind: type[Message], steps: int, agents: int = 1) -> QoSProfile:
     """Return a writer's profile. What the run folder is made from is kept for the whole mission."""
-    if kind is Voronoi:
-        depth = 3 * steps
-    elif kind is Tile:
-        depth = min(steps, _PROTOCOL_DEPTH)
-    elif kind is Sample or (issubclass(kind, FleetMessage) and kind.telemetry):
-        depth = steps
-    else:
-        depth = _PROTOCOL_DEPTH
+    depth = history_depth(kind, steps)
     return QoSProfile(depth=depth * agents, durability=DurabilityPolicy.TRANSIENT_LOCAL)

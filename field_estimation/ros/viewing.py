@@ -28,8 +28,8 @@ _FRAME = 0.2
 class Viewing(Part):
     """Publishes the `scene` when it has changed. The node gives it the messages that it counts."""
 
-    def __init__(self, node: FleetNode, peers: Peers, timekeeper: Timekeeper | None) -> None:
-        """Advertise, and listen for what only viewers need."""
+    def __init__(self, node: FleetNode, peers: Peers | None, timekeeper: Timekeeper | None) -> None:
+        """Advertise, and listen for what only viewers need. A replay has no `peers`."""
         self._node, self._peers, self._timekeeper = node, peers, timekeeper
         self.scene = Scene(node.mission)
         self._drawn, self._revision = 0.0, -1
@@ -50,6 +50,11 @@ class Viewing(Part):
             with suppress(ValueError):
                 self.scene.receive(from_ros(kind, wire))
 
+    def reset(self) -> None:
+        """Show only what the mission file says, as at the start."""
+        self.scene = Scene(self._node.mission)
+        self._draw()
+
     def poll(self) -> None:
         """Draw, if that is due."""
         waited = time.monotonic() - self._drawn
@@ -62,15 +67,17 @@ class Viewing(Part):
         now, tiles = self._node.now, list(self.scene.tiles.values())
         self._markers.publish(display.markers(now, self.scene))
         if tiles != self._tiles:
-            points = np.vstack([tile.points for tile in tiles])
+            points = np.vstack([np.empty((0, 2)), *(tile.points for tile in tiles)])
             for key, writer in self._maps.items():
-                values = np.concatenate([getattr(tile, key) for tile in tiles])
+                values = np.concatenate([[], *(getattr(tile, key) for tile in tiles)])
                 writer.publish(display.point_cloud(now, points, values))
         self._drawn, self._revision, self._tiles = time.monotonic(), self.scene.revision, tiles
 
     def heartbeat(self) -> None:
         """Say how each node is."""
         node, peers, keeper = self._node, self._peers, self._timekeeper
+        if peers is None:
+            return
         report = display.diagnostics(
             node.now,
             peers.statuses.values(),

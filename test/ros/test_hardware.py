@@ -214,7 +214,7 @@ def test_a_tilted_pose_gives_its_heading(kind):
 def test_a_reading_is_any_number_in_a_message():
     from sensor_msgs.msg import Imu, LaserScan
 
-    from field_estimation.base.field_path import FieldPath
+    from field_estimation.formats.field_path import FieldPath
     from field_estimation.errors import InputError
 
     imu = Imu(orientation_covariance=np.arange(9.0))

@@ -2,8 +2,10 @@
 
 import shutil
 import subprocess
+from pathlib import Path
 
 import pytest
+import yaml
 
 from field_estimation import InputError
 from field_estimation.errors import RunError
@@ -65,9 +67,11 @@ def test_a_namespace_that_ros_would_refuse_is_named(wrong):
 
 
 def test_rviz_starts_only_when_asked_and_may_be_closed():
-    assert viewers(DEFAULTS) == []
-    (rviz,) = viewers(DEFAULTS | {"rviz": "true"})
-    assert rviz.arguments[1].endswith("config/fleet.rviz")
+    assert viewers(DEFAULTS, str(SMALL)) == []
+    (rviz,) = viewers(DEFAULTS | {"rviz": "true"}, str(SMALL))
+    config = yaml.safe_load(Path(rviz.arguments[1]).read_text())
+    camera = config["Visualization Manager"]["Views"]["Current"]
+    assert (camera["X"], camera["Y"]) == (5, 4)
     assert not ends_launch(rviz, 0)
 
 

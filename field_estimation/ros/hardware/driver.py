@@ -91,7 +91,7 @@ class Driver(Part):
             "commands": self._output.check(),
         }
         for subject, problem in (problems | self._pilot.problems()).items():
-            self._node.complain(subject, problem)
+            self._node.complain(subject, problem, may_settle=subject in problems)
 
     def close(self) -> None:
         """Stop the base."""

@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from field_estimation.base.field_path import FieldPath
 from field_estimation.base.frames import map_zero, start_zero
 from field_estimation.base.pilot import Pilot
 from field_estimation.errors import InputError, suggest
+from field_estimation.formats.field_path import FieldPath
 from field_estimation.ros.hardware.pose_sources import SOURCES, Source, Wiring
 from field_estimation.ros.hardware.topics import Inlet, name_setting, stamp_of
 from field_estimation.ros.node import FleetNode

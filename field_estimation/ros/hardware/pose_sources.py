@@ -11,7 +11,8 @@ from rclpy.time import Time
 from field_estimation.base.frames import Pose
 from field_estimation.errors import InputError
 from field_estimation.ros import qos
-from field_estimation.ros.hardware.topics import message_class, stamp_of
+from field_estimation.ros.convert import message_class
+from field_estimation.ros.hardware.topics import stamp_of
 from field_estimation.ros.node import FleetNode
 
 try:

@@ -1,7 +1,6 @@
 """Topics whose type is found from the graph."""
 
 from collections.abc import Callable
-from importlib import import_module
 from typing import Any
 
 from rclpy.exceptions import InvalidTopicNameException
@@ -9,7 +8,7 @@ from rclpy.expand_topic_name import expand_topic_name
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from field_estimation.errors import InputError
-from field_estimation.ros.convert import to_seconds
+from field_estimation.ros.convert import message_class, to_seconds
 from field_estimation.ros.node import FleetNode
 
 
@@ -26,12 +25,6 @@ def topic_setting(node: FleetNode, parameter: str, default: str, description: st
     except (InvalidTopicNameException, ValueError):
         raise InputError(f"The parameter {parameter} is not a topic's name: '{topic}'.") from None
     return node.resolve_topic_name(topic)
-
-
-def message_class(name: str) -> Any:
-    """Return the class of a type such as sensor_msgs/msg/Temperature."""
-    module, _, kind = name.rpartition("/")
-    return getattr(import_module(module.replace("/", ".")), kind)
 
 
 def stamp_of(wire: Any) -> float:

@@ -12,6 +12,8 @@ from field_estimation.ros.convert import to_seconds
 
 #: Seconds of wall time between looks at /clock.
 GLANCE = 0.02
+#: A clock that goes back by more seconds than this has been reset.
+JUMP = 0.5
 
 
 class RosClock:

@@ -9,12 +9,10 @@ from std_srvs.srv import Trigger
 from field_estimation.network.control import Control, MissionClock
 from field_estimation.ros import qos
 from field_estimation.ros.convert import from_ros, ros_type, to_ros
-from field_estimation.ros.live.clock import GLANCE, RosClock
+from field_estimation.ros.live.clock import GLANCE, JUMP, RosClock
 from field_estimation.ros.live.peers import Peers
 from field_estimation.ros.node import SILENT, FleetNode, Part
 
-#: A clock that goes back by more seconds than this has been reset.
-_JUMP = 0.5
 _SERVICES = {"start": Control.RUNNING, "pause": Control.PAUSED, "abort": Control.ABORTED}
 
 
@@ -60,7 +58,7 @@ class Timekeeper(Part):
             jump, self.ros_time = self.ros_time - reading, reading
             if jump:
                 self._moved = time.monotonic()
-            if jump > _JUMP and self.order(Control.PAUSED):
+            if jump > JUMP and self.order(Control.PAUSED):
                 problem = f"The clock jumped back by {jump:.1f} s, so the fleet is paused."
                 node.complain("jump", f"{problem} Call start to go on.")
             node.now = self.mission_clock.now(reading)
@@ -73,7 +71,7 @@ class Timekeeper(Part):
             problem = "use_sim_time is set, but nothing has come on /clock. Start the simulator."
         elif self.state == Control.RUNNING and time.monotonic() > self._moved + SILENT:
             problem = "/clock stands still, and the mission with it. Is the simulator paused?"
-        self._node.complain("clock", problem)
+        self._node.complain("clock", problem, may_settle=True)
         self.peers.forget_silent()
 
     def order(self, state: str) -> bool:

@@ -2,23 +2,32 @@
 
 import math
 import time
-from dataclasses import replace
 from pathlib import Path
 
+from std_msgs.msg import String
+
+from field_estimation.formats.wire import MISSION_TOPIC
 from field_estimation.network.control import Control
 from field_estimation.network.messages import FleetMessage
 from field_estimation.results.folder import RESULTS, claim_folder, write_results
 from field_estimation.results.outcome import describe
+from field_estimation.results.packed_mission import pack_mission
 from field_estimation.results.record import Record
 from field_estimation.results.result import Result
+from field_estimation.ros import qos
 from field_estimation.ros.fleet import STEP_LINE
 from field_estimation.ros.live.peers import Peers
 from field_estimation.ros.live.timekeeper import Timekeeper
 from field_estimation.ros.node import SILENT, FleetNode
+from field_estimation.ros.playback import Playback
 from field_estimation.ros.process import run_node
+from field_estimation.ros.recording import RECORDER, published_topics
 from field_estimation.ros.viewing import Viewing
 from field_estimation.strategies.registry import agent_names
 from field_estimation.world.lockstep import Ledger
+
+#: Seconds of wall time after which `autostart` stops waiting for a fleet that is not ready.
+_AUTOSTART_WAIT = 90.0
 
 
 class Monitor(FleetNode):
@@ -27,8 +36,7 @@ class Monitor(FleetNode):
     def __init__(self) -> None:
         """Claim the run folder, and listen."""
         super().__init__("monitor")
-        title = self.setting("title", self.mission.name, "The mission's name in the report.")
-        self.mission = replace(self.mission, name=title)
+        self.mission = self.titled()
         out = self.setting("out", "", "The run folder. Default: a new one under runs/.")
         overwrite = self.setting("overwrite", False, "Whether to replace a result: true or false.")
         self._folder = Path(out)
@@ -38,10 +46,19 @@ class Monitor(FleetNode):
             self._folder = claim_folder(self.mission, out or None, overwrite)
         self._record = Record(self.mission, "ros")
         self._agents = Ledger(agent_names(self.mission))
-        self._timekeeper = None if self.lockstep else Timekeeper(self, prefix="")
+        replay = self.setting("replay", False, "Whether a bag is played to it: true or false.")
+        self._timekeeper = None if self.lockstep or replay else Timekeeper(self, prefix="")
         self._peers = self._timekeeper.peers if self._timekeeper else Peers(self, one_clock=True)
-        self._viewing = Viewing(self, self._peers, self._timekeeper)
+        self._viewing = Viewing(self, None if replay else self._peers, self._timekeeper)
         self.parts += [self._timekeeper, self._viewing] if self._timekeeper else [self._viewing]
+        self._playback = Playback(self, self._viewing.reset) if replay else None
+        if self._playback:
+            self.parts.append(self._playback)
+        else:
+            text = String(data=pack_mission(self.mission, "ros"))
+            self.create_publisher(String, MISSION_TOPIC, qos.LATEST).publish(text)
+        self._recorder = self.setting("recorder", "", "A node that records, to be waited for.")
+        self._impatient = time.monotonic() + _AUTOSTART_WAIT
         about = "Whether to start the fleet as soon as all are ready: true or false."
         self._autostart = self.setting("autostart", False, about)
         self._step, self._news, self._over = 0, 0.0, math.inf
@@ -52,6 +69,8 @@ class Monitor(FleetNode):
         if message.checksum != self.mission.checksum:
             self.dropped["from another mission"] += 1
             return
+        if self._playback:
+            self._playback.poll()  # a loop's first messages must come after its reset
         self._record.receive(message)
         self._viewing.scene.receive(message)
         self._news = time.monotonic()
@@ -70,15 +89,28 @@ class Monitor(FleetNode):
     def heartbeat(self) -> None:
         """Start the fleet if that is asked for, and see whether it has finished."""
         peers, keeper = self._peers, self._timekeeper
+        if self._playback:
+            return
         for status in peers.statuses.values():
             self._agents.note(status)
-        if keeper and self._autostart and keeper.state == Control.WAITING and not peers.faults():
-            keeper.order(Control.RUNNING)
+        if keeper and self._autostart and keeper.state == Control.WAITING:
+            self._start(keeper)
         unread = set(self._agents.unread(self.status()))
         # A monitor that starts very late finds only the latest tiles, and needs no more.
         self.done = self._agents.finished and not (unread - {"tile"} or self._awaits_tiles())
+        if self._recorder == RECORDER and (status := peers.statuses.get(RECORDER)):
+            self.done = self.done and not self._agents.unread(status)
         if keeper:
             self.done = self._is_over(keeper.state, not unread)
+
+    def _start(self, keeper: Timekeeper) -> None:
+        faults, topics = self._peers.faults(), published_topics(self._peers.present())
+        if self._recorder and self.unread_by(self._recorder, topics):
+            faults.append(f"{self._recorder} has not subscribed.")
+        due = not faults or time.monotonic() > self._impatient
+        if due and keeper.order(Control.RUNNING) and faults:
+            waited = f"The fleet starts after {_AUTOSTART_WAIT:g} s, though it is not ready."
+            self.get_logger().warning(" ".join([waited, *faults]))
 
     def _is_over(self, state: str, all_read: bool) -> bool:
         """A real fleet may have lost agents, whose last word will never come."""

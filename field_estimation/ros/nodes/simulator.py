@@ -16,6 +16,7 @@ from field_estimation.ros.convert import to_time
 from field_estimation.ros.lockstep import LOCKSTEP
 from field_estimation.ros.node import FleetNode
 from field_estimation.ros.process import run_node
+from field_estimation.ros.recording import RECORDER, published_topics
 from field_estimation.strategies.registry import agent_names
 from field_estimation.world import simulation
 from field_estimation.world.lockstep import Ledger
@@ -38,7 +39,9 @@ class Simulator(FleetNode):
         if not 0 <= self._speed < math.inf:
             raise InputError(f"The speed must be zero or more, not {self._speed}.")
         self._vehicles = Vehicles(self.mission)
-        self._ledger = Ledger([*agent_names(self.mission), "field_server", self.get_name()])
+        self._recorder = self.setting("recorder", "", "A node that records, to be waited for.")
+        reporting = ["field_server", self.get_name(), *[RECORDER] * (self._recorder == RECORDER)]
+        self._ledger = Ledger([*agent_names(self.mission), *reporting])
         self.write(Whereabouts)
         for robot in self.mission.robots.names:
             self.write(Odometry, robot)
@@ -59,7 +62,12 @@ class Simulator(FleetNode):
         ledger, self._holdup = self._ledger, ""
         ledger.note(self.status())
         self._holdup = ledger.holdup(self.now)
-        if ledger.missing:
+        if self._recorder and not ledger.missing:
+            if self.unread_by(self._recorder, published_topics(ledger.statuses.values())):
+                self._holdup = f"{self._recorder} to subscribe"
+            else:
+                self._recorder = ""
+        if ledger.missing or self._recorder:
             self._started = time.monotonic()
         if self._holdup or ledger.finished:
             return

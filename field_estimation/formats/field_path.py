@@ -1,6 +1,7 @@
 """Taking a number out of a message of any type."""
 
 import re
+from dataclasses import fields, is_dataclass
 from numbers import Real
 from typing import Any
 
@@ -35,4 +36,6 @@ class FieldPath:
 
 
 def _fields(value: Any) -> list[str]:
+    if is_dataclass(value):  # as a bag gives it, with constants in capitals
+        return [field.name for field in fields(value) if field.name[0].islower()]
     return list(getattr(value, "get_fields_and_field_types", dict)())
