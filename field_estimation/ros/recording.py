@@ -1,5 +1,6 @@
-"""What a fleet's bag holds, where it goes, and how `ros2 bag` is told. This imports no ROS."""
+"""What a fleet's bag holds, where it goes, and how `ros2 bag` is told so."""
 
+import logging
 import re
 from collections.abc import Iterable
 from importlib import import_module
@@ -70,12 +71,31 @@ def record_arguments(mission: Mission, bag: Path, namespace: str, lockstep: bool
 
 def shared_arguments(topics: Iterable[str], loose: Iterable[str] = ()) -> list[str]:
     """Return arguments to record or play. By itself rosbag2 queues 10 messages, and loses more."""
+    arguments = ["--disable-keyboard-controls"]
+    if not _takes_profiles():
+        logging.getLogger("field_estimation").warning(
+            "This rosbag2 was not built with this rclpy, so its queues cannot be made longer, and "
+            "a burst of more than 10 messages may be lost. Install both from one source."
+        )
+        return arguments
     kept = {"history": "keep_all", "reliability": "reliable", "durability": "transient_local"}
     any_writer = kept | {"reliability": "best_effort", "durability": "volatile"}
     profiles = {name: dict(kept) for name in topics} | {name: dict(any_writer) for name in loose}
     path = scratch_folder() / "qos.yaml"
     path.write_text(yaml.safe_dump(profiles), encoding="utf-8")
-    return ["--qos-profile-overrides-path", str(path), "--disable-keyboard-controls"]
+    return ["--qos-profile-overrides-path", str(path), *arguments]
+
+
+def _takes_profiles() -> bool:
+    """Return False if `ros2 bag` would end at once on being given a quality of service."""
+    if not find_spec("rosbag2_py"):
+        return True
+    profile = import_module("rclpy.qos").QoSProfile(depth=1)
+    try:
+        import_module("rosbag2_py").RecordOptions().topic_qos_profile_overrides = {"/a": profile}
+    except RuntimeError:
+        return False
+    return True
 
 
 def require_rosbag() -> None:

@@ -214,8 +214,8 @@ def test_a_tilted_pose_gives_its_heading(kind):
 def test_a_reading_is_any_number_in_a_message():
     from sensor_msgs.msg import Imu, LaserScan
 
-    from field_estimation.formats.field_path import FieldPath
     from field_estimation.errors import InputError
+    from field_estimation.formats.field_path import FieldPath
 
     imu = Imu(orientation_covariance=np.arange(9.0))
     imu.linear_acceleration.z = 9.8

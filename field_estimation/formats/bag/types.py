@@ -28,7 +28,8 @@ def _definitions() -> list[Path]:
 @cache
 def known_types() -> Typestore:
     """Return this package's types, and Humble's, the last whose bags hold no definitions."""
-    store, ours = get_typestore(Stores.ROS2_HUMBLE), {}
+    store = get_typestore(Stores.ROS2_HUMBLE)
+    ours: dict[str, Any] = {}
     for path in _definitions():
         ours |= get_types_from_msg(path.read_text("utf-8"), f"field_estimation/msg/{path.stem}")
     store.register(ours)
@@ -40,7 +41,7 @@ def types_for(name: str, definition: str) -> Typestore | None:
     """Return types that can read `name`: by the bag's definition if it is usable, or else ours."""
     try:
         if definition.startswith(_IDL):
-            types = {}
+            types: dict[str, Any] = {}
             for part in definition.split(_IDL)[1:]:
                 types |= get_types_from_idl(part.partition("\n")[2])
         else:

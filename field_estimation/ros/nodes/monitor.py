@@ -98,8 +98,8 @@ class Monitor(FleetNode):
         unread = set(self._agents.unread(self.status()))
         # A monitor that starts very late finds only the latest tiles, and needs no more.
         self.done = self._agents.finished and not (unread - {"tile"} or self._awaits_tiles())
-        if self._recorder == RECORDER and (status := peers.statuses.get(RECORDER)):
-            self.done = self.done and not self._agents.unread(status)
+        if self._recorder == RECORDER and (recorder := peers.statuses.get(RECORDER)):
+            self.done = self.done and not self._agents.unread(recorder)
         if keeper:
             self.done = self._is_over(keeper.state, not unread)
 

@@ -1,0 +1,209 @@
+"""Anyone's bag: every way of storing it, and joining its values to its poses."""
+
+import csv
+import math
+import shutil
+import sqlite3
+
+import numpy as np
+import pytest
+from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer
+from rosbags.typesys import get_types_from_msg, get_typestore
+from rosbags.typesys.stores import Stores
+
+from field_estimation import InputError
+from field_estimation.formats.bag.reader import Bag
+from field_estimation.formats.bag.survey import read_bag_survey
+from field_estimation.formats.bag.types import blank
+from field_estimation.formats.wire import split_seconds
+from support import shared
+
+TYPES = get_typestore(Stores.ROS2_HUMBLE)
+TYPES.register(get_types_from_msg("std_msgs/Header header\nfloat32[] ppm", "lab/msg/Gas"))
+#: The recorder's clock is this far ahead of the stamps, as it is beside a simulator.
+WALL = 1000
+
+
+def message(name, time):
+    out = blank(TYPES, name)
+    out.header.stamp.sec, out.header.stamp.nanosec = split_seconds(time)
+    return out
+
+
+def odometry(topic, times, y=0.0):
+    """A robot at x = 2 t."""
+    for time in times:
+        out = message("nav_msgs/msg/Odometry", time)
+        out.header.frame_id = "odom"
+        out.pose.pose.position.x, out.pose.pose.position.y = 2.0 * time, y
+        yield topic, time, out
+
+
+def air(topic, times, skew=0.0):
+    """A sensor that reads t, and whose messages are recorded 0.25 s late."""
+    for time in times:
+        out = message("sensor_msgs/msg/Temperature", time + skew)
+        out.temperature = float(time)
+        yield topic, time + 0.25, out
+
+
+def write(path, *streams, storage="MCAP", compression="NONE"):
+    writer, connections = Writer(path, version=9, storage_plugin=StoragePlugin[storage]), {}
+    writer.set_compression(CompressionMode[compression], CompressionFormat.ZSTD)
+    with writer:
+        for topic, time, out in sorted((m for each in streams for m in each), key=lambda m: m[1]):
+            if topic not in connections:
+                connections[topic] = writer.add_connection(topic, out.__msgtype__, typestore=TYPES)
+            data = TYPES.serialize_cdr(out, out.__msgtype__)
+            writer.write(connections[topic], round((WALL + time) * 1e9), data)
+    return path
+
+
+def drive(path, first=1, last=10, **options):
+    poses, readings = range(first, last + 1), np.arange(first, last) + 0.5
+    return write(path, odometry("/odom", poses), air("/air", readings), **options)
+
+
+def assert_on_track(survey, count, lag=0.0):
+    assert len(survey.values) == count
+    np.testing.assert_allclose(survey.points[:, 0], 2 * (survey.values + lag), atol=1e-9)
+
+
+@pytest.mark.parametrize("storage", ["MCAP", "SQLITE3"])
+@pytest.mark.parametrize("compression", ["NONE", "FILE", "MESSAGE"])
+def test_a_folder_its_bare_file_and_one_with_no_metadata_agree(tmp_path, storage, compression):
+    bag = drive(tmp_path / "a b", storage=storage, compression=compression)
+    for path in (bag, next(bag.glob("a b.*"))):
+        survey = read_bag_survey(path, "/air.temperature")
+        assert_on_track(survey, 9)
+        assert not survey.warnings
+    (bag / "metadata.yaml").unlink()
+    survey = read_bag_survey(bag, "air.temperature")
+    assert_on_track(survey, 9)
+    assert "no metadata.yaml" in survey.warnings[0]
+
+
+def test_a_split_bag_is_read_whole_and_a_lost_part_is_named(tmp_path):
+    bag = tmp_path / "split"
+    bag.mkdir()
+    for part, first in ((2, 1), (10, 11)):
+        shutil.move(drive(tmp_path / f"p_{part}", first, first + 9) / f"p_{part}.mcap", bag)
+    (bag / "metadata.yaml").write_text("paths:\n- p_2.mcap\n- p_10.mcap\n- p_11.mcap\n")
+    survey = read_bag_survey(bag, "/air.temperature")
+    assert_on_track(survey, 18)
+    assert survey.warnings == ["The part p_11 of the bag is missing."]
+
+
+@pytest.mark.parametrize(
+    ("storage", "compression"),
+    [("MCAP", "NONE"), ("MCAP", "FILE"), ("MCAP", "STORAGE"), ("SQLITE3", "NONE")],
+)
+def test_a_bag_that_is_cut_short_gives_what_is_left(tmp_path, storage, compression):
+    bag = drive(tmp_path / "cut", last=700, storage=storage, compression=compression)
+    (file,) = bag.glob("cut.*")
+    # An index does not compress, so it is most of a file whose chunks do.
+    kept = file.stat().st_size // (4 if compression == "STORAGE" else 2)
+    file.write_bytes(file.read_bytes()[:kept])
+    survey = read_bag_survey(bag, "/air.temperature")
+    assert 100 < len(survey.values) < 699
+    assert_on_track(survey, len(survey.values))
+    assert "cut short" in survey.warnings[0]
+
+
+def test_messages_that_a_kill_left_in_sqlites_log_are_read(tmp_path):
+    file = drive(tmp_path / "live", storage="SQLITE3") / "live.db3"
+    database = sqlite3.connect(file)
+    database.executescript(
+        "PRAGMA journal_mode = WAL;"
+        "INSERT INTO messages (topic_id, timestamp, data) SELECT topic_id, timestamp, data "
+        "FROM messages;"
+    )
+    killed = shutil.copytree(file.parent, tmp_path / "killed")
+    database.close()
+    assert Bag(killed).topics["/air"].count == 18
+
+
+def test_nothing_is_made_up_in_a_gap_or_beyond_the_ends(tmp_path):
+    poses = odometry("/odom", [*range(2, 10), *range(40, 45)])
+    bag = write(tmp_path / "gap", poses, air("/air", [1, 2, 8.5, 20, 40, 44, 45]))
+    survey = read_bag_survey(bag, "/air.temperature")
+    assert survey.values.tolist() == survey.times.tolist() == [2, 8.5, 40, 44]
+    assert survey.skipped == {"with no position": 3}
+
+
+def test_without_stamps_that_agree_the_recorders_clock_is_used(tmp_path):
+    bare = [("/bare", t + 0.25, TYPES.types["std_msgs/msg/Float64"](float(t))) for t in (2, 3)]
+    bag = write(tmp_path / "b", odometry("/odom", range(1, 6)), bare, air("/air", [2, 3], 5000))
+    for value, why in (("/bare.data", "no stamps"), ("/air.temperature", "do not overlap")):
+        survey = read_bag_survey(bag, value)
+        assert_on_track(survey, 2, lag=0.25)
+        assert why in survey.warnings[0]
+
+
+def test_robots_pair_by_namespace_and_never_borrow_a_pose(tmp_path):
+    poses = [odometry(f"/{name}/base/odom", range(1, 5), y) for name, y in (("a", 1), ("b", 2))]
+    bag = write(tmp_path / "b", *poses, *(air(f"/{name}/air", [2.5]) for name in "abc"))
+    survey = read_bag_survey(bag, "/*/air.temperature")
+    assert (survey.robots, survey.points.tolist()) == (["a", "b"], [[5, 1], [5, 2]])
+    assert "/c/air has no pose" in survey.warnings[0]
+    assert "may not share a frame" in survey.warnings[1]
+    with pytest.raises(InputError, match="Name one with --pose"):
+        read_bag_survey(bag, "/c/air.temperature")
+
+
+def test_gps_is_used_only_where_it_has_a_fix(tmp_path):
+    fixes = []
+    for time, status, latitude in ((1, 0, 50), (2, -1, 12), (3, 0, math.nan), (4, 0, 50.003)):
+        out = message("sensor_msgs/msg/NavSatFix", time)
+        out.status.status, out.latitude, out.longitude = status, latitude, 8.0
+        fixes.append(("/gps/fix", time, out))
+    gas = message("lab/msg/Gas", 2)
+    gas.ppm = np.array([1, 7], dtype=np.float32)
+    bag = write(tmp_path / "b", fixes, [("/nose/gas", 2, gas)], odometry("/odom", [1, 4]))
+    with pytest.raises(InputError, match=r"/gps/fix or /odom\. Choose with --pose"):
+        read_bag_survey(bag, "/nose/gas.ppm[1]")
+    survey = read_bag_survey(bag, "/nose/gas.ppm[1]", "/gps/fix")
+    assert survey.values.tolist() == [7]
+    place = np.ravel(survey.projection.to_geographic(survey.points))
+    np.testing.assert_allclose(place, [50.001, 8], rtol=0, atol=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("value", "pose", "words"),
+    [
+        (None, None, "/air.temperature\n"),
+        ("/aire.temperature", None, "Did you mean '/air'"),
+        ("/air.temprature", None, "Did you mean 'temperature'"),
+        ("/air.header", None, "not a number"),
+        ("/air.temperature", "/air", "is no pose"),
+    ],
+)
+def test_a_slip_is_answered_with_the_choices(tmp_path, value, pose, words):
+    with pytest.raises(InputError, match=words):
+        read_bag_survey(drive(tmp_path / "b"), value, pose)
+
+
+@pytest.mark.parametrize(
+    "content", [b"", b"\x89MCAP0\r\n\x06" + b"\xff" * 40, b"SQLite format 3\0"]
+)
+def test_a_file_with_nothing_readable_is_refused(tmp_path, content):
+    (tmp_path / "b.mcap").write_bytes(content)
+    with pytest.raises(InputError, match="no message that can be read"):
+        Bag(tmp_path / "b.mcap")
+
+
+@pytest.mark.parametrize("name", ["nav2_turtlebot", "odom_mcap", "turtlebot3_walking_sqlite3"])
+def test_a_real_bag_gives_its_positions(name):
+    with shared(f"data/bags/{name}_odom_expected.csv").open() as file:
+        rows = [(int(r["stamp_ns"]) / 1e9, r["x"], r["y"]) for r in csv.DictReader(file)]
+    survey = read_bag_survey(shared(f"data/bags/{name}"), "/odom.twist.twist.linear.x")
+    found = np.column_stack([survey.times, survey.points])
+    np.testing.assert_allclose(found, np.array(rows, dtype=float), rtol=0, atol=1e-12)
+
+
+@pytest.mark.parametrize("name", ["talker_mcap", "talker_sqlite3"])
+def test_a_bag_of_text_is_read_and_has_nothing_to_map(name):
+    path = shared(f"data/bags/{name}")
+    assert sum(topic.count for topic in Bag(path).topics.values()) == 20
+    with pytest.raises(InputError, match="nothing to map"):
+        read_bag_survey(path)
