@@ -13,3 +13,10 @@ string[] neighbours     # Round 1: the robots whose cells border its own
 float64[] cell          # Round 1: its Voronoi cell, as x, y of each corner, counter-clockwise [m]
 float64[] safe_region   # Round 1: where it may drive, as x, y of each corner [m]
 float64[] path          # Rounds 1 and 2: x, y of each waypoint that it means to visit [m]
+float64[] route         # Round 2: x, y of each corner of the leg that it is about to drive [m]
+string station          # Round 1: the station that it asks to plan for it; empty if it hears none
+string[] missed         # Round 1: the robots whose position it did not hear, if the radio spans the site
+uint32 epoch            # Round 1: the last step at which it had the quorum
+string[] absent         # Round 1: the agents that were silent then
+uint32[] claim_sizes    # Round 1: how many corners each of those has in claims [count]
+float64[] claims        # Round 1: where each of those may be, as x, y of each corner [m]

@@ -4,6 +4,7 @@ A polygon may be degenerate: a segment, a point, or empty.
 """
 
 import numpy as np
+import shapely
 
 from field_estimation.geometry import Array
 
@@ -57,3 +58,23 @@ def within(centres: Array, points: Array, radius: float) -> Array:
     offset = points - centres
     distance = np.hypot(offset[..., 0], offset[..., 1])[..., None]
     return centres + offset * np.minimum(1.0, radius / np.maximum(distance, 1e-300))
+
+
+def hull(points: Array) -> Array:
+    """Return the least convex polygon that holds some points."""
+    if len(points) < 3:
+        return points
+    return _corners(shapely.MultiPoint(points).convex_hull)
+
+
+def intersect(first: Array, second: Array) -> Array:
+    """Return the part that two polygons share."""
+    if first is second:
+        return first
+    shapes = (shapely.MultiPoint(corners).convex_hull for corners in (first, second))
+    return _corners(shapely.intersection(*shapes).convex_hull)
+
+
+def _corners(shape: shapely.Geometry) -> Array:
+    corners = shapely.get_coordinates(shapely.normalize(shape))
+    return corners[:0:-1] if shape.area else corners

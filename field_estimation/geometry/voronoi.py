@@ -1,5 +1,7 @@
 """Voronoi cells and the safe regions inside them (Graham and Cortes 2009, section 3.1.1)."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from field_estimation.geometry import Array, convex
@@ -52,6 +54,21 @@ def safe_region(bounds: Array, position: Array, others: Array, separation: float
     convex, so the straight path to any point of it is safe too.
     """
     region = cell(bounds, position, others, separation / 2)
+    return region if len(region) else position[None]
+
+
+def clear_of(region: Array, position: Array, obstacles: Iterable[Array], gap: float) -> Array:
+    """Return a convex part of `region` round `position` that is `gap` from convex obstacles.
+
+    From an obstacle that is nearer than that already, it may stay or move away.
+    """
+    for corners in obstacles:
+        if len(corners):
+            offset = convex.project(corners, position[None])[0] - position
+            if (distance := np.hypot(*offset)) == 0:
+                return position[None]
+            normal = offset / distance
+            region = convex.clip(region, normal, position + max(distance - gap, 0.0) * normal)
     return region if len(region) else position[None]
 
 

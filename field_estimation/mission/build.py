@@ -9,8 +9,8 @@ import shapely
 from field_estimation.errors import InputError
 from field_estimation.geometry import Array, placement
 from field_estimation.geometry.area import Area
+from field_estimation.mission.faults import build_faults
 from field_estimation.mission.mission import (
-    Fault,
     Mission,
     Radio,
     Robots,
@@ -46,6 +46,7 @@ def build_mission(name: str, document: dict[str, Any]) -> Mission:
     model = build_model(document["model"], origin)
     _fill_field(document.get("field"), model)
     _fill_map(document["map"], area)
+    stations = _stations(document["stations"], area, origin)
     mission = Mission(
         name=name,
         document=document,
@@ -53,10 +54,10 @@ def build_mission(name: str, document: dict[str, Any]) -> Mission:
         area=area,
         schedule=schedule,
         robots=robots,
-        stations=_stations(document["stations"], area, origin),
+        stations=stations,
         radio=Radio(**document["radio"]),
         model=model,
-        faults=_faults(document["faults"], robots),
+        faults=build_faults(document["faults"], robots.names, stations.names),
     )
     _check_whole(mission)
     return mission
@@ -183,24 +184,6 @@ def _fill_map(section: dict[str, Any], area: Area) -> None:
         raise InputError(
             f"map.resolution of {resolution:g} m gives more than {MAX_PIXELS:,} pixels. Raise it."
         )
-
-
-def _faults(section: list[dict[str, Any]], robots: Robots) -> tuple[Fault, ...]:
-    faults = sorted((Fault(**item) for item in section), key=lambda fault: fault.after_step)
-    stopped: set[str] = set()
-    for fault in faults:
-        if fault.target not in robots.names:
-            raise InputError(
-                f"faults: the target '{fault.target}' is none of this mission's robots, robot_1 to "
-                f"{robots.names[-1]}. Change it, or remove the fault."
-            )
-        if (fault.event == "stop") == (fault.target in stopped):
-            raise InputError(
-                f"faults: {fault.target} cannot {fault.event} after step {fault.after_step}. "
-                "Its events must go stop, resume, stop and so on."
-            )
-        stopped ^= {fault.target}
-    return tuple(faults)
 
 
 def _check_whole(mission: Mission) -> None:

@@ -12,6 +12,7 @@ import shapely
 
 from field_estimation.geometry import Array, voronoi
 from field_estimation.geometry.area import Area, Grid
+from field_estimation.mission.faults import Fault
 from field_estimation.model.prior import Model
 from field_estimation.network.messages import instant
 
@@ -65,6 +66,11 @@ class Robots:
         """The robots' names, in the order of `starts`."""
         return tuple(f"robot_{index + 1}" for index in range(len(self.starts)))
 
+    @property
+    def keep_apart(self) -> bool:
+        """Whether there is a separation to keep."""
+        return self.separation > 0 and len(self.starts) > 1
+
 
 @dataclass(frozen=True, eq=False)
 class Stations:
@@ -76,6 +82,11 @@ class Stations:
     def names(self) -> tuple[str, ...]:
         """The stations' names, in the order of `positions`."""
         return tuple(f"station_{index + 1}" for index in range(len(self.positions)))
+
+    @cached_property
+    def places(self) -> dict[str, Array]:
+        """Each station's position, by name."""
+        return dict(zip(self.names, self.positions, strict=True))
 
 
 @dataclass(frozen=True)
@@ -96,15 +107,6 @@ class Radio:
         """Seconds within which all but one message in ten thousand arrives."""
         retries = math.ceil(math.log(1e-4) / math.log(self.loss)) if self.loss else 0
         return 1.01 * (self.delay + retries * self.retry)
-
-
-@dataclass(frozen=True)
-class Fault:
-    """`target` is stopped or resumed just after a step."""
-
-    target: str
-    event: str
-    after_step: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,6 +159,11 @@ class Mission:
     def window(self) -> float:
         """Seconds for which agents listen for robots, once a sample is due."""
         return max(0.05 * self.schedule.period, self.radio.patience)
+
+    @property
+    def lookout(self) -> float:
+        """Seconds from a sample until robots know where they may drive."""
+        return self.window * (2 if self.robots.keep_apart else 1)
 
     @cached_property
     def bounds(self) -> Array:

@@ -48,6 +48,8 @@ class Agent:
         #: How many messages it has refused, by reason.
         self.dropped: Counter[str] = Counter()
         self.now = 0.0
+        #: What keeps it from its work at the latest step, as a sentence, or "".
+        self.trouble = ""
         self.wait: Wait | None = Wait("the start", 0.0)
         self._routine = self.run()
         self._inbox: dict[tuple[int, type, int], dict[str, Any]] = defaultdict(dict)
@@ -119,6 +121,13 @@ class Agent:
             yield Wait(what, instant(until), lambda: wanted <= box.keys())
         return {sender: box[sender] for sender in senders if sender in box}
 
+    def await_step(self, step: int, due: float, grace: float) -> Routine[bool]:
+        """Wait until a step is due. Return False if it is too late for it, as after a restart."""
+        yield from self.sleep(due, f"step {step}")
+        if missed := self.now >= due + grace:
+            self._forget_before(step)
+        return not missed
+
     def finish_step(self, step: int) -> None:
         """Report the step's traffic, and forget the messages of steps before it."""
         topics = tuple(sorted(self._messages))
@@ -133,6 +142,9 @@ class Agent:
         self._rounds = 0
         self._messages.clear()
         self._bytes.clear()
+        self._forget_before(step)
+
+    def _forget_before(self, step: int) -> None:
         self._oldest_step = step
         for key in [key for key in self._inbox if key[0] < step]:
             del self._inbox[key]

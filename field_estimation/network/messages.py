@@ -4,17 +4,18 @@ Each fleet message has a twin in msg/, with the same name and fields, which give
 Positions are in the fleet's working frame.
 """
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Annotated, ClassVar
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 
 from field_estimation.geometry import Array
 
-#: Arrays of shape (n, 2) and (n, 3). On the wire they are flat.
+#: Arrays of shape (n, 2), (n, 3) and (n, 5). On the wire they are flat.
 Pairs = Annotated[Array, 2]
 Triples = Annotated[Array, 3]
+SampleRows = Annotated[Array, 5]
 
 NANOSECONDS = 1_000_000_000
 
@@ -102,6 +103,13 @@ class Measurement(Wired):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
+class Memo(Wired):
+    """What a robot must know after a restart, as JSON can hold it. It goes to the robot's disk."""
+
+    content: dict[str, Any]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
 class FleetMessage(Message):
     """A message on the fleet's shared topics, for `recipients`, or for anyone if there are none."""
 
@@ -116,7 +124,7 @@ class FleetMessage(Message):
     @cached_property
     def size(self) -> int:
         """The bytes of payload, without padding or the transport's own headers."""
-        return sum(_size(getattr(self, field.name)) for field in fields(self))
+        return sum(_size(getattr(self, each.name)) for each in fields(self))
 
 
 def _size(value: object) -> int:
@@ -141,6 +149,41 @@ class Sample(FleetMessage):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
+class Backlog(FleetMessage):
+    """Samples that a robot sends again, as rows (step, t, x, y, value)."""
+
+    topic = "backlog"
+    samples: SampleRows
+
+    def unpack(self) -> list[Sample]:
+        """Return the samples."""
+        return [
+            Sample(stamp=t, sender=self.sender, step=int(step), t=t, x=x, y=y, value=value)
+            for step, t, x, y, value in self.samples.tolist()
+        ]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Roll(FleetMessage):
+    """A station says that it is up, and what it knows of the others."""
+
+    topic = "roll"
+    since: int
+    stations: tuple[str, ...]
+    changes: tuple[int, ...]
+    missed: tuple[str, ...]
+
+    @property
+    def down(self) -> frozenset[str]:
+        """The stations that it takes to be down in this step."""
+        return frozenset(s for s, n in zip(self.stations, self.changes, strict=True) if n % 2)
+
+
+def _no_points() -> Array:
+    return np.empty((0, 2))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Voronoi(FleetMessage):
     """A robot's place among its neighbours. The three rounds of a step are named below."""
 
@@ -150,10 +193,22 @@ class Voronoi(FleetMessage):
     COMMIT: ClassVar[int] = 2
     x: float
     y: float
-    neighbours: tuple[str, ...]
-    cell: Pairs
-    safe_region: Pairs
-    path: Pairs
+    neighbours: tuple[str, ...] = ()
+    cell: Pairs = field(default_factory=_no_points)
+    safe_region: Pairs = field(default_factory=_no_points)
+    path: Pairs = field(default_factory=_no_points)
+    route: Pairs = field(default_factory=_no_points)
+    station: str = ""
+    missed: tuple[str, ...] = ()
+    epoch: int = 0
+    absent: tuple[str, ...] = ()
+    claim_sizes: tuple[int, ...] = ()
+    claims: Pairs = field(default_factory=_no_points)
+
+    @property
+    def claim_list(self) -> list[Array]:
+        """The claim of each agent that is `absent`."""
+        return np.split(self.claims, np.cumsum(self.claim_sizes, dtype=int))[:-1]
 
     @property
     def position(self) -> Array:

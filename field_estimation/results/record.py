@@ -8,7 +8,15 @@ import numpy as np
 from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
 from field_estimation.network.agent import Kinds
-from field_estimation.network.messages import Message, Progress, Sample, Tile, Track, Voronoi
+from field_estimation.network.messages import (
+    Backlog,
+    Message,
+    Progress,
+    Sample,
+    Tile,
+    Track,
+    Voronoi,
+)
 from field_estimation.strategies.kdice.messages import OnboardMap
 
 
@@ -27,7 +35,7 @@ class Record:
     Positions are in the working frame: add `mission.origin` for the mission file's coordinates.
     """
 
-    hears: Kinds = (Sample, Track, Voronoi, Tile, OnboardMap, Progress)
+    hears: Kinds = (Sample, Backlog, Track, Voronoi, Tile, OnboardMap, Progress)
 
     def __init__(self, mission: Mission, engine: str) -> None:
         """Start with nothing heard."""
@@ -50,6 +58,9 @@ class Record:
         match message:
             case Sample() if message.sender in self._order:
                 self._samples[message.step, message.sender] = message
+            case Backlog():
+                for sample in message.unpack():
+                    self.receive(sample)
             case Track():
                 self._tracks[message.step, message.sender] = message.poses
             case Voronoi(round=Voronoi.CELL):

@@ -15,6 +15,9 @@ from field_estimation.network.consensus import Graph
 WEAK = 0.05
 #: JOR leaves out correlations below this share of the noise, which would hide them anyway.
 NEGLIGIBLE = 1e-3
+#: The fleet's estimate rests on this many of the latest steps (the paper's "recent block"), so that
+#: its cost stops growing.
+BLOCK = 50
 
 
 class Layout:
@@ -23,21 +26,27 @@ class Layout:
     Attributes:
         reach: How far from a cell a sample still matters to it, in metres.
         memory: How long it does so, in seconds.
+        remembered: How long a station keeps a sample, in seconds.
         coupled: Which pairs of stations hold samples that JOR must treat as correlated.
     """
 
-    def __init__(self, mission: Mission) -> None:
-        """Measure the gaps between cells."""
+    def __init__(self, mission: Mission, down: frozenset[str]) -> None:
+        """Share the area among the stations that are not `down`, and measure the cells' gaps."""
         model, self._mission = mission.model, mission
-        self.names = mission.stations.names
-        self.cells = np.array([shapely.Polygon(cell) for cell in mission.station_cells])
+        self.names = tuple(name for name in mission.stations.names if name not in down)
+        self.positions = np.array([mission.stations.places[name] for name in self.names])
+        corners = voronoi.cells(mission.area.corners, self.positions) if down else None
+        self.cells = np.array([shapely.Polygon(c) for c in corners or mission.station_cells])
         self.basis = Basis.around(model.trend, mission.area.corners)
         self.reach = model.space.range(WEAK)
         self.memory = model.time.range(WEAK) if model.time else np.inf
+        self.remembered = max(self.memory, BLOCK * mission.schedule.period)
         self._gaps = shapely.distance(self.cells[:, None], self.cells)
         self._gaps = np.maximum(self._gaps, self._gaps.T)
-        self._apart = distances(mission.stations.positions, mission.stations.positions)
+        self._apart = distances(self.positions, self.positions)
         self.coupled = self._within(model.space.range(NEGLIGIBLE * np.clip(model.nugget, 1e-6, 1)))
+        if down:  # cells have grown, perhaps beyond the radio's range
+            self.coupled &= self._apart <= mission.radio.range
 
     def _within(self, gap: float) -> Array:
         return (self._gaps <= gap) & ~np.eye(len(self.names), dtype=bool)
@@ -68,6 +77,18 @@ class Layout:
             needs.append(min(farthest, distances(position[None], mission.area.corners).max()))
         return float(max(needs))
 
+    @cached_property
+    def running(self) -> tuple[str, ...]:
+        """The stations that run: all, unless the radio is too short for them to be of use."""
+        return self.names if self._mission.radio.range >= self.least_range else ()
+
+    def linked_to(self, name: str) -> frozenset[str]:
+        """Return the stations that consensus can reach from one, itself included."""
+        reached = np.array(self.names) == name
+        while (grown := reached | self.coupled[reached].any(axis=0)).sum() > reached.sum():
+            reached = grown
+        return frozenset(self.named(reached))
+
     def named(self, chosen: Array) -> tuple[str, ...]:
         """Return the names of the stations that a boolean array picks."""
         return tuple(self.names[index] for index in np.flatnonzero(chosen))
@@ -80,7 +101,7 @@ class Layout:
 
     def owners(self, points: Array) -> Array:
         """Return the index of the station whose cell holds each point."""
-        return voronoi.nearest(self._mission.stations.positions, points[:, :2])
+        return voronoi.nearest(self.positions, points[:, :2])
 
     def audience(self, point: Array) -> tuple[str, ...]:
         """Return the stations to which a sample at `point` matters."""
@@ -92,7 +113,17 @@ class Layout:
         return shapely.distance(self.cells[index], shapely.points(points[:, :2])) <= self.reach
 
 
-@lru_cache(maxsize=4)
-def layout_of(mission: Mission) -> Layout:
-    """Return the mission's layout. Agents in one process share it, as it never changes."""
-    return Layout(mission)
+def layout_of(mission: Mission, down: frozenset[str] = frozenset()) -> Layout:
+    """Return the layout of the stations that are not `down`. It never changes, so it is shared."""
+    return _layout(mission, down)
+
+
+def layout_around(mission: Mission, name: str, down: frozenset[str]) -> Layout:
+    """Return the layout of the stations that are not `down`, and are linked to the one named."""
+    layout = layout_of(mission, down)
+    while down and len(linked := layout.linked_to(name)) < len(layout.names):
+        layout = layout_of(mission, frozenset(mission.stations.names) - linked)
+    return layout
+
+
+_layout = lru_cache(maxsize=32)(Layout)

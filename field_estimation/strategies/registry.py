@@ -83,7 +83,7 @@ def least_range(mission: Mission) -> float:
     """Return the shortest radio range that the mission can run with, in metres."""
     strategy, robots = find_strategy(mission.strategy), mission.robots
     # Two robots must hear each other before they can come too near within one step.
-    could_meet = robots.separation > 0 and len(robots.names) > 1
+    could_meet = robots.keep_apart
     needs = [strategy.least_range(mission), could_meet * (2 * robots.max_step + robots.separation)]
     if strategy.station:
         needs.append(layout_of(mission).least_range)
@@ -91,10 +91,8 @@ def least_range(mission: Mission) -> float:
 
 
 def station_names(mission: Mission) -> tuple[str, ...]:
-    """Return the stations that run: all, unless they are not needed and could not be heard."""
-    needed = find_strategy(mission.strategy).station is not None
-    heard = mission.radio.range >= layout_of(mission).least_range
-    return mission.stations.names if needed or heard else ()
+    """Return the stations that run. A strategy that needs them is refused if they cannot."""
+    return layout_of(mission).running
 
 
 def agent_names(mission: Mission) -> tuple[str, ...]:

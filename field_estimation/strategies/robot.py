@@ -2,37 +2,37 @@
 
 1. stops, takes its sample, and announces its position;
 2. listens for other robots, and announces its Voronoi cell and the safe region inside it;
-3. gets a path from its strategy, and cuts the first leg to the safe region and to max_step;
-4. announces that leg, and only then drives it.
-
-So a robot that falls silent is somewhere on the last leg that it announced, and the others keep
-clear of all of that leg.
+3. hears who agrees, and so learns whether it may drive (see `lookout` and `quorum`);
+4. gets a path from its strategy, and cuts the first leg to the safe region and to max_step;
+5. announces that leg, and only then drives it.
 """
 
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from field_estimation.geometry import Array, convex, voronoi
+from field_estimation.geometry import Array, voronoi
 from field_estimation.mission.mission import Mission
 from field_estimation.network.agent import Agent, Kinds, Routine, Wait
 from field_estimation.network.messages import (
+    Backlog,
     Leg,
     Measurement,
+    Memo,
     Message,
     Progress,
+    Roll,
     Sample,
     Track,
     Voronoi,
     instant,
 )
-from field_estimation.strategies import drive
 from field_estimation.strategies.layout import layout_of
+from field_estimation.strategies.logbook import Logbook, rows_of
+from field_estimation.strategies.lookout import SPARE, Lookout
 
 NO_POINTS = np.empty((0, 2))
-#: Limits are met with this share of max_step to spare, so that rounding cannot break them.
-_SPARE = 1e-7
 
 
 @dataclass(frozen=True)
@@ -61,8 +61,8 @@ class Surroundings:
 class Robot(Agent):
     """A robot that stays where it is. A strategy overrides `choose`."""
 
-    hears: Kinds = (Voronoi,)
-    says: Kinds = (Sample, Voronoi, Track, Progress)
+    hears: Kinds = (Voronoi, Roll)
+    says: Kinds = (Sample, Backlog, Voronoi, Track, Progress)
 
     def __init__(self, name: str, mission: Mission) -> None:
         """Create a robot that knows only the mission."""
@@ -74,8 +74,20 @@ class Robot(Agent):
         #: The waypoints that it means to visit after the one that it is driving to.
         self.path = NO_POINTS
         self._measurements: dict[int, Measurement] = {}
-        starts = zip(mission.robots.names, mission.robots.starts, strict=True)
-        self._legs = {other: np.array([start, start]) for other, start in starts if other != name}
+        #: The station that it has asked to plan for it in this step, or "".
+        self.station = ""
+        stations = layout_of(mission).running
+        self._lookout, self._logbook = Lookout(name, mission, stations), Logbook(mission, stations)
+        self._recovered: Sequence[Sample] = ()
+        self._last: Sample | None = None
+
+    def restore(self, samples: Sequence[Sample], memo: Memo | None) -> None:
+        """Go on after a restart, from the samples and the last memo that it had published."""
+        self._recovered = list(samples)
+        for sample in samples:
+            self._logbook.add(sample)
+        if memo and self._lookout.quorum:
+            self._lookout.quorum.restore(memo.content)
 
     def choose(self, here: Surroundings) -> Array | Routine[Array]:
         """Return the next waypoint, or several of shape (n, 2).
@@ -93,90 +105,97 @@ class Robot(Agent):
 
     def run(self) -> Routine[None]:
         """Sample, look round, choose and drive, once a step."""
-        for step in range(1, self.mission.schedule.steps + 1):
-            sample = yield from self._take_sample(step)
-            if sample is None:
-                self.finish_step(step)
+        schedule = self.mission.schedule
+        if self._recovered:  # the last may never have got out, and a monitor may have lost any
+            self.send(Backlog, self._recovered[-1].step, samples=rows_of(self._recovered))
+        taken = max((sample.step for sample in self._recovered), default=0)
+        for step in range(taken + 1, schedule.steps + 1):
+            if not (yield from self.await_step(step, schedule.due(step), self.mission.window)):
                 continue
-            here = yield from self._look_round(sample)
-            if step < self.mission.schedule.steps:
-                choice = self.choose(here)
-                path = (yield from choice) if isinstance(choice, Generator) else choice
-                self._commit(here, np.asarray(path, dtype=float).reshape(-1, 2))
+            if sample := (yield from self._take_sample(step)):
+                here = yield from self._look_round(sample)
+                if step < schedule.steps:
+                    choice = self.choose(here)
+                    path = (yield from choice) if isinstance(choice, Generator) else choice
+                    self._commit(here, np.asarray(path, dtype=float).reshape(-1, 2))
             self.finish_step(step)
 
     def _take_sample(self, step: int) -> Routine[Sample | None]:
         """Return the step's sample, unless the base cannot say where it is."""
-        due = self.mission.schedule.due(step)
-        yield from self.sleep(due, f"step {step}")
-        until = instant(due + self.mission.window / 2)
+        until = instant(self.mission.schedule.due(step) + self.mission.window / 2)
         yield Wait("its pose and reading", until, lambda: step in self._measurements)
         if (taken := self._measurements.get(step)) is None:
+            self.path = NO_POINTS
             return None
+        self._catch_up(step)
         self.send(Track, step, poses=taken.track)
-        audience = layout_of(self.mission).audience(np.array([taken.x, taken.y]))
+        audience = self._logbook.layout.audience(np.array([taken.x, taken.y]))
         place = {"t": taken.stamp, "x": taken.x, "y": taken.y}
-        return self.send(Sample, step, recipients=audience, value=taken.value, **place)
+        self._last = self.send(Sample, step, recipients=audience, value=taken.value, **place)
+        self._logbook.add(self._last)
+        return self._last
+
+    def _catch_up(self, step: int) -> None:
+        """Act on what was said after the robot had chosen, in the step before."""
+        self._lookout.note(self.received(Voronoi, step - 1, Voronoi.COMMIT))
+        if self._last and self._last.step == step - 1:
+            rolls, position = self.received(Roll, step - 1), np.array([self._last.x, self._last.y])
+            for station, rows in self._logbook.review(step - 1, rolls, position).items():
+                self.send(Backlog, step, recipients=(station,), samples=rows)
 
     def _look_round(self, sample: Sample) -> Routine[Surroundings]:
         mission, step, position = self.mission, sample.step, np.array([sample.x, sample.y])
-        self._announce(step, Voronoi.POSITION, position)
-        until = mission.schedule.due(step) + mission.window
-        heard = yield from self.listen(Voronoi, step, Voronoi.POSITION, until)
-        for other, state in self.received(Voronoi, step - 1, Voronoi.COMMIT).items():
-            self._legs[other] = np.array([state.position, state.path[0]])
+        due, lookout = mission.schedule.due(step), self._lookout
+        self.send(Voronoi, step, round=Voronoi.POSITION, x=sample.x, y=sample.y)
+        heard = yield from self.listen(Voronoi, step, Voronoi.POSITION, due + mission.window)
+        lookout.note(heard)
         others = {other: state.position for other, state in heard.items()}
-        self._legs.update({other: np.array([place, place]) for other, place in others.items()})
-        sites = np.reshape(list(others.values()), (-1, 2))
-        cell = voronoi.cell(mission.area.corners, position, sites)
-        borders = voronoi.neighbours(cell, position, sites)
-        neighbours = tuple(other for other, near in zip(others, borders, strict=True) if near)
-        region = self._safe_region(position)
-        self._announce(
-            step, Voronoi.CELL, position, self.path, neighbours=neighbours, cell=cell, region=region
-        )
-        return Surroundings(step, position, sample.value, others, neighbours, cell, region)
+        own = self._announce_cell(sample, others)
+        region = own.safe_region
+        if mission.robots.keep_apart:
+            cells = yield from self.listen(Voronoi, step, Voronoi.CELL, due + mission.lookout)
+            region = lookout.settle(own, cells, self.received(Roll, step))
+            doing = "keeps to its own cell" if len(region) > 1 else "waits"
+            reason = lookout.verdict.reason
+            self.trouble = reason and f"{self.name} {doing}, as {reason}."
+            if lookout.quorum:
+                self.publish(Memo(stamp=self.now, robot=self.name, content=lookout.quorum.memo()))
+        return Surroundings(step, position, sample.value, others, own.neighbours, own.cell, region)
 
-    def _safe_region(self, position: Array) -> Array:
-        limits = self.mission.robots
-        if limits.separation == 0 or not self._legs:
-            return self.mission.bounds
-        starts, ends = np.stack(list(self._legs.values()), axis=1)
-        # A robot that went unheard may yet be alive at either end, so all three get a bisector.
-        sites = np.vstack([starts, ends, convex.nearest_on_segments(starts, ends, position)])
-        spare = _SPARE if limits.motion == "ideal" else 2 * drive.DRIFT
-        gap = limits.separation + spare * limits.max_step
-        return voronoi.safe_region(self.mission.bounds, position, np.unique(sites, axis=0), gap)
+    def _announce_cell(self, sample: Sample, others: dict[str, Array]) -> Voronoi:
+        position, sites = np.array([sample.x, sample.y]), np.reshape([*others.values()], (-1, 2))
+        cell = voronoi.cell(self.mission.area.corners, position, sites)
+        borders = voronoi.neighbours(cell, position, sites)
+        self.station, quorum = self._logbook.owner(position), self._lookout.quorum
+        return self.send(
+            Voronoi,
+            sample.step,
+            round=Voronoi.CELL,
+            x=sample.x,
+            y=sample.y,
+            neighbours=tuple(other for other, near in zip(others, borders, strict=True) if near),
+            cell=cell,
+            safe_region=self._lookout.proposal(position, others),
+            path=self.path,
+            station=self.station,
+            **(quorum.testimony(others) if quorum else {}),
+        )
 
     def _commit(self, here: Surroundings, path: Array) -> None:
-        limits = self.mission.robots
+        most = self.mission.robots.max_step * (1 - SPARE)
         target = path[0] if len(path) and np.isfinite(path[0]).all() else here.position
-        goal = voronoi.step_towards(
-            here.safe_region, here.position, target, limits.max_step * (1 - _SPARE)
-        )
-        self.path = path[1:]
-        self._announce(here.step, Voronoi.COMMIT, here.position, np.vstack([goal, self.path]))
+        goal = voronoi.step_towards(here.safe_region, here.position, target, most)
+        self.path = path[1:] if np.isfinite(path).all() else NO_POINTS
+        route, (x, y) = np.array([here.position, goal]), here.position.tolist()
+        plan = np.vstack([goal, self.path])
+        self.send(Voronoi, here.step, round=Voronoi.COMMIT, x=x, y=y, path=plan, route=route)
+        until = self.mission.schedule.due(here.step + 1)
         self.publish(
             Leg(
                 stamp=self.now,
                 robot=self.name,
-                route=np.array([here.position, goal]),
+                route=route,
                 safe_region=here.safe_region,
-                until=self.mission.schedule.due(here.step + 1),
+                until=until,
             )
         )
-
-    def _announce(
-        self,
-        step: int,
-        round: int,
-        position: Array,
-        path: Array = NO_POINTS,
-        *,
-        neighbours: tuple[str, ...] = (),
-        cell: Array = NO_POINTS,
-        region: Array = NO_POINTS,
-    ) -> None:
-        x, y = position.tolist()
-        shape = {"neighbours": neighbours, "cell": cell, "safe_region": region}
-        self.send(Voronoi, step, round=round, x=x, y=y, path=path, **shape)

@@ -1,12 +1,16 @@
 """What every station does, whatever its strategy. In each step it:
 
-1. collects the samples that matter to its cell;
+1. collects the samples that matter to its cell, and answers the roll;
 2. plans, if its strategy has stations do that, with the estimate of the step before;
 3. estimates the trend and the variance scale with its peers, while the robots drive;
 4. publishes its cell of the live map.
+
+The rolls of one step settle which stations share the area in the next. A step in which a peer is
+silent, or holds another view, has no new estimate: sums over two different graphs must never mix.
 """
 
 import contextlib
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -16,21 +20,29 @@ from field_estimation.model.parameters import Parameters
 from field_estimation.model.posterior import Posterior
 from field_estimation.network.agent import Agent, Kinds, Routine
 from field_estimation.network.channel import Channel, PeerSilentError
-from field_estimation.network.messages import Consensus, Jor, Progress, Sample, Tile
+from field_estimation.network.messages import (
+    Backlog,
+    Consensus,
+    Jor,
+    Progress,
+    Roll,
+    Sample,
+    Tile,
+    Voronoi,
+)
+from field_estimation.network.roster import Roster
 from field_estimation.strategies.estimation import Estimate, estimate
-from field_estimation.strategies.layout import layout_of
+from field_estimation.strategies.layout import BLOCK, layout_around, layout_of
+from field_estimation.strategies.lookout import has_quorum
 
-#: The estimate rests on this many of the latest steps (the paper's "recent block"), so that its
-#: cost stops growing.
-BLOCK = 50
 _TILE_POINTS = 1000
 
 
 class Station(Agent):
     """A station that keeps the live map. A strategy overrides `plan`."""
 
-    hears: Kinds = (Sample, Jor, Consensus)
-    says: Kinds = (Jor, Consensus, Tile, Progress)
+    hears: Kinds = (Sample, Backlog, Voronoi, Roll, Jor, Consensus)
+    says: Kinds = (Roll, Jor, Consensus, Tile, Progress)
 
     def __init__(self, name: str, mission: Mission) -> None:
         """Create a station that knows only the mission."""
@@ -43,6 +55,12 @@ class Station(Agent):
         )
         self._samples: dict[tuple[int, str], Sample] = {}
         self._tile = self._tile_points()
+        self._roster = Roster(name, self.layout.peers_within(self.index, np.inf))
+        self._since = 0
+        self._answered: set[str] = set()
+
+    def take_cell(self) -> None:
+        """Act on `layout` and `index` having changed."""
 
     def plan(self, step: int) -> Routine[None]:
         """Decide where robots go after a step's samples."""
@@ -50,16 +68,58 @@ class Station(Agent):
 
     def run(self) -> Routine[None]:
         """Collect, plan, estimate and map, once a step."""
-        schedule = self.mission.schedule
+        schedule, window = self.mission.schedule, self.mission.window
         for step in range(1, schedule.steps + 1):
-            yield from self.listen(Sample, step, 0, schedule.due(step) + self.mission.window)
+            if not (yield from self.await_step(step, schedule.due(step), window)):
+                self._since = step + 1
+                continue
+            agreed = yield from self._call_roll(step)
             self._collect(step)
             if step < schedule.steps:
                 yield from self.plan(step)
-            with contextlib.suppress(PeerSilentError):  # then the last estimate stands
-                self.estimate = yield from self._estimate(step)
+            if agreed:
+                with contextlib.suppress(PeerSilentError):  # then the last estimate stands
+                    self.estimate = yield from self._estimate(step)
             self._publish_tile(step)
             self.finish_step(step)
+
+    def own_robots(self, step: int) -> dict[str, Voronoi]:
+        """Return the state of each robot that has asked this station to plan for it."""
+        cells = self.received(Voronoi, step, Voronoi.CELL)
+        return {name: cell for name, cell in cells.items() if cell.station == self.name}
+
+    def among_answered(self, peers: Sequence[str]) -> tuple[str, ...]:
+        """Return those of `peers` that have answered this step's roll, and know of this station."""
+        return tuple(peer for peer in peers if peer in self._answered)
+
+    def _call_roll(self, step: int) -> Routine[bool]:
+        """Return whether every peer has answered, with the same view of who is up."""
+        mission, roster, due = self.mission, self._roster, self.mission.schedule.due(step)
+        layout = layout_around(mission, self.name, roster.down)
+        if layout.names != self.layout.names:
+            before, self.layout = self.layout.cells[self.index], layout
+            self.index = layout.names.index(self.name)
+            if not before.equals(layout.cells[self.index]):
+                self._since = step
+            self._tile = self._tile_points()
+            self.take_cell()
+        heard = yield from self.listen(Voronoi, step, Voronoi.POSITION, due + mission.window)
+        expected = mission.robots.names if has_quorum(mission) else ()
+        own = self.send(
+            Roll,
+            step,
+            since=self._since,
+            stations=tuple(roster.changes),
+            changes=tuple(roster.changes.values()),
+            missed=tuple(robot for robot in expected if robot not in heard),
+        )
+        rolls = yield from self.listen(Roll, step, 0, due + 2 * mission.window)
+        roster.update(rolls)
+        self._answered = {peer for peer, roll in rolls.items() if self.name not in roll.down}
+        down = ", ".join(sorted(roster.down))
+        self.trouble = down and f"{self.name} shares out the ground of {down}."
+        peers = layout.named(layout.coupled[self.index])
+        return all(peer in rolls and rolls[peer].down == own.down for peer in peers)
 
     def samples_since(self, time: float) -> Array:
         """Return the samples that matter to the cell from `time` on, as rows (x, y, t, value)."""
@@ -72,10 +132,11 @@ class Station(Agent):
 
     def _collect(self, step: int) -> None:
         for heard in (step - 1, step):  # one that came late still counts
-            for sender, sample in self.received(Sample, heard).items():
+            again = [s for each in self.received(Backlog, heard).values() for s in each.unpack()]
+            for sample in (*self.received(Sample, heard).values(), *again):
                 if np.isfinite(sample.value):
-                    self._samples[heard, sender] = sample
-        oldest = step - max(BLOCK, self.layout.memory / self.mission.schedule.period + 1)
+                    self._samples.setdefault((sample.step, sample.sender), sample)
+        oldest = step - self.layout.remembered / self.mission.schedule.period - 1
         self._samples = {key: sample for key, sample in self._samples.items() if key[0] >= oldest}
 
     def _estimate(self, step: int) -> Routine[Estimate]:
@@ -90,7 +151,7 @@ class Station(Agent):
     def _tile_points(self) -> Array:
         """Return the cell's pixels, of the map's grid or of a coarser one if those are many."""
         mission = self.mission
-        share = mission.area.shape.area / len(mission.stations.names) / _TILE_POINTS
+        share = mission.area.shape.area / len(self.layout.names) / _TILE_POINTS
         points = mission.area.grid(max(mission.grid.resolution, share**0.5)).points
         return points[self.layout.owners(points) == self.index]
 

@@ -1,17 +1,26 @@
-"""One agent, behind the mission's simulated radio and faults. Both engines run agents in this.
-
-A stopped robot neither hears, speaks nor drives.
-"""
+"""One agent, behind the mission's simulated radio and faults. Both engines run agents in this."""
 
 import heapq
 import math
+from dataclasses import replace
 from itertools import count
 
 from field_estimation.mission.mission import Mission
 from field_estimation.network.agent import NEVER, Agent, Kinds
-from field_estimation.network.messages import FleetMessage, Measurement, Message, Velocity, Wired
+from field_estimation.network.messages import (
+    FleetMessage,
+    Leg,
+    Measurement,
+    Memo,
+    Message,
+    Sample,
+    Velocity,
+    Wired,
+)
+from field_estimation.strategies.registry import make_agent
 from field_estimation.strategies.robot import Robot
 from field_estimation.world.base import SimulatedBase
+from field_estimation.world.mishaps import Mishaps
 from field_estimation.world.radio import Receiver, Whereabouts
 
 
@@ -20,7 +29,7 @@ class Host:
 
     def __init__(self, agent: Agent, mission: Mission) -> None:
         """Wrap an agent that has not started."""
-        self.agent = agent
+        self.agent, self._mission = agent, mission
         self._base = SimulatedBase(agent.name, mission) if isinstance(agent, Robot) else None
         #: The kinds of message that an engine must deliver, and carry away.
         self.hears: Kinds = agent.hears + (Whereabouts,) * (mission.radio.range < math.inf)
@@ -28,41 +37,31 @@ class Host:
         if self._base:
             self.hears, self.says = self.hears + self._base.hears, self.says + self._base.says
         self._radio = Receiver(agent.name, mission)
-        self._outages = _outages(agent.name, mission)
+        self._mishaps = Mishaps(agent.name, mission)
         self._in_flight: list[tuple[float, int, Message]] = []
         self._order = count()
+        # What a robot would have on its disk. It is kept only where a restart will read it.
+        self._samples: list[Sample] = []
+        self._memo: Memo | None = None
 
     @property
     def wake(self) -> float:
         """When the agent next has something to do, unless a message comes first."""
         if self.agent.wait is None:
             return NEVER
-        return min(self.agent.wait.until, self._in_flight[0][0] if self._in_flight else NEVER)
+        arrival = self._in_flight[0][0] if self._in_flight else NEVER
+        return min(self.agent.wait.until, arrival, *self._mishaps.restarts[:1])
 
     def advance(self, now: float) -> list[Message]:
         """Let time pass, and return what the agent publishes."""
+        while self._mishaps.restarts and self._mishaps.restarts[0] <= now:
+            self._restart()
         self.agent.now, said = now, []
         while self._in_flight and self._in_flight[0][0] <= now:
-            said += self._pass_on(heapq.heappop(self._in_flight)[2], inwards=True)
+            said += self._inwards(heapq.heappop(self._in_flight)[2], now)
         for message in self.agent.advance(now):
-            said += self._pass_on(message, inwards=False)
-        return [message for message in said if self._gets_out(message)]
-
-    def _pass_on(self, message: Message, inwards: bool) -> list[Message]:
-        """Take a message to or from the agent, by way of its base. Return what is to go out."""
-        if self._base and isinstance(message, Wired):
-            said = self._base.handle(message)
-            if said and isinstance(said[-1], Measurement):
-                self.agent.receive(said.pop())
-            return said
-        if inwards:
-            self.agent.receive(message)
-        return [] if inwards else [message]
-
-    def halt(self) -> list[Message]:
-        """Return what must be said to leave the base at rest."""
-        stop = Velocity(stamp=self.agent.now, robot=self.agent.name, speed=0.0, turn_rate=0.0)
-        return [stop] if self._base else []
+            said += self._outwards(message, now)
+        return said
 
     def deliver(self, message: Message, now: float) -> list[Message]:
         """Offer a message, and return what the agent publishes.
@@ -80,30 +79,52 @@ class Host:
             heapq.heappush(self._in_flight, (now, next(self._order), message))
         return published + self.advance(now)
 
+    def halt(self) -> list[Message]:
+        """Return what must be said to leave the base at rest."""
+        stop = Velocity(stamp=self.agent.now, robot=self.agent.name, speed=0.0, turn_rate=0.0)
+        return [stop] if self._base else []
+
+    def _restart(self) -> None:
+        del self._mishaps.restarts[0]
+        self.agent = make_agent(self.agent.name, self._mission)
+        if isinstance(self.agent, Robot):
+            self.agent.restore(self._samples, self._memo)
+
     def _is_for_me(self, message: FleetMessage) -> bool:
-        if self._radio.misses(message):
+        name, mishaps = self.agent.name, self._mishaps
+        if self._radio.misses(message) or message.sender == name:
             return False
-        name = self.agent.name
-        addressed = not message.recipients or name in message.recipients
-        return addressed and message.sender != name and not self._stopped(message.stamp)
+        if mishaps and (
+            mishaps.is_down(message.stamp) or mishaps.cuts_off(message.sender, message.stamp)
+        ):
+            return False
+        return not message.recipients or name in message.recipients
 
-    def _stopped(self, time: float) -> bool:
-        return bool(self._outages) and any(start <= time < end for start, end in self._outages)
+    def _inwards(self, message: Message, now: float) -> list[Message]:
+        """Take a message to the agent, by way of its base, and return the base's commands."""
+        if not (self._base and isinstance(message, Wired)):
+            self.agent.receive(message)
+            return []
+        said = self._base.handle(message)
+        if said and isinstance(taken := said[-1], Measurement):
+            del said[-1]
+            if not self._mishaps.is_down(now):
+                blind = self._mishaps.suffers(now, "blind")
+                self.agent.receive(replace(taken, value=math.nan) if blind else taken)
+        return self.halt() if said and self._is_stuck(now) else said
 
-    def _gets_out(self, message: Message) -> bool:
-        if not self._outages:
-            return True
-        if isinstance(message, Velocity) and message.speed == message.turn_rate == 0:
-            return True
-        # What is said at the instant of the last sample still goes out.
-        last_words = any(message.stamp == start for start, _ in self._outages)
-        return not self._stopped(message.stamp) or (last_words and not isinstance(message, Wired))
+    def _outwards(self, message: Message, now: float) -> list[Message]:
+        """Return what comes of something that the agent says."""
+        if self._mishaps and self._mishaps.is_down(now):
+            return []
+        if isinstance(message, Memo):
+            self._memo = message
+            return []
+        if self._base and isinstance(message, Leg):
+            return [] if self._is_stuck(now) else self._base.handle(message)
+        if self._mishaps.restarts and isinstance(message, Sample):
+            self._samples.append(message)
+        return [message]
 
-
-def _outages(name: str, mission: Mission) -> list[tuple[float, float]]:
-    """Return when an agent is stopped: from one step's sample to the first after it resumes."""
-    due = mission.schedule.due
-    faults = [fault for fault in mission.faults if fault.target == name]
-    starts = [due(fault.after_step) for fault in faults[::2]]
-    ends = [due(fault.after_step + 1) for fault in faults[1::2]]
-    return list(zip(starts, [*ends, NEVER], strict=False))
+    def _is_stuck(self, now: float) -> bool:
+        return self._mishaps.suffers(now, "stop", "crash", "stall")

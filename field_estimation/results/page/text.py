@@ -121,8 +121,8 @@ def faults(result: Result) -> str:
     """Return the faults that the mission staged, and the samples that never came."""
     mission, last = result.mission, result.final.step
     found = [
-        f"{fault.target} was {'stopped' if fault.event == 'stop' else 'resumed'} "
-        f"after step {fault.after_step}, as the mission asked."
+        f"{', '.join(fault.targets)}: {fault.event} after step {fault.after_step:g}, "
+        "as the mission asked."
         for fault in mission.faults
         if fault.after_step <= last
     ]

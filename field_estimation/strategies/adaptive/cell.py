@@ -11,7 +11,7 @@ from field_estimation.model.criterion import Quadrature, VarianceReduction
 from field_estimation.model.parameters import Parameters
 from field_estimation.strategies.adaptive.leads import first_best
 from field_estimation.strategies.adaptive.paths import half_planes
-from field_estimation.strategies.layout import layout_of
+from field_estimation.strategies.layout import Layout, layout_of
 
 _POINTS_PER_REACH = 5.0
 _POINTS_PER_SAMPLE = 8.0
@@ -32,9 +32,9 @@ class Ground:
         spots: The places that can be its lead.
     """
 
-    def __init__(self, mission: Mission, index: int) -> None:
+    def __init__(self, mission: Mission, layout: Layout, index: int) -> None:
         """Lay the quadrature over the cell of station `index`."""
-        layout, schedule = layout_of(mission), mission.schedule
+        schedule = mission.schedule
         cell, self._reach = Area(layout.cells[index]), layout.reach
         steps = min(layout.memory / schedule.period + 1, schedule.steps)
         ground_per_sample = mission.area.shape.area / (steps * len(mission.robots.names))

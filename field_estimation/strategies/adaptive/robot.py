@@ -4,7 +4,6 @@ from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
 from field_estimation.network.agent import Routine
 from field_estimation.network.messages import Waypoints
-from field_estimation.strategies.layout import layout_of
 from field_estimation.strategies.robot import Robot, Surroundings
 
 
@@ -20,8 +19,9 @@ class AdaptiveRobot(Robot):
 
     def choose(self, here: Surroundings) -> Routine[Array]:
         """Return the station's path."""
-        layout = layout_of(self.mission)
-        owner = layout.names[layout.owners(here.position[None])[0]]
+        owner = self.station
         until = planning_deadline(self.mission, here.step) + self.mission.window
-        replies = yield from self.gather(Waypoints, here.step, self.index, [owner], until)
+        replies = yield from self.gather(
+            Waypoints, here.step, self.index, [owner] * bool(owner), until
+        )
         return replies[owner].path if replies else self.path

@@ -63,22 +63,27 @@ class _Draft:
 class AdaptiveStation(Station):
     """Plans for the robots in its cell, and advises its peers on theirs."""
 
-    hears = (*Station.hears, Voronoi, Plan)
+    hears = (*Station.hears, Plan)
     says = (*Station.says, Plan, Waypoints)
 
     def __init__(self, name: str, mission: Mission) -> None:
-        """Find the peers whose robots could reach the cell within the horizon."""
+        """Create a station that knows only the mission."""
         super().__init__(name, mission)
-        self._space, self._ground = PathSpace(mission), Ground(mission, self.index)
+        self._space = PathSpace(mission)
         self._number = {robot: index for index, robot in enumerate(mission.robots.names)}
         self._horizon = horizon_of(mission)
-        gap = self.layout.reach + self._horizon * mission.robots.max_step
+        self.take_cell()
+
+    def take_cell(self) -> None:
+        """Find the peers whose robots could reach the cell within the horizon."""
+        self._ground = Ground(self.mission, self.layout, self.index)
+        gap = self.layout.reach + self._horizon * self.mission.robots.max_step
         self._peers = self.layout.peers_within(self.index, gap)
 
     def plan(self, step: int) -> Routine[None]:
         """Plan with the peers, and send each robot of the cell its waypoints."""
         mission = self.mission
-        robots = yield from self._own_robots(step)
+        robots = self.own_robots(step)
         draft = self._first_draft(step, robots)
         stride = STRIDE * min(mission.robots.max_step, self.layout.reach)
         ascents = {
@@ -106,14 +111,6 @@ class AdaptiveStation(Station):
             path = ascents[name].feasible(self._follow_lead(draft, robots[name]))
             self.send(Waypoints, step, round=self._number[name], recipients=(name,), path=path[1:])
 
-    def _own_robots(self, step: int) -> Routine[dict[str, Voronoi]]:
-        """Return the state of each robot in the cell. One that is silent is left out."""
-        heard = self.received(Voronoi, step, Voronoi.POSITION)
-        owners = self.layout.owners(np.reshape([s.position for s in heard.values()], (-1, 2)))
-        names = [name for name, owner in zip(heard, owners, strict=True) if owner == self.index]
-        until = self.mission.schedule.due(step) + 2 * self.mission.window
-        return (yield from self.gather(Voronoi, step, Voronoi.CELL, names, until))
-
     def _first_draft(self, step: int, robots: dict[str, Voronoi]) -> _Draft:
         mission, paths = self.mission, {}
         steps = range(step + 1, min(step + self._horizon, mission.schedule.steps) + 1)
@@ -123,7 +120,9 @@ class AdaptiveStation(Station):
             paths[name] = self._space.carry_on(robot.position, robot.path, len(steps) + 1, heading)
         past = self.recent_samples(step)[:, :3]
         view = CellView(mission, self._ground, steps, past, self.estimate.parameters)
-        channel = Channel(self, step, self._peers, planning_deadline(mission, step))
+        channel = Channel(
+            self, step, self.among_answered(self._peers), planning_deadline(mission, step)
+        )
         return _Draft(channel, view, len(steps) + 1, paths)
 
     def _exchange(self, draft: _Draft, key: str, parts: dict[str, Array]) -> Routine[list[Plan]]:

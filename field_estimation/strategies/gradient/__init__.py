@@ -9,8 +9,7 @@ from field_estimation.model.kernels import distances
 from field_estimation.strategies.adaptive.robot import AdaptiveRobot, planning_deadline
 from field_estimation.strategies.gradient.broadcast import BroadcastStation
 from field_estimation.strategies.gradient.station import GradientStation
-from field_estimation.strategies.layout import layout_of
-from field_estimation.strategies.station import BLOCK
+from field_estimation.strategies.layout import BLOCK, layout_of
 from field_estimation.strategies.strategy import Strategy
 
 #: About what the first line search takes. With time for fewer rounds, no robot would ever move.

@@ -10,7 +10,7 @@ from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
 from field_estimation.network.agent import M, Routine
 from field_estimation.network.channel import Channel, PeerSilentError
-from field_estimation.network.messages import Plan, Voronoi, Waypoints
+from field_estimation.network.messages import Plan, Waypoints
 from field_estimation.strategies.adaptive.cell import Ground
 from field_estimation.strategies.adaptive.robot import planning_deadline
 from field_estimation.strategies.gradient.cell import CellVariance
@@ -37,7 +37,7 @@ class _LongChannel(Channel):
 class GradientStation(Station):
     """Plans the next sample of the robots in its cell."""
 
-    hears = (*Station.hears, Voronoi, Plan)
+    hears = (*Station.hears, Plan)
     says = (*Station.says, Plan, Waypoints)
 
     def __init__(self, name: str, mission: Mission) -> None:
@@ -50,7 +50,10 @@ class GradientStation(Station):
 
     def plan(self, step: int) -> Routine[None]:
         """Descend with the peers, and send each robot of the cell its waypoint."""
-        own = yield from self._own_robots(step)
+        own = {
+            name: Reach(robot.position, robot.safe_region, self.mission.robots.max_step)
+            for name, robot in self.own_robots(step).items()
+        }
         goals = {name: reach.position for name, reach in own.items()}
         # If a peer falls silent, or sends arrays that do not fit, the last iterate stands.
         with contextlib.suppress(PeerSilentError, ValueError):
@@ -64,17 +67,6 @@ class GradientStation(Station):
 
     def _in_cell(self, rows: Array) -> Array:
         return self.layout.owners(rows) == self.index
-
-    def _own_robots(self, step: int) -> Routine[dict[str, Reach]]:
-        """Return where each robot in the cell can go. One that is silent is left out."""
-        mission, heard = self.mission, self.received(Voronoi, step, Voronoi.POSITION)
-        names = [name for name, robot in heard.items() if self._in_cell(robot.position[None])[0]]
-        until = mission.schedule.due(step) + 2 * mission.window
-        robots = yield from self.gather(Voronoi, step, Voronoi.CELL, names, until)
-        return {
-            name: Reach(robot.position, robot.safe_region, mission.robots.max_step)
-            for name, robot in robots.items()
-        }
 
     def _meet(self, step: int, own: dict[str, Reach]) -> Routine[tuple[Team, dict[str, Reach]]]:
         """Return the team, and the robots that this station moves in the descent."""
@@ -111,7 +103,7 @@ class GradientStation(Station):
     def _cell(self, index: int, past: Array, places: Places) -> CellVariance:
         mission, layout, cell = self.mission, self.layout, self.layout.cells[index]
         if cell.wkb not in self._grounds:
-            self._grounds[cell.wkb] = Ground(mission, index)
+            self._grounds[cell.wkb] = Ground(mission, layout, index)
         gap = layout.reach + mission.robots.max_step
         robots = [n for n in sorted(places) if cell.distance(shapely.Point(places[n])) <= gap]
         near = past[layout.near(index, past)]

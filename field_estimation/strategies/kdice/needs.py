@@ -16,10 +16,10 @@ _MOST_POINTS = 100_000
 
 def prepare(mission: Mission) -> Mission:
     """Return the mission with starts whose radio graph is connected."""
-    needed = mission.window + 1.001 * (Kdice.FLOOD + 1) * mission.radio.patience
+    needed = mission.lookout + 1.001 * (Kdice.FLOOD + 1) * mission.radio.patience
     if needed > TALK * mission.schedule.period:
         # The window is at most the patience, or 5% of the period.
-        period = 1.01 * (Kdice.FLOOD + 2) * mission.radio.patience / TALK
+        period = 1.01 * (Kdice.FLOOD + 3) * mission.radio.patience / TALK
         raise InputError(
             f"With this radio.delay and radio.loss, the rounds of strategy kdice take "
             f"{needed:.3g} s. Raise schedule.period to at least {period:.3g} s."

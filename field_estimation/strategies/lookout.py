@@ -1,0 +1,94 @@
+"""Where a robot may drive, given what it has heard of the others.
+
+Where every agent is in range of every other, silence is a fault, and `Quorum` rules. With a shorter
+range silence is normal. Then a robot that is not heard is taken to be on the last leg that it
+announced, or out of range, and a robot that hears nobody at all waits.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from field_estimation.geometry import Array, convex, voronoi
+from field_estimation.mission.mission import Mission
+from field_estimation.network.messages import Roll, Voronoi
+from field_estimation.strategies import drive
+from field_estimation.strategies.layout import layout_of
+from field_estimation.strategies.quorum import Quorum, Verdict
+
+#: Limits are met with this share of max_step to spare, so that rounding cannot break them.
+SPARE = 1e-7
+
+
+class Lookout:
+    """One robot's knowledge of where the others may be.
+
+    Attributes:
+        verdict: Whether it was free to drive at the latest step, and if not, why.
+    """
+
+    def __init__(self, name: str, mission: Mission, stations: tuple[str, ...]) -> None:
+        """Start with every robot at its start."""
+        self._mission, self._stations, limits = mission, stations, mission.robots
+        spare = SPARE if limits.motion == "ideal" else 2 * drive.DRIFT
+        self._gap = limits.separation + spare * limits.max_step
+        self.quorum = Quorum(name, mission, stations, self._gap) if has_quorum(mission) else None
+        self.verdict = Verdict(free=True)
+        starts = zip(limits.names, limits.starts[:, None], strict=True)
+        self._legs = {other: start for other, start in starts if other != name}
+
+    def note(self, messages: Mapping[str, Voronoi]) -> None:
+        """Take in one round of the other robots' messages."""
+        for other, message in messages.items():
+            if self.quorum:
+                self.quorum.note(message)
+            else:
+                self._legs[other] = message.route if len(message.route) else message.position[None]
+
+    def proposal(self, position: Array, others: Mapping[str, Array]) -> Array:
+        """Return the safe region to announce, given the positions heard in this step."""
+        bounds = self._mission.bounds
+        if not self._mission.robots.keep_apart:
+            return bounds
+        if self.quorum is None:
+            return self._among_legs(position)
+        if len(self.verdict.fence):
+            return self.verdict.fence
+        region = voronoi.safe_region(bounds, position, _stack(others), self._gap)
+        return voronoi.clear_of(region, position, self.quorum.unheard_claims(others), self._gap)
+
+    def _among_legs(self, position: Array) -> Array:
+        # A robot that went unheard may yet be alive anywhere on its leg, so it gets bisectors.
+        sites = list(self._legs.values())
+        sites += [convex.nearest_on_segments(p[:-1], p[1:], position) for p in sites if len(p) > 1]
+        places = np.unique(np.vstack(sites), axis=0)
+        return voronoi.safe_region(self._mission.bounds, position, places, self._gap)
+
+    def settle(
+        self, own: Voronoi, cells: Mapping[str, Voronoi], rolls: Mapping[str, Roll]
+    ) -> Array:
+        """Return the part of the proposal in `own` that is safe, now that all have answered."""
+        position, region = own.position, own.safe_region
+        if self.quorum is None:
+            alone = bool(self._stations) and not cells and not rolls
+            self.verdict = Verdict(not alone, reason="it hears nobody" * alone)
+        else:
+            self.note(cells)
+            self.verdict = self.quorum.judge(own, cells, rolls)
+        if not self.verdict.free:
+            return self.verdict.fence if len(self.verdict.fence) else position[None]
+        if late := {other: cells[other].position for other in cells.keys() & set(own.missed)}:
+            region = voronoi.safe_region(region, position, _stack(late), self._gap)
+        if self.quorum:
+            region = voronoi.clear_of(region, position, self.quorum.claims.values(), self._gap)
+            self.quorum.confine_to(region)
+        return region
+
+
+def has_quorum(mission: Mission) -> bool:
+    """Return whether robots must keep apart, and the radio spans the whole site."""
+    return mission.robots.keep_apart and mission.radio.range >= layout_of(mission).span
+
+
+def _stack(places: Mapping[str, Array]) -> Array:
+    return np.reshape([places[name] for name in sorted(places)], (-1, 2))
