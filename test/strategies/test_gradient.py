@@ -59,7 +59,8 @@ class Central:
         self.samples = np.array([(s.x, s.y, s.t, s.value, s.step) for s in samples])
         self.start = self.samples[self.samples[:, 4] == step, :2]
         self.time = self.mission.schedule.due(step + 1)
-        self.grounds = [Ground(self.mission, j) for j in range(len(self.mission.stations.names))]
+        layout = layout_of(self.mission)
+        self.grounds = [Ground(self.mission, layout, j) for j in range(len(layout.names))]
 
     def f(self, rows):
         return np.c_[np.ones(len(rows)), rows[:, :2] + self.mission.origin]

@@ -183,7 +183,7 @@ def test_maps_outlast_a_silent_robot_a_lossy_radio_bad_readings_and_garbled_mess
     ("overrides", "words"),
     [
         ({"robots__start": [[5, 5], [15, 5], [60, 40]]}, "joins robot_3 to robot_1"),
-        ({"radio__delay": 1.0}, "Raise schedule.period to at least 13.6 s"),
+        ({"radio__delay": 1.0}, "Raise schedule.period to at least 17 s"),
         ({"radio__range": 0.5}, "none of 10 random starts"),
     ],
 )

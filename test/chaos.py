@@ -1,0 +1,70 @@
+"""Random missions with random faults, and what must hold of each."""
+
+import numpy as np
+
+from field_estimation.network.messages import Sample
+from field_estimation.strategies.registry import NAMES
+from fleet import Run
+from support import small_mission
+
+AREAS = [
+    [[0, 0], [10, 0], [10, 8], [0, 8]],
+    [[0, 0], [9, 1], [3, 7]],
+    [[0, 0], [7, 0], [7, 3], [0, 3]],
+]
+OPTIONS = {
+    "gradient": {"iterations": 1, "accuracy": 0.01, "broadcast": True},
+    "trajectories": {"iterations": 2, "horizon": 3},
+    "adaptive": {"horizon": 3, "exchanges": 2},
+}
+
+
+def random_faults(rng, robots, stations, steps):
+    agents, faults, taken = [*robots, *stations], [], set()
+    for _ in range(rng.integers(1, 6)):
+        event = str(rng.choice(["stop", "crash", "crash", "stall", "blind", "split", "split"]))
+        pool = robots if event in ("stall", "blind") else agents
+        count = rng.integers(1, len(pool)) if event == "split" else rng.choice([1, 1, 2])
+        targets = sorted(map(str, rng.choice(pool, min(count, len(pool)), replace=False)))
+        if tuple(targets) in taken:
+            continue
+        taken.add(tuple(targets))
+        # Some fall between the messages of a step, and some while robots drive.
+        start, end = np.sort(rng.choice(steps, 2, replace=False))
+        start, end = (float(k + rng.choice([0, 0, 0.03, 0.07, 0.12, 0.5])) for k in (start, end))
+        faults.append({"target": targets, "event": event, "after_step": start})
+        if rng.random() < 0.7:
+            faults.append({"target": targets, "event": "resume", "after_step": end})
+    return faults
+
+
+def random_mission(seed):
+    rng = np.random.default_rng(seed)
+    name, steps = NAMES[seed % len(NAMES)], int(rng.integers(6, 13))
+    robots = [f"robot_{index + 1}" for index in range(rng.integers(1, 7))]
+    stations = [f"station_{index + 1}" for index in range(rng.integers(1, 5))]
+    return small_mission(
+        seed=seed,
+        strategy={"name": name, **OPTIONS.get(name, {})},
+        area__polygon=AREAS[rng.integers(len(AREAS))],
+        schedule__steps=steps,
+        robots={
+            "count": len(robots),
+            "max_step": float(rng.choice([1.0, 3.0])),
+            "separation": 0.6,
+            "motion": str(rng.choice(["ideal", "ideal", "unicycle"])),
+        },
+        stations__count=len(stations),
+        radio={"loss": float(rng.choice([0, 0, 0.3])), "delay": float(rng.choice([0, 0.01]))},
+        faults=random_faults(rng, robots, stations, steps),
+        map__resolution=1.0,
+    )
+
+
+def check(mission):
+    run = Run(mission)
+    run.assert_within_limits()
+    published = [(sample.step, sample.sender) for sample in run.said(Sample)]
+    assert len(published) == len(set(published))
+    assert {(sample.step, sample.sender) for sample in run.record.samples} == set(published)
+    return run

@@ -1,0 +1,105 @@
+"""What the fleet does when agents and links fail, one case at a time."""
+
+import numpy as np
+import pytest
+
+import chaos
+from field_estimation.geometry import voronoi
+from field_estimation.model.posterior import Posterior
+from field_estimation.network.messages import Backlog, Tile, Waypoints
+from fleet import Run
+from support import small_mission
+
+STARTS = [[2, 2], [8, 2], [2, 6], [8, 6]]
+
+
+def fault(target, event, start, end=None):
+    events = [(event, start), ("resume", end)][: 1 + (end is not None)]
+    return [{"target": target, "event": name, "after_step": step} for name, step in events]
+
+
+def fly(faults, strategy="random", steps=10, **overrides):
+    robots = {"start": STARTS, "max_step": 2.5, "separation": 0.8, "motion": "ideal"}
+    settings = {"strategy__name": strategy, "schedule__steps": steps, "robots": robots}
+    run = Run(small_mission(**settings | overrides, faults=faults))
+    run.assert_within_limits()
+    return run
+
+
+def moved(run):
+    """Return whether each robot moved after each step, from step 1."""
+    return np.linalg.norm(np.diff(run.places(), axis=1), axis=-1) > 0
+
+
+def test_both_parts_of_a_split_fleet_go_on_mapping_and_then_merge():
+    run = fly(fault(["robot_1", "station_1"], "split", 2, 7), "adaptive", steps=12)
+    assert moved(run)[:, 1:7].mean(axis=1).min() > 0.6
+    assert moved(run)[:, 9:].all()
+    assert len(run.record.samples) == 48
+    cut_off = {
+        w.sender for w in run.said(Waypoints) if w.recipients == ("robot_1",) and w.step == 5
+    }
+    assert cut_off == {"station_1"}
+
+
+def test_a_robot_that_is_cut_off_alone_waits_and_is_used_again():
+    run = fly(fault("robot_2", "split", 2, 6))
+    assert moved(run)[1].tolist() == [True, *[False] * 6, True, True]
+    assert moved(run)[[0, 2, 3]].all()
+
+
+def test_it_is_the_claims_that_keep_the_parts_of_a_split_apart(monkeypatch):
+    split = fault(["robot_1", "station_1"], "split", 1)
+    fly(split, steps=40)
+    monkeypatch.setattr(voronoi, "clear_of", lambda region, *rest: region)
+    with pytest.raises(AssertionError):
+        fly(split, steps=40)
+
+
+def test_robots_that_die_one_by_one_leave_the_last_one_free():
+    faults = [fault(f"robot_{index}", "stop", 2 * index - 1) for index in (1, 2, 3)]
+    run = fly([event for events in faults for event in events], steps=40)
+    assert moved(run)[3].all()
+    assert np.ptp(run.places()[3, 6:], axis=0).min() > 5
+
+
+def test_robots_go_on_when_every_station_dies():
+    assert moved(fly(fault(["station_1", "station_2"], "stop", 2), "lawnmower")).all()
+
+
+@pytest.mark.parametrize("event", ["stop", "crash"])
+def test_a_stations_cell_and_robots_are_taken_over_and_given_back(event):
+    run = fly(fault("station_1", event, 3, 6), "adaptive", stations__count=3)
+    pixels = dict.fromkeys(range(1, 11), 0)
+    for tile in run.said(Tile):
+        pixels[tile.step] += len(tile.points)
+    assert [pixels[step] for step in (4, 5, 6, 8, 9, 10)] == [pixels[1]] * 6
+    for step in (4, 5, 6, 7, 8, 9):
+        assert len([w for w in run.said(Waypoints) if w.step == step]) == 4
+    assert any(w.sender == "station_1" for w in run.said(Waypoints) if w.step > 7)
+    # On each graph in turn, the stations' estimate is that of a dense solve on all samples.
+    for step in (6, 10):
+        rows = np.array([(s.x, s.y, s.t, s.value) for s in run.record.samples if s.step <= step])
+        dense = Posterior(run.mission.model, rows[:, :2], rows[:, 3], rows[:, 2]).parameters
+        held = [a.variance_scale for (k, _), a in run.record.agreements.items() if k == step]
+        assert held == pytest.approx([dense.variance] * (2 if step == 6 else 3), rel=1e-3)
+
+
+def test_a_restarted_robot_sends_its_log_again_and_rejoins():
+    run = fly(fault("robot_3", "crash", 3.5, 5.5))
+    assert [s.step for s in run.record.samples if s.sender == "robot_3"] == [1, 2, 3, *range(6, 11)]
+    (again,) = (backlog for backlog in run.said(Backlog) if not backlog.recipients)
+    assert [sample.step for sample in again.unpack()] == [1, 2, 3]
+    assert moved(run)[2, 6:].all()
+
+
+def test_a_stalled_robot_samples_where_it_stands_and_a_blind_one_reads_nan():
+    run = fly(fault("robot_1", "stall", 2, 5) + fault("robot_2", "blind", 2, 5), "adaptive")
+    assert moved(run)[0].tolist() == [True, *[False] * 4, *[True] * 4]
+    assert [s.step for s in run.record.samples if np.isnan(s.value)] == [3, 4, 5]
+    assert np.isfinite(run.result.final.map.mean).all()
+
+
+@pytest.mark.parametrize("seed", range(36))
+def test_random_faults_break_no_limit_and_lose_no_sample(seed):
+    chaos.check(chaos.random_mission(seed))
