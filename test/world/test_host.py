@@ -6,6 +6,7 @@ import pytest
 from field_estimation.network.agent import NEVER, Agent
 from field_estimation.network.messages import Reading, Sample, Velocity
 from field_estimation.world.host import Host
+from fleet import Run
 from support import small_mission
 
 
@@ -88,22 +89,17 @@ def test_a_stopped_robot_hears_nothing_until_it_resumes(listed, expected):
     assert [message.step for _, message in arrivals] == expected
 
 
-def test_a_stopped_robot_sends_its_last_sample_and_then_can_only_brake():
-    host, escaped = Host(Listener(), small_mission(faults=faults(2, 3))), {}
+def test_a_stopped_robot_sends_its_last_sample_and_then_nothing():
+    host, escaped = Host(Listener(), small_mission(faults=faults(2, 3))), []
     for time in (10.0, 20.0, 20.5, 30.0, 40.0):
-        said = {
-            "sample": sample(time, sender="robot_1"),
-            "drive": Velocity(stamp=time, robot="robot_1", speed=1.0, turn_rate=0.0),
-            "brake": Velocity(stamp=time, robot="robot_1", speed=0.0, turn_rate=0.0),
-        }
-        for message in said.values():
-            host.agent.publish(message)
-        published = host.advance(time)
-        escaped[time] = [name for name, message in said.items() if message in published]
-    assert escaped == {
-        10.0: ["sample", "drive", "brake"],
-        20.0: ["sample", "brake"],
-        20.5: ["brake"],
-        30.0: ["brake"],
-        40.0: ["sample", "drive", "brake"],
-    }
+        host.agent.publish(sample(time, sender="robot_1"))
+        escaped += [message.stamp for message in host.advance(time)]
+    assert escaped == [10.0, 20.0, 40.0]
+
+
+def test_a_unicycle_that_is_stopped_on_its_way_brakes():
+    mission = small_mission(strategy__name="random", robots__motion="unicycle", faults=faults(2.4))
+    run = Run(mission)
+    commands = [c for c in run.said(Velocity) if c.robot == "robot_1"]
+    last = max(index for index, command in enumerate(commands) if command.speed)
+    assert [command.stamp for command in commands[last : last + 2]] == [24.0, 24.4]

@@ -24,6 +24,14 @@ from field_estimation.results.view import (
 _POOR_COVERAGE = 0.75
 _TELEMETRY = {kind.topic for kind in FleetMessage.__subclasses__() if kind.telemetry}
 
+_EVENTS = {
+    "stop": "was stopped",
+    "crash": "crashed",
+    "stall": "stalled",
+    "blind": "read NaN",
+    "split": "was cut off",
+}
+
 
 def headline(result: Result) -> str:
     """Return what was done and how well, in plain words."""
@@ -121,7 +129,7 @@ def faults(result: Result) -> str:
     """Return the faults that the mission staged, and the samples that never came."""
     mission, last = result.mission, result.final.step
     found = [
-        f"{', '.join(fault.targets)}: {fault.event} after step {fault.after_step:g}, "
+        f"{', '.join(fault.targets)} {_EVENTS[fault.event]} after step {fault.after_step:g}, "
         "as the mission asked."
         for fault in mission.faults
         if fault.after_step <= last

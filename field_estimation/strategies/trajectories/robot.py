@@ -29,7 +29,7 @@ from field_estimation.strategies.trajectories.limits import Limits
 from field_estimation.strategies.trajectories.messages import Trajectory
 
 _NO_SAMPLES = np.empty((0, 3))
-#: The share of the period that iterations may take after the roll call. The rest is for driving.
+#: The share of the period that iterations may take after two windows. The rest is for driving.
 _PLANNING = 0.15
 
 
@@ -69,7 +69,8 @@ class TrajectoriesRobot(Robot):
         self._planned = (step, frozenset(heard))
 
         partition, paths = self._partition(step, count), {}
-        until = instant(until + _PLANNING * mission.schedule.period)
+        start = mission.schedule.due(step) + 2 * mission.window
+        until = max(until, instant(start + _PLANNING * mission.schedule.period))
         for round in range(1, budget + 1):
             paths.update({other: message.path for other, message in heard.items()})
             path = self._iterate(partition, {**paths, self.name: path}, ages, limits)
