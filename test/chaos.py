@@ -55,7 +55,11 @@ def random_mission(seed):
             "motion": str(rng.choice(["ideal", "ideal", "unicycle"])),
         },
         stations__count=len(stations),
-        radio={"loss": float(rng.choice([0, 0, 0.3])), "delay": float(rng.choice([0, 0.01]))},
+        radio={
+            "loss": float(rng.choice([0, 0, 0.3])),
+            "delay": float(rng.choice([0, 0.01])),
+            "garbage": float(rng.choice([0, 0, 0.05])),
+        },
         faults=random_faults(rng, robots, stations, steps),
         map__resolution=1.0,
     )

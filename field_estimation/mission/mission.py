@@ -15,6 +15,7 @@ from field_estimation.geometry.area import Area, Grid
 from field_estimation.mission.faults import Fault
 from field_estimation.model.prior import Model
 from field_estimation.network.messages import instant
+from field_estimation.network.screen import Screen
 
 #: How many times a period a simulated unicycle reports its pose and is steered.
 CONTROL_TICKS = 25
@@ -96,6 +97,8 @@ class Radio:
     loss: float
     delay: float
     range: float = math.inf
+    #: The chance that a bad copy comes just before a message.
+    garbage: float = 0.0
 
     @property
     def retry(self) -> float:
@@ -154,6 +157,12 @@ class Mission:
         # Reading it back makes 1 and 1.0 one number.
         plain = json.loads(json.dumps(content), parse_int=float)
         return zlib.crc32(json.dumps(plain, sort_keys=True).encode())
+
+    @cached_property
+    def screen(self) -> Screen:
+        """What a sound message of this mission looks like."""
+        names = frozenset(self.robots.names), frozenset(self.stations.names)
+        return Screen(self.checksum, *names, self.schedule.steps)
 
     @property
     def window(self) -> float:

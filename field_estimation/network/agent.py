@@ -16,11 +16,14 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias, TypeVar
 
 from field_estimation.network.messages import FleetMessage, Message, Progress, instant
+from field_estimation.network.screen import Screen
 
 T = TypeVar("T")
 M = TypeVar("M", bound=FleetMessage)
 Kinds: TypeAlias = tuple[type[Message], ...]
 NEVER = float("inf")
+#: These bound an inbox: the steps beyond the last one finished, and the rounds in all.
+_STEPS_AHEAD, _MOST_ROUNDS = 3, 20_000
 
 
 @dataclass(frozen=True)
@@ -42,9 +45,10 @@ class Agent:
     hears: Kinds = ()
     says: Kinds = (Progress,)
 
-    def __init__(self, name: str, checksum: int = 0) -> None:
-        """Create an agent that has not started, for the mission that has this checksum."""
-        self.name, self.checksum = name, checksum
+    def __init__(self, name: str, screen: Screen | None = None) -> None:
+        """Create an agent that has not started, and takes only what passes the `screen`."""
+        self.name, self._screen = name, screen
+        self.checksum = screen.checksum if screen else 0
         #: How many messages it has refused, by reason.
         self.dropped: Counter[str] = Counter()
         self.now = 0.0
@@ -53,6 +57,7 @@ class Agent:
         self.wait: Wait | None = Wait("the start", 0.0)
         self._routine = self.run()
         self._inbox: dict[tuple[int, type, int], dict[str, Any]] = defaultdict(dict)
+        self._closed: set[tuple[int, type, int]] = set()
         self._outbox: list[Message] = []
         self._oldest_step = 0
         self._rounds = 0
@@ -67,10 +72,24 @@ class Agent:
         """Take in a message. Call `advance` to let the agent act on it."""
         if not isinstance(message, FleetMessage):
             return
-        if message.checksum != self.checksum:
-            self.dropped["from another mission"] += 1
-        elif message.step >= self._oldest_step:
-            self._inbox[message.step, type(message), message.round][message.sender] = message
+        key = (message.step, type(message), message.round)
+        if reason := (self._screen and self._screen.refuse(message)) or self._untimely(
+            key, message
+        ):
+            self.dropped[reason] += 1
+        else:
+            self._inbox[key][message.sender] = message
+
+    def _untimely(self, key: tuple[int, type, int], message: FleetMessage) -> str:
+        if message.step < self._oldest_step:
+            return "from an old step"
+        if message.step > self._oldest_step + _STEPS_AHEAD:
+            return "from a step to come"
+        if key not in self._inbox:
+            return "queue full" if len(self._inbox) >= _MOST_ROUNDS else ""
+        if message.sender in self._inbox[key]:
+            return "repeated"
+        return "late" if key in self._closed else ""
 
     def advance(self, now: float) -> list[Message]:
         """Run until the agent must wait, and return what it has published."""
@@ -107,6 +126,7 @@ class Agent:
         """Return every message of one round that arrives before `until`, by sender."""
         self._rounds += 1
         yield from self.sleep(until, f"{kind.topic} of step {step}")
+        self._closed.add((step, kind, round))
         return self.received(kind, step, round)
 
     def gather(
@@ -119,7 +139,13 @@ class Agent:
             wanted = set(senders)
             what = f"{kind.topic} of step {step}, round {round}"
             yield Wait(what, instant(until), lambda: wanted <= box.keys())
+            if not wanted <= box.keys():
+                self._closed.add((step, kind, round))
         return {sender: box[sender] for sender in senders if sender in box}
+
+    def forget(self, kind: type[M], step: int, round: int) -> None:
+        """Let go of a round that has been read, in a step that has very many."""
+        self._inbox.pop((step, kind, round), None)
 
     def await_step(self, step: int, due: float, grace: float) -> Routine[bool]:
         """Wait until a step is due. Return False if it is too late for it, as after a restart."""
@@ -148,3 +174,4 @@ class Agent:
         self._oldest_step = step
         for key in [key for key in self._inbox if key[0] < step]:
             del self._inbox[key]
+        self._closed = {key for key in self._closed if key[0] >= step}

@@ -5,6 +5,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from field_estimation.network.agent import Agent, M, Routine
+from field_estimation.network.screen import WRONG_LENGTH
+
+#: A round is kept for this many more, so that a repeat of it is known for one.
+_KEPT_ROUNDS = 100
 
 
 class PeerSilentError(Exception):
@@ -18,18 +22,30 @@ class Channel:
     same order stay in step.
     """
 
-    def __init__(self, agent: Agent, step: int, peers: Sequence[str], deadline: float) -> None:
-        """Start at round 0."""
+    def __init__(
+        self, agent: Agent, step: int, peers: Sequence[str], deadline: float, first_round: int = 0
+    ) -> None:
+        """Start at `first_round`. Two channels of a step that share a topic must not meet."""
         self.agent, self.step, self.peers, self.deadline = agent, step, tuple(peers), deadline
+        self._first_round = first_round
         self._rounds: Counter[type] = Counter()
 
     def exchange(self, kind: type[M], **content: Any) -> Routine[dict[str, M]]:
         """Send to every peer, and return what those that answer in time sent, in peer order."""
-        round = self._rounds[kind]
+        round = self._first_round + self._rounds[kind]
         self._rounds[kind] += 1
         if self.peers:
             self.agent.send(kind, self.step, round=round, recipients=self.peers, **content)
-        return (yield from self.agent.gather(kind, self.step, round, self.peers, self.deadline))
+        replies = yield from self.agent.gather(kind, self.step, round, self.peers, self.deadline)
+        if self._rounds[kind] > _KEPT_ROUNDS:
+            self.agent.forget(kind, self.step, round - _KEPT_ROUNDS)
+        return replies
+
+    def require(self, fits: bool) -> None:
+        """Give up the algorithm, as if a peer were silent, unless what the peers sent `fits`."""
+        if not fits:
+            self.agent.dropped[WRONG_LENGTH] += 1
+            raise PeerSilentError(WRONG_LENGTH)
 
     def exchange_with_all(self, kind: type[M], **content: Any) -> Routine[dict[str, M]]:
         """Exchange, and raise `PeerSilentError` unless every peer answers."""

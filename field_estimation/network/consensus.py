@@ -96,6 +96,7 @@ def total(channel: Channel, graph: Graph, part: Array) -> Routine[Array]:
     x = np.ravel(part)
     for gain in graph.gains:
         replies = yield from channel.exchange_with_all(Consensus, averages=x, maxima=_NOTHING)
+        channel.require(all(reply.averages.shape == x.shape for reply in replies.values()))
         x = x + gain * sum(reply.averages - x for reply in replies.values())
     return graph.size * x.reshape(np.shape(part))
 
@@ -108,5 +109,6 @@ def maximum(channel: Channel, graph: Graph, values: ArrayLike) -> Routine[Array]
     x = np.ravel(np.asarray(values, dtype=float))
     for _ in range(graph.diameter):
         replies = yield from channel.exchange_with_all(Consensus, averages=_NOTHING, maxima=x)
+        channel.require(all(reply.maxima.shape == x.shape for reply in replies.values()))
         x = np.max([x, *(reply.maxima for reply in replies.values())], axis=0)
     return x

@@ -61,16 +61,16 @@ def block_jor(
 
     It goes round at least once, and again only if that fits in `max_rounds`.
     """
-    own, sides = rows.B.shape
+    (own, sides), columns = rows.B.shape, rows.K.shape[1]
     L, _ = factorise(rows.block, 0.0)
     X, KX = np.zeros((own, sides)), np.zeros((own, sides))
     cost = 2 * SWEEPS + len(graph.gains) + graph.diameter
     for _ in range(max(max_rounds // cost, 1)):
         steps, images, residual = [X], [KX], rows.B - KX
         for _ in range(SWEEPS):
-            shared = yield from share_rows(channel, residual)
+            shared = yield from share_rows(channel, residual, columns)
             steps.append(solve(L, shared[rows.overlap])[:own])
-            images.append(rows.K @ (yield from share_rows(channel, steps[-1])))
+            images.append(rows.K @ (yield from share_rows(channel, steps[-1], columns)))
             residual = residual - images[-1]
         D, KD = np.hstack(steps), np.hstack(images)
         part = D.T @ np.hstack([KD, rows.B])
@@ -87,10 +87,11 @@ def block_jor(
     return Solution(X, round(totals[-1]), (product + product.T) / 2, relative)
 
 
-def share_rows(channel: Channel, values: Array) -> Routine[Array]:
-    """Return the station's rows with its peers' stacked under them."""
+def share_rows(channel: Channel, values: Array, count: int) -> Routine[Array]:
+    """Return the station's rows with its peers' stacked under them, `count` in all."""
     replies = yield from channel.exchange_with_all(Jor, samples=_NO_SAMPLES, values=values.ravel())
     stacked = np.concatenate([values.ravel(), *[reply.values for reply in replies.values()]])
+    channel.require(len(stacked) == count * values.shape[1])
     return stacked.reshape(-1, values.shape[1])
 
 

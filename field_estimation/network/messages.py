@@ -115,11 +115,19 @@ class FleetMessage(Message):
 
     #: Whether it is meant for the monitor alone, so that the fleet works without it.
     telemetry: ClassVar[bool] = False
+    #: "robot" or "station", or "" if either may send it.
+    sent_by: ClassVar[str] = ""
+    #: The fields that may be NaN, such as a reading that failed. Of rows, only the last column may.
+    may_be_nan: ClassVar[tuple[str, ...]] = ()
     sender: str
     checksum: int = 0
     recipients: tuple[str, ...] = ()
     step: int
     round: int = 0
+
+    def is_whole(self) -> bool:
+        """Return whether the lengths of its fields fit each other."""
+        return True
 
     @cached_property
     def size(self) -> int:
@@ -142,6 +150,8 @@ class Sample(FleetMessage):
     """A reading, with where and when it was really taken."""
 
     topic = "sample"
+    may_be_nan = ("value",)
+    sent_by = "robot"
     t: float
     x: float
     y: float
@@ -153,6 +163,8 @@ class Backlog(FleetMessage):
     """Samples that a robot sends again, as rows (step, t, x, y, value)."""
 
     topic = "backlog"
+    may_be_nan = ("samples",)
+    sent_by = "robot"
     samples: SampleRows
 
     def unpack(self) -> list[Sample]:
@@ -168,10 +180,15 @@ class Roll(FleetMessage):
     """A station says that it is up, and what it knows of the others."""
 
     topic = "roll"
+    sent_by = "station"
     since: int
     stations: tuple[str, ...]
     changes: tuple[int, ...]
     missed: tuple[str, ...]
+
+    def is_whole(self) -> bool:
+        """Return whether each station has a count."""
+        return len(self.stations) == len(self.changes)
 
     @property
     def down(self) -> frozenset[str]:
@@ -188,6 +205,7 @@ class Voronoi(FleetMessage):
     """A robot's place among its neighbours. The three rounds of a step are named below."""
 
     topic = "voronoi"
+    sent_by = "robot"
     POSITION: ClassVar[int] = 0
     CELL: ClassVar[int] = 1
     COMMIT: ClassVar[int] = 2
@@ -205,6 +223,15 @@ class Voronoi(FleetMessage):
     claim_sizes: tuple[int, ...] = ()
     claims: Pairs = field(default_factory=_no_points)
 
+    def is_whole(self) -> bool:
+        """Return whether it has what its round needs, and a claim for each agent that is absent."""
+        needed = {self.CELL: self.safe_region, self.COMMIT: self.route}.get(self.round, [None])
+        sizes = self.claim_sizes
+        return bool(len(needed)) and (len(sizes), sum(sizes)) == (
+            len(self.absent),
+            len(self.claims),
+        )
+
     @property
     def claim_list(self) -> list[Array]:
         """The claim of each agent that is `absent`."""
@@ -221,6 +248,7 @@ class Jor(FleetMessage):
     """A station's rows of a linear solve."""
 
     topic = "jor"
+    sent_by = "station"
     samples: Triples
     values: Array
 
@@ -230,6 +258,7 @@ class Consensus(FleetMessage):
     """A station's current averages and maxima."""
 
     topic = "consensus"
+    sent_by = "station"
     averages: Array
     maxima: Array
 
@@ -239,6 +268,7 @@ class Plan(FleetMessage):
     """A station's paths for its own robots, or what its cell makes of other stations' paths."""
 
     topic = "plan"
+    sent_by = "station"
     robots: tuple[str, ...]
     paths: Pairs
     gains: Array
@@ -251,6 +281,7 @@ class Waypoints(FleetMessage):
     """Where one robot should take its next samples."""
 
     topic = "waypoints"
+    sent_by = "station"
     path: Pairs
 
 
@@ -259,6 +290,8 @@ class Tile(FleetMessage):
     """A station's cell of the live map, and the fleet-wide estimate behind it."""
 
     topic = "tile"
+    may_be_nan = ("residual",)
+    sent_by = "station"
     telemetry = True
     points: Pairs
     mean: Array
@@ -267,12 +300,17 @@ class Tile(FleetMessage):
     trend: Array
     residual: float
 
+    def is_whole(self) -> bool:
+        """Return whether each point has its values, and the trend its three terms."""
+        return len(self.points) == len(self.mean) == len(self.variance) and len(self.trend) == 3
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Track(FleetMessage):
     """The rows (t, x, y) that a robot drove through on its way to a sample."""
 
     topic = "track"
+    sent_by = "robot"
     telemetry = True
     poses: Triples
 
@@ -287,3 +325,7 @@ class Progress(FleetMessage):
     topics: tuple[str, ...]
     messages: tuple[int, ...]
     payload_bytes: tuple[int, ...]
+
+    def is_whole(self) -> bool:
+        """Return whether each topic has its counts."""
+        return len(self.topics) == len(self.messages) == len(self.payload_bytes)

@@ -37,7 +37,7 @@ def plain_jor(
     X = np.zeros((C.shape[1], B.shape[1]))
     for _ in range(max(max_sweeps // SWEEPS, 1)):
         for _ in range(SWEEPS):
-            X = yield from share_rows(channel, M @ X + start)
+            X = yield from share_rows(channel, M @ X + start, len(X))
         residuals = yield from consensus.maximum(channel, graph, _sizes(B - C @ X))
         if np.all(residuals <= accuracy * np.array(scales)):
             break

@@ -10,6 +10,7 @@ from field_estimation.mission.mission import Mission
 from field_estimation.network.agent import Kinds
 from field_estimation.network.messages import (
     Backlog,
+    FleetMessage,
     Message,
     Progress,
     Sample,
@@ -40,6 +41,8 @@ class Record:
     def __init__(self, mission: Mission, engine: str) -> None:
         """Start with nothing heard."""
         self.mission, self.engine = mission, engine
+        #: How many messages it has refused, by reason.
+        self.dropped: Counter[str] = Counter()
         self._order = {name: index for index, name in enumerate(mission.robots.names)}
         self._samples: dict[tuple[int, str], Sample] = {}
         self._tracks: dict[tuple[int, str], Array] = {}
@@ -53,14 +56,24 @@ class Record:
         #: Each robot's latest map of its own, where the strategy has robots keep one.
         self.onboard_maps: dict[str, OnboardMap] = {}
 
-    def receive(self, message: Message) -> None:
-        """Note a message."""
+    def receive(self, message: Message) -> bool:
+        """Note a message, and return whether it was sound."""
+        if not isinstance(message, self.hears):
+            return False
+        assert isinstance(message, FleetMessage)
+        if reason := self.mission.screen.refuse(message):
+            self.dropped[reason] += 1
+        else:
+            self._note(message)
+        return not reason
+
+    def _note(self, message: FleetMessage) -> None:
         match message:
-            case Sample() if message.sender in self._order:
-                self._samples[message.step, message.sender] = message
+            case Sample():
+                self._samples.setdefault((message.step, message.sender), message)
             case Backlog():
                 for sample in message.unpack():
-                    self.receive(sample)
+                    self._note(sample)
             case Track():
                 self._tracks[message.step, message.sender] = message.poses
             case Voronoi(round=Voronoi.CELL):
@@ -69,7 +82,7 @@ class Record:
                 self.plans[message.step, message.sender] = message.path
             case Progress():
                 self.progress[message.step, message.sender] = message
-            case OnboardMap() if len(message.weights) == len(message.dictionary):
+            case OnboardMap():
                 if message.step >= self.onboard_maps.get(message.sender, message).step:
                     self.onboard_maps[message.sender] = message
             case Tile():

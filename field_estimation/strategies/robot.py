@@ -28,6 +28,7 @@ from field_estimation.network.messages import (
     Voronoi,
     instant,
 )
+from field_estimation.network.screen import LARGEST
 from field_estimation.strategies.layout import layout_of
 from field_estimation.strategies.logbook import Logbook, rows_of
 from field_estimation.strategies.lookout import SPARE, Lookout
@@ -66,7 +67,7 @@ class Robot(Agent):
 
     def __init__(self, name: str, mission: Mission) -> None:
         """Create a robot that knows only the mission."""
-        super().__init__(name, mission.checksum)
+        super().__init__(name, mission.screen)
         self.mission = mission
         #: The mission's `strategy` section, with its defaults filled in.
         self.options = mission.options
@@ -131,7 +132,8 @@ class Robot(Agent):
         self.send(Track, step, poses=taken.track)
         audience = self._logbook.layout.audience(np.array([taken.x, taken.y]))
         place = {"t": taken.stamp, "x": taken.x, "y": taken.y}
-        self._last = self.send(Sample, step, recipients=audience, value=taken.value, **place)
+        value = taken.value if abs(taken.value) < LARGEST else np.nan
+        self._last = self.send(Sample, step, recipients=audience, value=value, **place)
         self._logbook.add(self._last)
         return self._last
 

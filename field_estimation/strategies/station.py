@@ -46,7 +46,7 @@ class Station(Agent):
 
     def __init__(self, name: str, mission: Mission) -> None:
         """Create a station that knows only the mission."""
-        super().__init__(name, mission.checksum)
+        super().__init__(name, mission.screen)
         self.mission, self.layout = mission, layout_of(mission)
         self.index = mission.stations.names.index(name)
         prior = np.zeros((0, self.layout.basis.size + 1))

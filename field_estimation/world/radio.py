@@ -11,6 +11,7 @@ from functools import lru_cache
 
 from field_estimation.mission.mission import Mission, random_stream
 from field_estimation.network.messages import FleetMessage, Message, Pairs, instant
+from field_estimation.world import garbage
 
 #: Most messages of a round are due at the same time.
 _instant = lru_cache(maxsize=16)(instant)
@@ -48,7 +49,14 @@ class Receiver:
             return []
         if self.misses(message):
             return []
-        return [(self._arrival(message), message)]
+        arrival, chance = self._arrival(message), self._mission.radio.garbage
+        if chance:
+            keys = (message.sender, message.topic, self._name, message.step, message.round)
+            rng = random_stream(self._mission.seed, "garbage", *keys)
+            if rng.random() < chance:
+                damage = garbage.DAMAGES[rng.integers(len(garbage.DAMAGES))]
+                return [(arrival, garbage.spoil(message, damage, rng)), (arrival, message)]
+        return [(arrival, message)]
 
     def misses(self, message: FleetMessage) -> bool:
         """Whether a message is known to come from out of range."""

@@ -33,7 +33,8 @@ def result_of():
         record = Record(mission, "local")
         for step, robot, x, y, value in rows:
             t, name = mission.schedule.due(step), f"robot_{robot}"
-            record.receive(Sample(stamp=t, sender=name, step=step, t=t, x=x, y=y, value=value))
+            who = {"sender": name, "checksum": mission.checksum}
+            record.receive(Sample(stamp=t, step=step, t=t, x=x, y=y, value=value, **who))
         return Result(record)
 
     return build

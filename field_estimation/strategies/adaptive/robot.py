@@ -1,5 +1,7 @@
 """A robot that goes where the station of its cell tells it."""
 
+import math
+
 from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
 from field_estimation.network.agent import Routine
@@ -9,7 +11,13 @@ from field_estimation.strategies.robot import Robot, Surroundings
 
 def planning_deadline(mission: Mission, step: int) -> float:
     """Return when stations send their paths as they stand, if the radio has held them up."""
-    return mission.schedule.due(step) + 2 * mission.window + 0.2 * mission.schedule.period
+    robots, period = mission.robots, mission.schedule.period
+    driving = robots.max_step / robots.max_speed + math.pi / robots.max_turn_rate
+    # Time that driving can well spare goes to planning, but the estimate needs its share too.
+    spare = period - mission.window - (0.0 if robots.motion == "ideal" else 1.5 * driving)
+    return mission.schedule.due(step) + max(
+        2 * mission.window + 0.2 * period, min(spare, 0.55 * period)
+    )
 
 
 class AdaptiveRobot(Robot):

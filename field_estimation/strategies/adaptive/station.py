@@ -19,6 +19,7 @@ from field_estimation.mission.mission import Mission
 from field_estimation.network.agent import Routine
 from field_estimation.network.channel import Channel
 from field_estimation.network.messages import Plan, Voronoi, Waypoints
+from field_estimation.network.screen import WRONG_LENGTH
 from field_estimation.strategies.adaptive.ascent import Ascent
 from field_estimation.strategies.adaptive.cell import CellView, Ground
 from field_estimation.strategies.adaptive.leads import Leads, first_best
@@ -141,7 +142,7 @@ class AdaptiveStation(Station):
         known = draft.known
         known.update(draft.paths)
         for reply in (yield from self._exchange(draft, "paths", draft.paths)):
-            known.update(zip(reply.robots, reply.paths.reshape(-1, draft.length, 2), strict=True))
+            known.update(self._unpack(reply, "paths", (draft.length, 2)))
         return dict(sorted(known.items()))
 
     def _add_up(
@@ -153,9 +154,16 @@ class AdaptiveStation(Station):
         for reply in (yield from self._exchange(draft, key, useful)):
             for name, total in totals.items():
                 if name in reply.robots:
-                    theirs = getattr(reply, key).reshape(-1, *total.shape)
-                    totals[name] = total + theirs[reply.robots.index(name)]
+                    totals[name] = total + self._unpack(reply, key, total.shape).get(name, 0.0)
         return totals
+
+    def _unpack(self, reply: Plan, key: str, shape: tuple[int, ...]) -> dict[str, Array]:
+        """Return each robot's part of a field, or none if the parts would not have that shape."""
+        parts = getattr(reply, key)
+        if len(parts) != len(reply.robots) * shape[0]:
+            self.dropped[WRONG_LENGTH] += 1
+            return {}
+        return dict(zip(reply.robots, parts.reshape(-1, *shape), strict=True))
 
     def _choose(self, draft: _Draft, known: dict[str, Array], turn: int) -> Routine[None]:
         step, everyone, choices, gains = draft.channel.step, _stack(known, draft.length), {}, {}

@@ -1,14 +1,13 @@
 """A station that plans one step ahead, by the paper's distributed descent (table V)."""
 
 import contextlib
-from typing import Any
 
 import numpy as np
 import shapely
 
 from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
-from field_estimation.network.agent import M, Routine
+from field_estimation.network.agent import Routine
 from field_estimation.network.channel import Channel, PeerSilentError
 from field_estimation.network.messages import Plan, Waypoints
 from field_estimation.strategies.adaptive.cell import Ground
@@ -22,16 +21,6 @@ from field_estimation.strategies.station import Station
 
 #: Planning numbers its rounds from here, as the step's estimate uses the same topics from 0.
 FIRST_ROUND = 100_000
-
-
-class _LongChannel(Channel):
-    """A channel for thousands of rounds, which keeps none of them once it is read."""
-
-    def exchange(self, kind: type[M], **content: Any) -> Routine[dict[str, M]]:
-        round = self._rounds.setdefault(kind, FIRST_ROUND)
-        replies = yield from super().exchange(kind, **content)
-        self.agent._inbox.pop((self.step, kind, round), None)
-        return replies
 
 
 class GradientStation(Station):
@@ -56,7 +45,7 @@ class GradientStation(Station):
         }
         goals = {name: reach.position for name, reach in own.items()}
         # If a peer falls silent, or sends arrays that do not fit, the last iterate stands.
-        with contextlib.suppress(PeerSilentError, ValueError):
+        with contextlib.suppress(PeerSilentError):
             team, reaches = yield from self._meet(step, own)
             objective = yield from self._objective(step, team, reaches)
             most, iterations = self.mission.robots.max_step, self.mission.options["iterations"]
@@ -75,8 +64,8 @@ class GradientStation(Station):
         deadline, accuracy = planning_deadline(mission, step), mission.options["accuracy"]
         nearby = layout.peers_within(self.index, layout.reach + mission.robots.max_step)
         team = Team(
-            _LongChannel(self, step, layout.named(layout.coupled[self.index]), deadline),
-            _LongChannel(self, step, nearby, deadline),
+            Channel(self, step, layout.named(layout.coupled[self.index]), deadline, FIRST_ROUND),
+            Channel(self, step, nearby, deadline, FIRST_ROUND),
             layout.graph.plain(accuracy),
             self._in_cell,
             accuracy,

@@ -56,6 +56,7 @@ class Team:
         """Send a pair for each robot in the field `key` of a plan, and return the peers' pairs."""
         content = {**_BLANK, key: np.reshape(list(pairs.values()), (-1, 2))}
         replies = yield from self.nearby.exchange_with_all(Plan, robots=tuple(pairs), **content)
+        self.nearby.require(all(len(r.robots) == len(getattr(r, key)) for r in replies.values()))
         return [
             pair
             for reply in replies.values()

@@ -14,6 +14,7 @@ class Kdice(FleetMessage):
     """A round of ADMM, or of flooding the dictionary. Rounds from `FLOOD` on are all floods."""
 
     topic = "kdice"
+    sent_by = "robot"
     WEIGHTS: ClassVar[int] = 0
     AUXILIARY: ClassVar[int] = 1
     FLOOD: ClassVar[int] = 2
@@ -28,9 +29,14 @@ class OnboardMap(FleetMessage):
     """A robot's own map: the weight of a kernel at each point of its dictionary."""
 
     topic = "onboard_map"
+    sent_by = "robot"
     telemetry = True
     dictionary: Pairs
     weights: Array
+
+    def is_whole(self) -> bool:
+        """Return whether each point has its weight."""
+        return len(self.dictionary) == len(self.weights)
 
     def at(self, model: Model, points: Array) -> Array:
         """Return the map at `points`, shape (n, 2): mean + sum_l w_l kappa(x_l, x) (eq. 16)."""

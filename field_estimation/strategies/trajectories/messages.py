@@ -10,6 +10,7 @@ class Trajectory(FleetMessage):
     """A robot's future samples after `round` iterations. Round 0 also has the fleet's past ones."""
 
     topic = "trajectory"
+    sent_by = "robot"
     path: Pairs
     taken: Triples
     remaining: int

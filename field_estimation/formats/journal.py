@@ -1,0 +1,74 @@
+"""Samples kept on disk as they come, so that a kill or a power cut loses none."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from field_estimation.geometry import Array
+from field_estimation.network.messages import Sample
+
+COLUMNS = ("step", "robot", "t", "x", "y", "value")
+
+
+class Journal:
+    """A CSV file with the columns of samples.csv, and a memo beside it. Each may raise OSError."""
+
+    def __init__(self, path: Path, origin: Array) -> None:
+        """Keep positions in the mission file's coordinates: the working ones plus `origin`."""
+        self.path, self._memo = path, path.with_suffix(".json")
+        self._x, self._y = origin.tolist()
+
+    def samples(self) -> list[Sample]:
+        """Return what is on disk. A row that was being written when the node died is cut off."""
+        if not self.path.exists():
+            return []
+        self._mend()
+        found = []
+        for line in self.path.read_text(encoding="utf-8", errors="replace").splitlines():
+            try:
+                step, robot, *numbers = line.split(",")
+                t, x, y, value = map(float, numbers)
+                place = {"x": x - self._x, "y": y - self._y, "value": value}
+                found.append(Sample(stamp=t, sender=robot, step=int(step), t=t, **place))
+            except ValueError:  # the header
+                continue
+        return found
+
+    def add(self, sample: Sample) -> None:
+        """Return once the sample is on the disk."""
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        row = (sample.step, sample.sender, sample.t, sample.x + self._x, sample.y + self._y)
+        with self.path.open("ab+", buffering=0) as file:
+            size = file.seek(0, os.SEEK_END)
+            lines = [(*row, sample.value)] if size else [COLUMNS, (*row, sample.value)]
+            data = "".join(",".join(map(str, line)) + "\n" for line in lines).encode()
+            try:
+                while data:
+                    data = data[file.write(data) :]
+                os.fsync(file.fileno())
+            except OSError:
+                file.truncate(size)  # half a row could read as another number
+                raise
+
+    def _mend(self) -> None:
+        data = self.path.read_bytes()
+        if not data.endswith(b"\n"):
+            os.truncate(self.path, data.rfind(b"\n") + 1)
+
+    def memo(self) -> dict[str, Any] | None:
+        """Return the last memo, if there is a whole one."""
+        try:
+            return json.loads(self._memo.read_text(encoding="utf-8"))
+        except (FileNotFoundError, ValueError):
+            return None
+
+    def note(self, memo: dict[str, Any]) -> None:
+        """Replace the memo, all at once."""
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        draft = self._memo.with_suffix(".draft")
+        with draft.open("w", encoding="utf-8") as file:
+            json.dump(memo, file)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(self._memo)

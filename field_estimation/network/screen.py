@@ -1,0 +1,82 @@
+"""Refusing messages that are unsound in themselves, before anything acts on them.
+
+This guards against faults, not against an attacker, who can send a sound message that lies.
+"""
+
+from dataclasses import dataclass, fields
+from functools import cache, lru_cache
+from typing import Annotated, get_args, get_origin
+
+import numpy as np
+
+from field_estimation.network.messages import Backlog, FleetMessage
+
+MOST_BYTES = 16_000_000
+#: Products of larger numbers than this could overflow.
+LARGEST = 1e100
+WRONG_LENGTH = "wrong in length"
+
+
+@dataclass(frozen=True, eq=False)
+class Screen:
+    """What a sound message of one mission looks like."""
+
+    checksum: int
+    robots: frozenset[str]
+    stations: frozenset[str]
+    steps: int
+
+    def refuse(self, message: FleetMessage) -> str:
+        """Return why a message must be dropped, or "" if it is sound."""
+        return _refuse(self, message)
+
+
+# Agents in one process are given the same message one after another.
+@lru_cache(maxsize=64)
+def _refuse(screen: Screen, message: FleetMessage) -> str:
+    if message.checksum != screen.checksum or not 1 <= message.step <= screen.steps:
+        return "from another mission"
+    if message.size > MOST_BYTES:
+        return "too large"
+    senders = {"robot": screen.robots, "station": screen.stations}.get(message.sent_by)
+    if not _are_agents(screen, (message.sender,), senders):
+        return "from a stranger"
+    for name, width in _contents(type(message)):
+        value = getattr(message, name)
+        if isinstance(value, tuple):
+            pool = screen.robots if name == "robots" else None
+            if name != "topics" and not _are_agents(screen, value, pool):
+                return "from another mission"
+        elif width and np.shape(value)[1:] != (width,):
+            return WRONG_LENGTH
+        elif not _is_finite(message, name, value):
+            return "not finite"
+    if isinstance(message, Backlog):
+        steps = message.samples[:, 0]
+        if not np.all((steps % 1 == 0) & (steps >= 1) & (steps <= screen.steps)):
+            return "from another mission"
+    return "" if message.is_whole() else WRONG_LENGTH
+
+
+def _are_agents(screen: Screen, names: tuple[str, ...], pool: frozenset[str] | None) -> bool:
+    if pool is not None:
+        return pool.issuperset(names)
+    return all(name in screen.robots or name in screen.stations for name in names)
+
+
+def _is_finite(message: FleetMessage, name: str, value: object) -> bool:
+    sizes = np.abs(np.atleast_1d(np.asarray(value, dtype=float)))
+    if name in message.may_be_nan:
+        readings = sizes[:, -1] if sizes.ndim == 2 else sizes
+        readings[np.isnan(readings)] = 0.0
+    return bool(sizes.max(initial=0.0) < LARGEST)
+
+
+@cache
+def _contents(kind: type[FleetMessage]) -> list[tuple[str, int]]:
+    """Return each field that holds names or real numbers, with the width of its rows, or 0."""
+    return [
+        (field.name, get_args(field.type)[1] if get_origin(field.type) is Annotated else 0)
+        for field in fields(kind)
+        if field.type not in (str, int, bool, tuple[int, ...])
+    ]

@@ -1,0 +1,43 @@
+import resource
+import signal
+
+import numpy as np
+import pytest
+
+from field_estimation.formats.journal import Journal
+from field_estimation.network.messages import Sample
+
+ORIGIN = np.array([470121.0, 5118838.0])
+
+
+def sample(step, value=0.1):
+    return Sample(stamp=step, sender="robot_2", step=step, t=step, x=0.5, y=0.25, value=value)
+
+
+def test_samples_and_the_memo_come_back_and_a_torn_row_is_cut_off(tmp_path):
+    journal = Journal(tmp_path / "run" / "robot_2.csv", ORIGIN)
+    assert (journal.samples(), journal.memo()) == ([], None)
+    journal.add(sample(1, 1 / 3))
+    journal.note({"epoch": 1})
+    with journal.path.open("a") as file:
+        file.write("2,robot_2,2.0,470121.5,5118838.25,12")
+    again = Journal(journal.path, ORIGIN)
+    assert [(s.step, s.x, s.y, s.value) for s in again.samples()] == [(1, 0.5, 0.25, 1 / 3)]
+    again.add(sample(3, np.nan))
+    assert ([s.step for s in again.samples()], again.memo()) == ([1, 3], {"epoch": 1})
+    assert journal.path.read_text().splitlines()[1].startswith("1,robot_2,1,470121.5,5118838.25,")
+
+
+def test_a_write_that_runs_out_of_room_leaves_no_part_of_its_row(tmp_path):
+    journal = Journal(tmp_path / "robot_2.csv", ORIGIN)
+    journal.add(sample(1))
+    before, limits = journal.path.read_bytes(), resource.getrlimit(resource.RLIMIT_FSIZE)
+    handler = signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (len(before) + 10, limits[1]))
+    try:
+        with pytest.raises(OSError, match="too large"):
+            journal.add(sample(2))
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+        signal.signal(signal.SIGXFSZ, handler)
+    assert journal.path.read_bytes() == before
