@@ -63,6 +63,7 @@ def test_a_robot_of_another_mission_is_ignored(run):
 def test_rounds_are_the_slowest_robots_plus_the_slowest_stations():
     record = Record(small_mission(), "local")
     nothing = {"stamp": 0.0, "topics": (), "messages": (), "payload_bytes": ()}
+    nothing["checksum"] = record.mission.checksum
     for name, rounds in {"robot_1": 3, "robot_2": 2, "station_1": 7, "station_2": 9}.items():
         record.receive(Progress(sender=name, step=1, rounds=rounds, **nothing))
     record.receive(Progress(sender="robot_1", step=2, rounds=1, **nothing))
