@@ -6,4 +6,4 @@ uint32 checksum         # Of the mission that it is about
 uint32 serial           # How many changes there have been [count]
 string state            # running, paused or aborted
 float64 since           # When the state changed [s of ROS time]
-float64 run             # When the fleet was first started, which tells one run from another [s of ROS time]
+float64 run             # When the fleet was first started, which tells one run from another [s since 1970]

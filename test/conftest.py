@@ -23,3 +23,9 @@ def pytest_runtest_setup(item):
         if os.environ.get("FIELD_ESTIMATION_REQUIRE_ROS"):
             pytest.fail(reason)
         pytest.skip(reason)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _ros_home(tmp_path_factory):
+    """Keep nodes' logs, and live robots' samples, out of the user's home."""
+    os.environ["ROS_HOME"] = str(tmp_path_factory.mktemp("ros_home"))

@@ -1,4 +1,4 @@
-"""A process that behaves like vendors' bases: vendor_base.py MISSION LOG [--nav2] NAME=HEADING...
+"""A process that behaves like vendors' bases: vendor_base.py MISSION LOG [--OPTION] NAME=HEADING...
 
 Each robot stands at its start. It has best-effort `odom` from its own zero, takes TwistStamped
 alone on `cmd_vel`, acts on it one tick late, never lets it lapse, and has a `temperature` topic.
@@ -6,6 +6,7 @@ Its wheels slip and it pulls to the left. Its odometry sees most of that, and so
 With --nav2 it has `tf`, `tf_static` and a plain server of `navigate_to_pose` instead.
 
 It owns /clock, and waits for each tick's commands, so a busy computer only makes a run longer.
+With --wall it runs by the computer's clock instead, and a command lapses after half a second.
 LOG gets a line of JSON a tick: the time, the count of cancelled goals, and each robot's true place
 and commanded speed and turn rate.
 """
@@ -147,25 +148,30 @@ def main(mission, log, *words):
         bases[name] = kind(node, name, starts[int(name.split("_")[1]) - 1], float(heading))
     clock, now = node.create_publisher(Clock, "/clock", 1), 1000.0
 
+    wall = "--wall" in words
+
     def awaited(name):
         return bases[name].answered < now and node.count_publishers(f"{name}/cmd_vel")
 
     with Path(log).open("w", buffering=1) as file:
         while True:
-            now += TICK
+            now = time.time() if wall else now + TICK
             stamp = Time(seconds=now).to_msg()
             for base in bases.values():
+                if wall and now > base.answered + 0.5:
+                    base.command = 0.0, 0.0
                 base.move()
                 base.publish(stamp)
-            clock.publish(Clock(clock=stamp))
+            if not wall:
+                clock.publish(Clock(clock=stamp))
             rows = {name: [*base.true[:2], *base.command] for name, base in bases.items()}
             cancelled = sum(base.cancelled for base in bases.values())
             print(json.dumps({"t": now, "cancelled": cancelled, **rows}), file=file)
             began = time.monotonic()
             steered = any(node.count_publishers(f"{name}/cmd_vel") for name in bases)
-            least = 0.01 if steered else TICK / 2
+            least = TICK if wall else 0.01 if steered else TICK / 2
             while (spent := time.monotonic() - began) < least or (
-                spent < 2 and any(map(awaited, bases))
+                spent < 2 and not wall and any(map(awaited, bases))
             ):
                 executor.spin_once(timeout_sec=0.01)
 

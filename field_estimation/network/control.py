@@ -15,7 +15,7 @@ from field_estimation.network.messages import Message, instant
 class Control(Message):
     """The fleet's `state` since its clocks read `since`, when mission time was `stamp`.
 
-    `run` is what the clocks read at the first start, which tells one run from another.
+    `run` is the date of the first start, in seconds, which tells one run from another.
     """
 
     topic = "control"
@@ -62,7 +62,7 @@ class MissionClock:
         self._reached = max(self._reached, instant(self.time_at(clock)))
         return self._reached
 
-    def order(self, state: str, clock: float) -> bool:
+    def order(self, state: str, clock: float, date: float = 0.0) -> bool:
         """Change the fleet's state from here. Return whether that is a change that can be made."""
         last = self.control
         unstarted = last.state == Control.WAITING
@@ -75,7 +75,7 @@ class MissionClock:
             serial=last.serial + 1,
             state=state,
             since=clock,
-            run=clock if unstarted else last.run,
+            run=date if unstarted else last.run,
         )
         return True
 

@@ -1,6 +1,7 @@
 """What the monitor has heard of a run."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,6 +44,8 @@ class Record:
         self.mission, self.engine = mission, engine
         #: How many messages it has refused, by reason.
         self.dropped: Counter[str] = Counter()
+        #: Called once with each sample.
+        self.on_sample: Callable[[Sample], None] = lambda sample: None
         self._order = {name: index for index, name in enumerate(mission.robots.names)}
         self._samples: dict[tuple[int, str], Sample] = {}
         self._tracks: dict[tuple[int, str], Array] = {}
@@ -69,8 +72,9 @@ class Record:
 
     def _note(self, message: FleetMessage) -> None:
         match message:
-            case Sample():
-                self._samples.setdefault((message.step, message.sender), message)
+            case Sample() if (message.step, message.sender) not in self._samples:
+                self._samples[message.step, message.sender] = message
+                self.on_sample(message)
             case Backlog():
                 for sample in message.unpack():
                     self._note(sample)

@@ -13,11 +13,11 @@ def test_mission_time_runs_only_between_start_and_pause():
     clock = MissionClock("a", 7)
     assert not clock.order(Control.PAUSED, 90.0)
     assert clock.now(100.0) == 0
-    clock.order(Control.RUNNING, 100.0)
+    clock.order(Control.RUNNING, 100.0, date=7.0)
     clock.order(Control.PAUSED, 103.0)
     assert clock.now(150.0) == 3
     clock.order(Control.RUNNING, 200.0)
-    assert (clock.now(202.0), clock.now(20.0), clock.control.run) == (5, 5, 100)
+    assert (clock.now(202.0), clock.now(20.0), clock.control.run) == (5, 5, 7)
     clock.order(Control.ABORTED, 203.0)
     assert not clock.order(Control.RUNNING, 204.0)
 

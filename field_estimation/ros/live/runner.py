@@ -9,8 +9,10 @@ from threading import Event, Thread
 from field_estimation.network.agent import NEVER, Agent
 from field_estimation.network.control import Control
 from field_estimation.network.messages import Message, Wired
+from field_estimation.ros.live.keeping import Keeping, robots_log_folder
 from field_estimation.ros.live.timekeeper import Timekeeper
 from field_estimation.ros.node import SILENT, FleetNode, Part
+from field_estimation.strategies.robot import Robot
 
 #: Messages that may wait for a busy agent. More are dropped.
 _BACKLOG = 20_000
@@ -33,6 +35,8 @@ class LiveRunner(Part):
         self._inbox: SimpleQueue[tuple[float, Message | None] | None] = SimpleQueue()
         self._outbox: SimpleQueue[Wired | Exception] = SimpleQueue()
         self._woken_for, self._ended, self.wait = -1.0, math.inf, agent.wait
+        self._keeping = Keeping(node, robots_log_folder(node)) if isinstance(agent, Robot) else None
+        self._begun = False
         for kind in agent.says:
             node.write(kind)
         for kind in agent.hears:
@@ -51,9 +55,18 @@ class LiveRunner(Part):
         """Queue a message for the agent."""
         if self._inbox.qsize() >= _BACKLOG:
             self._node.dropped["queue full"] += 1
-        elif getattr(message, "sender", None) not in self._node.agents:
+        elif getattr(message, "sender", None) not in self._node.agents and self._has_begun():
             self._timekeeper.poll()
             self._inbox.put((self._node.now, message))
+
+    def _has_begun(self) -> bool:
+        """Return whether the run is known. A robot first takes up what it has of it on disk."""
+        if not self._begun and self._timekeeper.run:
+            self._begun, (agent,) = True, self.agents
+            self._timekeeper.poll()
+            if self._keeping and isinstance(agent, Robot):
+                agent.restore(*self._keeping.open(self._timekeeper.run))
+        return self._begun
 
     def _work(self, agent: Agent) -> None:
         try:
@@ -63,16 +76,21 @@ class LiveRunner(Part):
                 if message:
                     agent.receive(message)
                     said += agent.advance(now)
-                self._node.send(each for each in said if not isinstance(each, Wired))
                 for each in said:
+                    if self._keeping:
+                        self._keeping.keep(each)
                     if isinstance(each, Wired):
                         self._outbox.put(each)
+                    else:
+                        self._node.send([each])
                 self.wait = agent.wait
         except Exception as error:
             self._outbox.put(error)
 
     def poll(self) -> float:
         """Wake the agent when it is due, and pass on what it says to its base."""
+        if not self._has_begun():
+            return math.inf
         now, wake = self._node.now, self.wake
         if self._woken_for != wake <= now:
             self._woken_for = wake
@@ -88,6 +106,8 @@ class LiveRunner(Part):
 
     def heartbeat(self) -> None:
         """End the node once the mission is over, and no monitor is still reading."""
+        if self._keeping:
+            self._keeping.heartbeat()
         if self.wait is None or self._timekeeper.state == Control.ABORTED:
             self._ended = min(self._ended, time.monotonic())
             monitor = self._timekeeper.peers.statuses.get("monitor")

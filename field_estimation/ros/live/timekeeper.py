@@ -44,6 +44,11 @@ class Timekeeper(Part):
         return self.mission_clock.control.state
 
     @property
+    def run(self) -> float:
+        """What tells this run from others, or 0 before the start."""
+        return self.mission_clock.control.run
+
+    @property
     def holdup(self) -> str:
         """What mission time waits for, or "" while it runs."""
         if not self._ticking:
@@ -78,7 +83,7 @@ class Timekeeper(Part):
         """Put the fleet in a state, and return whether that changed anything."""
         if state == Control.RUNNING and not self._ticking:
             return False
-        if changed := self.mission_clock.order(state, self.ros_time):
+        if changed := self.mission_clock.order(state, self.ros_time, time.time()):
             self._spread()
         return changed
 

@@ -67,3 +67,8 @@ class AgentNode(FleetNode):
     def refusals(self) -> Counter[str]:
         """Add what the agents have dropped."""
         return sum((agent.dropped.copy() for agent in self.runner.agents), self.dropped)
+
+    def heartbeat(self) -> None:
+        """Say what keeps an agent from its work."""
+        for agent in self.runner.agents:
+            self.complain(f"work of {agent.name}", agent.trouble)

@@ -2,6 +2,8 @@
 
 import math
 import time
+from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 from std_msgs.msg import String
@@ -16,6 +18,7 @@ from field_estimation.results.record import Record
 from field_estimation.results.result import Result
 from field_estimation.ros import qos
 from field_estimation.ros.fleet import STEP_LINE
+from field_estimation.ros.live.keeping import Keeping
 from field_estimation.ros.live.peers import Peers
 from field_estimation.ros.live.timekeeper import Timekeeper
 from field_estimation.ros.node import SILENT, FleetNode
@@ -59,6 +62,10 @@ class Monitor(FleetNode):
             self.create_publisher(String, MISSION_TOPIC, qos.LATEST).publish(text)
         self._recorder = self.setting("recorder", "", "A node that records, to be waited for.")
         self._impatient = time.monotonic() + _AUTOSTART_WAIT
+        self._keeping = Keeping(self, self._folder / "logs") if self._timekeeper else None
+        if self._keeping:
+            self.parts.append(self._keeping)
+            self._record.on_sample = self._keeping.keep
         about = "Whether to start the fleet as soon as all are ready: true or false."
         self._autostart = self.setting("autostart", False, about)
         self._step, self._news, self._over = 0, 0.0, math.inf
@@ -66,12 +73,8 @@ class Monitor(FleetNode):
             self.read(kind, self._on_message)
 
     def _on_message(self, message: FleetMessage) -> None:
-        if message.checksum != self.mission.checksum:
-            self.dropped["from another mission"] += 1
+        if not self._record.receive(message):
             return
-        if self._playback:
-            self._playback.poll()  # a loop's first messages must come after its reset
-        self._record.receive(message)
         self._viewing.scene.receive(message)
         self._news = time.monotonic()
         if self.lockstep:
@@ -80,6 +83,21 @@ class Monitor(FleetNode):
         if step > self._step:
             self._step = step
             self.get_logger().info(STEP_LINE.format(step, self.mission.schedule.steps))
+
+    def poll(self) -> None:
+        """Take up what it had heard of this run before a restart."""
+        if (
+            self._keeping
+            and self._timekeeper
+            and self._timekeeper.run
+            and not self._keeping.is_open
+        ):
+            for sample in self._keeping.open(self._timekeeper.run)[0]:
+                self._record.receive(replace(sample, checksum=self.mission.checksum))
+
+    def refusals(self) -> Counter[str]:
+        """Add what the record has dropped."""
+        return self.dropped + self._record.dropped
 
     def outlook(self) -> tuple[str, float]:
         """Say that it waits for the fleet."""
