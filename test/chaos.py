@@ -1,9 +1,15 @@
-"""Random missions with random faults, and what must hold of each."""
+"""Random missions with random faults, and what must hold of each.
+
+    PYTHONPATH=. python test/chaos.py 1000
+"""
+
+import sys
 
 import numpy as np
 
 from field_estimation.network.messages import Sample
 from field_estimation.strategies.registry import NAMES
+from field_estimation.studies.parallel import run_all
 from fleet import Run
 from support import small_mission
 
@@ -69,6 +75,31 @@ def check(mission):
     run = Run(mission)
     run.assert_within_limits()
     published = [(sample.step, sample.sender) for sample in run.said(Sample)]
-    assert len(published) == len(set(published))
-    assert {(sample.step, sample.sender) for sample in run.record.samples} == set(published)
-    return run
+    mapped = [(sample.step, sample.sender) for sample in run.record.samples]
+    due = [
+        (step, robot)
+        for step in range(1, mission.schedule.steps + 1)
+        for robot in mission.robots.names
+        if not any(
+            fault.event in ("stop", "crash")
+            and robot in fault.targets
+            and fault.after_step < step < fault.until_step
+            for fault in mission.faults
+        )
+    ]
+    assert sorted(published) == sorted(mapped) == sorted(due)
+    if any(np.isfinite(sample.value) for sample in run.record.samples):
+        assert np.isfinite(run.result.final.map.mean).all()
+
+
+def failure(seed):
+    try:
+        check(random_mission(seed))
+    except Exception as error:
+        return f"seed {seed}: {error!r}"
+    return ""
+
+
+if __name__ == "__main__":
+    failures = [line for line in run_all(failure, range(int(sys.argv[1]))) if line]
+    sys.exit("\n".join(failures) or print("All hold."))
