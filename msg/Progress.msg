@@ -11,3 +11,4 @@ uint32 rounds           # How many times in the step it waited for other agents 
 string[] topics         # The topics that it sent on in the step
 uint32[] messages       # How many messages it sent on each [count]
 uint64[] payload_bytes  # Their size, without the transport's headers [bytes]
+string trouble          # What kept it from its work in this step, as a sentence; empty if nothing did

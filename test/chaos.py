@@ -1,6 +1,6 @@
 """Random missions with random faults, and what must hold of each.
 
-    PYTHONPATH=. python test/chaos.py 1000
+PYTHONPATH=. python test/chaos.py 1000
 """
 
 import sys

@@ -162,6 +162,7 @@ class Agent:
             step,
             rounds=self._rounds,
             topics=topics,
+            trouble=self.trouble,
             messages=tuple(self._messages[topic] for topic in topics),
             payload_bytes=tuple(self._bytes[topic] for topic in topics),
         )

@@ -325,6 +325,7 @@ class Progress(FleetMessage):
     topics: tuple[str, ...]
     messages: tuple[int, ...]
     payload_bytes: tuple[int, ...]
+    trouble: str = ""
 
     def is_whole(self) -> bool:
         """Return whether each topic has its counts."""

@@ -29,6 +29,7 @@ from field_estimation.network.messages import (
     instant,
 )
 from field_estimation.network.screen import LARGEST
+from field_estimation.strategies.headway import Headway
 from field_estimation.strategies.layout import layout_of
 from field_estimation.strategies.logbook import Logbook, rows_of
 from field_estimation.strategies.lookout import SPARE, Lookout
@@ -77,6 +78,9 @@ class Robot(Agent):
         self._measurements: dict[int, Measurement] = {}
         #: The station that it has asked to plan for it in this step, or "".
         self.station = ""
+        #: Whether the fleet's plans can count on it: it has a reading, and is not stuck.
+        self.useful = True
+        self._headway = Headway(mission.robots.max_step)
         stations = layout_of(mission).running
         self._lookout, self._logbook = Lookout(name, mission, stations), Logbook(mission, stations)
         self._recovered: Sequence[Sample] = ()
@@ -126,9 +130,10 @@ class Robot(Agent):
         until = instant(self.mission.schedule.due(step) + self.mission.window / 2)
         yield Wait("its pose and reading", until, lambda: step in self._measurements)
         if (taken := self._measurements.get(step)) is None:
-            self.path = NO_POINTS
+            self.path, self.trouble = NO_POINTS, f"{self.name} has no pose."
             return None
         self._catch_up(step)
+        self._headway.arrive(np.array([taken.x, taken.y]))
         self.send(Track, step, poses=taken.track)
         audience = self._logbook.layout.audience(np.array([taken.x, taken.y]))
         place = {"t": taken.stamp, "x": taken.x, "y": taken.y}
@@ -152,14 +157,17 @@ class Robot(Agent):
         heard = yield from self.listen(Voronoi, step, Voronoi.POSITION, due + mission.window)
         lookout.note(heard)
         others = {other: state.position for other, state in heard.items()}
+        self.useful = bool(np.isfinite(sample.value)) and not self._headway.stuck
+        lack = "is stuck" if self._headway.stuck else "has no reading"
+        self.trouble = "" if self.useful else f"{self.name} {lack}."
         own = self._announce_cell(sample, others)
         region = own.safe_region
         if mission.robots.keep_apart:
             cells = yield from self.listen(Voronoi, step, Voronoi.CELL, due + mission.lookout)
             region = lookout.settle(own, cells, self.received(Roll, step))
             doing = "keeps to its own cell" if len(region) > 1 else "waits"
-            reason = lookout.verdict.reason
-            self.trouble = reason and f"{self.name} {doing}, as {reason}."
+            if reason := lookout.verdict.reason:
+                self.trouble = f"{self.name} {doing}, as {reason}."
             if lookout.quorum:
                 self.publish(Memo(stamp=self.now, robot=self.name, content=lookout.quorum.memo()))
         return Surroundings(step, position, sample.value, others, own.neighbours, own.cell, region)
@@ -168,7 +176,8 @@ class Robot(Agent):
         position, sites = np.array([sample.x, sample.y]), np.reshape([*others.values()], (-1, 2))
         cell = voronoi.cell(self.mission.area.corners, position, sites)
         borders = voronoi.neighbours(cell, position, sites)
-        self.station, quorum = self._logbook.owner(position), self._lookout.quorum
+        self.station = self._logbook.owner(position) if self.useful else ""
+        quorum = self._lookout.quorum
         return self.send(
             Voronoi,
             sample.step,
@@ -186,7 +195,10 @@ class Robot(Agent):
     def _commit(self, here: Surroundings, path: Array) -> None:
         most = self.mission.robots.max_step * (1 - SPARE)
         target = path[0] if len(path) and np.isfinite(path[0]).all() else here.position
+        if self._headway.stuck:
+            target = self._headway.way_out(here.position)
         goal = voronoi.step_towards(here.safe_region, here.position, target, most)
+        self._headway.set_out(here.position, goal)
         self.path = path[1:] if np.isfinite(path).all() else NO_POINTS
         route, (x, y) = np.array([here.position, goal]), here.position.tolist()
         plan = np.vstack([goal, self.path])

@@ -1,12 +1,20 @@
 """What the fleet does when agents and links fail, one case at a time."""
 
+import gc
+from numbers import Number
+from types import FunctionType, ModuleType
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 
 import chaos
 from field_estimation.geometry import voronoi
+from field_estimation.local.engine import LocalEngine
 from field_estimation.model.posterior import Posterior
 from field_estimation.network.messages import Backlog, Tile, Waypoints
+from field_estimation.results.failures import failures
+from field_estimation.strategies import logbook
 from fleet import Run
 from support import small_mission
 
@@ -103,3 +111,43 @@ def test_a_stalled_robot_samples_where_it_stands_and_a_blind_one_reads_nan():
 @pytest.mark.parametrize("seed", range(36))
 def test_random_faults_break_no_limit_and_lose_no_sample(seed):
     chaos.check(chaos.random_mission(seed))
+
+
+@pytest.mark.parametrize("event", ["stall", "blind"])
+def test_a_robot_that_is_of_no_use_is_left_out_of_plans_until_it_is(event):
+    run = fly(fault("robot_1", event, 1, 6), "adaptive")
+    planned = [w.step for w in run.said(Waypoints) if w.recipients == ("robot_1",)]
+    assert planned == {"stall": [1, 2, 8, 9], "blind": [1, 7, 8, 9]}[event]
+
+
+def test_the_report_says_what_failed_and_when():
+    faults = fault("station_2", "crash", 2, 4) + fault("robot_2", "split", 5, 7)
+    found = failures(fly(faults + fault("robot_4", "stop", 9)).record)
+    assert (
+        found[0] == "station_2 crashed after step 2 and resumed after step 4, as the mission asked."
+    )
+    assert "Steps 2 to 4: station_2 was not heard." in found
+    assert any(
+        line.startswith("Steps 5 to 7: robot_2 waits, as it has no quorum") for line in found
+    )
+    assert found[-1] == "Step 10: robot_4 took no sample."
+
+
+def test_an_agents_memory_stops_growing():
+    def sizes(steps):
+        settings = {"strategy__name": "random", "robots__count": 2, "stations__count": 1}
+        mission = small_mission(**settings, schedule__steps=steps, model__time__length=10.0)
+        engine = LocalEngine(mission)
+        engine.run()
+        return np.array([held(host, {id(mission)}) for host in engine.hosts.values()])
+
+    with patch.object(logbook, "KEPT", 40):
+        assert (sizes(240) <= 1.02 * sizes(60)).all()
+
+
+def held(thing, seen):
+    """Count the objects that a thing holds on to, apart from code and what is `seen`."""
+    if id(thing) in seen or isinstance(thing, type | ModuleType | FunctionType | Number | str):
+        return 0
+    seen.add(id(thing))
+    return 1 + sum(held(each, seen) for each in gc.get_referents(thing))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from field_estimation.network.messages import FleetMessage
+from field_estimation.results.failures import failures
 from field_estimation.results.fleet_view import running_stations
 from field_estimation.results.folder import as_yaml
 from field_estimation.results.page.markup import bullets as _list
@@ -23,14 +24,6 @@ from field_estimation.results.view import (
 #: Coverage below this is worth a warning, though one run can reach it by chance.
 _POOR_COVERAGE = 0.75
 _TELEMETRY = {kind.topic for kind in FleetMessage.__subclasses__() if kind.telemetry}
-
-_EVENTS = {
-    "stop": "was stopped",
-    "crash": "crashed",
-    "stall": "stalled",
-    "blind": "read NaN",
-    "split": "was cut off",
-}
 
 
 def headline(result: Result) -> str:
@@ -126,21 +119,8 @@ def traffic(result: Result) -> str:
 
 
 def faults(result: Result) -> str:
-    """Return the faults that the mission staged, and the samples that never came."""
-    mission, last = result.mission, result.final.step
-    found = [
-        f"{', '.join(fault.targets)} {_EVENTS[fault.event]} after step {fault.after_step:g}, "
-        "as the mission asked."
-        for fault in mission.faults
-        if fault.after_step <= last
-    ]
-    heard = {(sample.step, sample.sender) for sample in result.record.samples}
-    for name in mission.robots.names:
-        if missed := [step for step in range(1, last + 1) if (step, name) not in heard]:
-            found.append(
-                f"{name} missed {len(missed):,} of {counted(last, 'sample')}, "
-                f"first at step {missed[0]:,}."
-            )
+    """Return what failed, and when."""
+    found = failures(result.record)
     return _list(found) if found else _tag("p", "None. Every robot sent a sample at every step.")
 
 

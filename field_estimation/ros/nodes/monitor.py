@@ -45,6 +45,8 @@ class Monitor(FleetNode):
         self._folder = Path(out)
         # What starts a fleet claims the folder first, and the other nodes are reading its mission.
         claimed = self.get_parameter("mission").value == str(self._folder / "mission.yaml")
+        # A monitor that was killed left its journal, and no result.
+        claimed |= bool(out) and any(self._folder.glob(f"logs/{self.mission.checksum:08x}-*"))
         if not claimed or any((self._folder / name).exists() for name in RESULTS):
             self._folder = claim_folder(self.mission, out or None, overwrite)
         self._record = Record(self.mission, "ros")

@@ -50,11 +50,12 @@ class TrajectoriesRobot(Robot):
     def choose(self, here: Surroundings) -> Routine[Array]:
         """Return the path after this step's iterations."""
         mission, step = self.mission, here.step
+        if not self.useful:  # it keeps out of the roll call, so the others plan without it
+            return here.position
         count = min(self.options["horizon"], mission.schedule.steps - step)
         ages = mission.schedule.period * np.arange(count - 1, -1, -1)
         limits = self._limits(here)
-        if np.isfinite(here.value):
-            self._remember(step, np.array([[*here.position, step]]))
+        self._remember(step, np.array([[*here.position, step]]))
         path = continue_path(self._kept(here), ages, here, self._partition(step, count), limits)
 
         until = self.now + mission.window
