@@ -102,4 +102,4 @@ def failure(seed):
 
 if __name__ == "__main__":
     failures = [line for line in run_all(failure, range(int(sys.argv[1]))) if line]
-    sys.exit("\n".join(failures) or print("All hold."))
+    sys.exit("\n".join(failures[:50]) or print("All hold."))

@@ -42,7 +42,7 @@ def failures(record: Record) -> list[str]:
     dropped = [f"{n:,} {reason}" for reason, n in sorted(record.dropped.items())]
     if dropped:
         found.append((math.inf, f"The monitor dropped messages: {', '.join(dropped)}."))
-    return [sentence for _, sentence in sorted(found)]
+    return [sentence for _, sentence in sorted(found, key=lambda event: event[0])]
 
 
 def _staged(fault: Fault) -> str:

@@ -52,7 +52,7 @@ def test_the_words_and_charts_agree_with_the_summary(result, page_of):
     assert f"off by {summary['rmse']:.3g} " in page.text
     assert f"|all|{summary['messages']:,}|" in page.text
     assert "robot_2 was stopped after step 3" in page.text
-    assert "robot_2 missed 2 of 5 samples, first at step 4" in page.text
+    assert "Steps 4 to 5: robot_2 took no sample." in page.text
     assert "variance_dof: 10" in page.text
     last = {
         series["name"]: series["points"][-1][1]

@@ -72,7 +72,8 @@ def test_readings_that_are_not_finite_are_counted_and_left_out(result_of):
     bad = [(1, 2, 7.0, 7.0, np.nan), (2, 2, 7.0, 6.0, np.inf)]
     clean, mixed = (result_of(small_mission(), rows) for rows in (good, good + bad))
     np.testing.assert_array_equal(mixed.final.map.mean, clean.final.map.mean)
-    assert (mixed.summary["samples"], mixed.usable) == (4, 2)
+    assert (mixed.summary["samples"], mixed.usable) == (3, 2)
+    assert mixed.record.dropped == {"not finite": 1}  # a robot sends NaN for an infinite reading
     assert "Skipped 2" in mixed.summary["warnings"][0]
 
 
