@@ -74,7 +74,7 @@ def test_readings_that_are_not_finite_are_counted_and_left_out(result_of):
     np.testing.assert_array_equal(mixed.final.map.mean, clean.final.map.mean)
     assert (mixed.summary["samples"], mixed.usable) == (3, 2)
     assert mixed.record.dropped == {"not finite": 1}  # a robot sends NaN for an infinite reading
-    assert "Skipped 2" in mixed.summary["warnings"][0]
+    assert "Skipped 1" in mixed.summary["warnings"][0]
 
 
 def test_without_a_field_no_error_is_claimed(run):
