@@ -13,7 +13,7 @@ from field_estimation.formats.positions import read_points
 from field_estimation.formats.survey import Survey
 from field_estimation.geometry import Array
 from field_estimation.geometry.area import Area, Grid
-from field_estimation.mission.build import _fill_map
+from field_estimation.mission.build import fill_map
 
 #: The margin round the samples, and the least width of the area, as shares of their extent.
 _MARGIN, _WIDTH = 0.03, 0.2
@@ -54,7 +54,7 @@ def around(points: Array, length: float) -> Area:
 
 def grid_of(section: dict[str, Any], area: Area) -> Grid:
     """Return the grid of a mission's `map` section, and fill in its resolution."""
-    _fill_map(section, area)
+    fill_map(section, area)
     grid = area.grid(section["resolution"])
     if not grid.inside.any():
         raise InputError("map.resolution is so coarse that no pixel is in the area. Lower it.")

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from field_estimation.errors import InputError, suggest
-from field_estimation.mission.document import _override, find_mission, read_document
+from field_estimation.mission.document import find_mission, override, read_document
 from field_estimation.mission.model import check_partial
 from field_estimation.mission.schema import mission_schema, validate
 
@@ -45,7 +45,7 @@ def settings_of(
                 raise InputError(f"{key} has no bearing on a map. {suggest(section, _READ[:3])}")
             if key in ("area.polygon", "area.file"):
                 document.pop("area", None)
-            _override(document, key, value)
+            override(document, key, value)
         return _checked(document)
     except InputError as error:
         raise InputError("\n".join(where + line for line in str(error).splitlines())) from error

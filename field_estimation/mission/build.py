@@ -45,7 +45,7 @@ def build_mission(name: str, document: dict[str, Any]) -> Mission:
     robots = _robots(document, area, origin)
     model = build_model(document["model"], origin)
     _fill_field(document.get("field"), model)
-    _fill_map(document["map"], area)
+    fill_map(document["map"], area)
     stations = _stations(document["stations"], area, origin)
     mission = Mission(
         name=name,
@@ -177,7 +177,8 @@ def _fill_field(section: dict[str, Any] | None, model: Model) -> None:
     section.setdefault("noise_variance", model.noise_variance)
 
 
-def _fill_map(section: dict[str, Any], area: Area) -> None:
+def fill_map(section: dict[str, Any], area: Area) -> None:
+    """Give the `map` section a resolution that suits the area, unless it has one."""
     default = min(area.size.max() / 100, math.sqrt(area.shape.area) / 20)
     resolution = section.setdefault("resolution", float(f"{default:.1g}"))
     if np.prod(area.size / resolution + 1) > MAX_PIXELS:

@@ -65,7 +65,7 @@ def read_document(path: Path, overrides: Mapping[str, Any]) -> dict[str, Any]:
     _resolve_file(document, [path.parent])
     for key, value in overrides.items():
         try:
-            _override(document, key, value)
+            override(document, key, value)
         except InputError as error:
             raise InputError(f"{path}: {error}") from error
     _resolve_file(document, [Path.cwd(), path.parent])
@@ -84,7 +84,8 @@ def parse_overrides(settings: Iterable[str]) -> dict[str, Any]:
     return overrides
 
 
-def _override(document: dict[str, Any], key: str, value: Any) -> None:
+def override(document: dict[str, Any], key: str, value: Any) -> None:
+    """Set one dotted key of a document."""
     *parents, last = key.split(".")
     if len(parents) > MAX_DEPTH:
         raise InputError(f"cannot set {key[:40]}...: no key has so many parts. Shorten it.")

@@ -13,7 +13,6 @@ from typing import Any
 import numpy as np
 
 from field_estimation.geometry import Array
-from field_estimation.model.kernels import distances
 from field_estimation.model.prior import Model
 from field_estimation.model.trend import Basis
 from field_estimation.strategies.gradient.cell import prior_root
@@ -63,8 +62,9 @@ class SigmaMean:
         kink at zero distance, where its gradient is taken as zero.
         """
         z, sample = X @ self.Psi, columns[row : row + 1]
-        distance = distances(sample, columns)[0]
+        distance = model.space.distances(sample, columns)[0]
         apart = distance > 1e-9 * model.space.length
         slopes = model.space.slope(distance) * model.in_time(sample[:, 2], columns[:, 2])[0]
         pull = (z * slopes / np.where(apart, distance, np.inf)) @ (sample - columns)[:, :2]
+        pull = pull @ model.space.stretch @ model.space.stretch.T
         return 2 * z[row] * (self.Psi @ basis.jacobian - pull) / self.dof
