@@ -1,6 +1,7 @@
 """The ground to be mapped."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -19,12 +20,12 @@ class Area:
     shape: shapely.Polygon
 
     @classmethod
-    def from_corners(cls, corners: ArrayLike) -> "Area":
+    def from_corners(cls, corners: ArrayLike, holes: Sequence[ArrayLike] = ()) -> "Area":
         """Build an area from an outline in either direction, closed or not."""
         points = np.asarray(corners, dtype=float)
         if len(np.unique(points, axis=0)) < 3 or shapely.MultiPoint(points).convex_hull.area == 0:
             raise InputError("it encloses no ground. Give three corners that are not in a line.")
-        shape = shapely.Polygon(points)
+        shape = shapely.Polygon(points, holes)
         if not shape.is_valid:
             place = re.findall(r"\[(\S+) (\S+)\]", shapely.is_valid_reason(shape))
             where = f" at ({place[0][0]}, {place[0][1]})" if place else ""

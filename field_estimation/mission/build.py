@@ -18,7 +18,7 @@ from field_estimation.mission.mission import (
     Stations,
     random_stream,
 )
-from field_estimation.mission.model import build_model
+from field_estimation.mission.model import model_to_fly
 from field_estimation.mission.schema import mission_schema, validate
 from field_estimation.model.kernels import distances
 from field_estimation.model.prior import Model
@@ -41,9 +41,9 @@ def build_mission(name: str, document: dict[str, Any]) -> Mission:
     """Check a document, fill in its defaults, and return its mission."""
     document = validate(document, mission_schema())
     origin, area = _area(document["area"])
-    schedule = Schedule(document["schedule"]["steps"], float(document["schedule"]["period"]))
+    schedule = Schedule(**document["schedule"] | {"period": float(document["schedule"]["period"])})
     robots = _robots(document, area, origin)
-    model = build_model(document["model"], origin)
+    model, unknown = model_to_fly(document, origin, area)
     _fill_field(document.get("field"), model)
     fill_map(document["map"], area)
     stations = _stations(document["stations"], area, origin)
@@ -57,6 +57,7 @@ def build_mission(name: str, document: dict[str, Any]) -> Mission:
         stations=stations,
         radio=Radio(**document["radio"]),
         model=model,
+        unknown=unknown,
         faults=build_faults(document["faults"], robots.names, stations.names),
     )
     _check_whole(mission)
@@ -74,21 +75,16 @@ def _area(section: dict[str, Any]) -> tuple[Array, Area]:
     origin = np.floor(low) if np.abs(low).max() > FAR else np.zeros(2)
     try:
         Area.from_corners(section["polygon"])  # so that an error gives the user's coordinates
-        area = Area.from_corners(_local(section["polygon"], origin))
+        area = Area.from_corners(
+            _local(section["polygon"], origin),
+            [_local(hole, origin) for hole in section.get("holes", ())],
+        )
     except InputError as error:
         raise InputError(f"area.polygon: {error}") from error
     if area.shape.area < max(1e-6, 1e-6 * area.size.max() ** 2):
         raise InputError(
             "area.polygon is under a square millimetre, or a million times longer than it is wide. "
             "Give its corners in metres."
-        )
-    if not area.is_convex:
-        corners = np.array(area.shape.exterior.coords)
-        depth = shapely.distance(area.shape.convex_hull.exterior, shapely.points(corners))
-        x, y = corners[np.argmax(depth)] + origin
-        raise InputError(
-            f"area.polygon must be convex, but it turns inwards at ({x:.10g}, {y:.10g}). "
-            "Move that corner, or map the area in convex parts."
         )
     return origin, area
 
@@ -126,7 +122,13 @@ def _robots(document: dict[str, Any], area: Area, origin: Array) -> Robots:
         rng = random_stream(document["seed"], "starts")
         starts = placement.scatter(bounds, count, section["separation"], rng)
     limits = ("max_step", "separation", "clearance", "max_speed", "max_turn_rate")
-    return Robots(starts, motion=section["motion"], **{key: float(section[key]) for key in limits})
+    return Robots(
+        starts,
+        motion=section["motion"],
+        budget=float(section.get("budget", math.inf)),
+        return_to_start=section["return_to_start"],
+        **{key: float(section[key]) for key in limits},
+    )
 
 
 def _closest_pair(points: Array) -> tuple[int, int, float]:

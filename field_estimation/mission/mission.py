@@ -33,6 +33,7 @@ class Schedule:
 
     steps: int
     period: float
+    target_deviation: float = 0.0
 
     def due(self, step: int) -> float:
         """Return when a step's samples are due."""
@@ -61,6 +62,8 @@ class Robots:
     motion: str
     max_speed: float
     max_turn_rate: float
+    budget: float
+    return_to_start: bool
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -128,6 +131,8 @@ class Mission:
     stations: Stations
     radio: Radio
     model: Model
+    #: The keys of `model` that the file left out. Their values in it are a first guess.
+    unknown: frozenset[str]
     faults: tuple[Fault, ...]
 
     @property

@@ -5,6 +5,7 @@ from typing import Any
 
 from field_estimation.errors import InputError
 from field_estimation.geometry import Array
+from field_estimation.geometry.area import Area
 from field_estimation.mission.schema import mission_schema, validate
 from field_estimation.model.prior import Model
 from field_estimation.model.section import from_section
@@ -15,6 +16,15 @@ def build_model(section: dict[str, Any], origin: Array) -> Model:
     _check_trend(section)
     section.setdefault("mean", 0.0)
     return from_section(section, (float(origin[0]), float(origin[1])))
+
+
+def model_to_fly(
+    document: dict[str, Any], origin: Array, area: Area
+) -> tuple[Model, frozenset[str]]:
+    """Return the model that a fleet starts with, and the keys that it is to learn."""
+    if "model" not in document:
+        raise InputError("model is missing. Add it.")
+    return build_model(document["model"], origin), frozenset()
 
 
 def check_partial(section: Any) -> dict[str, Any]:

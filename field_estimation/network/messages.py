@@ -184,6 +184,7 @@ class Roll(FleetMessage):
     since: int
     stations: tuple[str, ...]
     changes: tuple[int, ...]
+    done: bool
     missed: tuple[str, ...]
 
     def is_whole(self) -> bool:

@@ -14,6 +14,7 @@ from field_estimation.network.messages import (
     FleetMessage,
     Message,
     Progress,
+    Roll,
     Sample,
     Tile,
     Track,
@@ -37,7 +38,7 @@ class Record:
     Positions are in the working frame: add `mission.origin` for the mission file's coordinates.
     """
 
-    hears: Kinds = (Sample, Backlog, Track, Voronoi, Tile, OnboardMap, Progress)
+    hears: Kinds = (Sample, Backlog, Roll, Track, Voronoi, Tile, OnboardMap, Progress)
 
     def __init__(self, mission: Mission, engine: str) -> None:
         """Start with nothing heard."""
@@ -46,6 +47,8 @@ class Record:
         self.dropped: Counter[str] = Counter()
         #: Called once with each sample.
         self.on_sample: Callable[[Sample], None] = lambda sample: None
+        #: Whether the stations have said that the map meets the mission's target.
+        self.target_met = False
         self._order = {name: index for index, name in enumerate(mission.robots.names)}
         self._samples: dict[tuple[int, str], Sample] = {}
         self._tracks: dict[tuple[int, str], Array] = {}
@@ -78,6 +81,8 @@ class Record:
             case Backlog():
                 for sample in message.unpack():
                     self._note(sample)
+            case Roll():
+                self.target_met |= message.done
             case Track():
                 self._tracks[message.step, message.sender] = message.poses
             case Voronoi(round=Voronoi.CELL):

@@ -116,7 +116,10 @@ class Result:
     def warnings(self) -> list[str]:
         """What a user should know about this run, in sentences."""
         warnings, steps = [*self._warnings, *self.posterior.warnings], self.mission.schedule.steps
-        if self.record.last_step < steps:
+        target = self.mission.schedule.target_deviation
+        if target and self.final.map.variance.max() > target**2:
+            warnings.append(f"The map does not meet schedule.target_deviation, {target:g}.")
+        if self.record.last_step < steps and not self.record.target_met:
             warnings.append(f"The samples end at step {self.record.last_step} of {steps}.")
         unsolved = {step for (step, _), a in self.record.agreements.items() if a.residual > _LOOSE}
         if unsolved:
@@ -134,6 +137,7 @@ class Result:
         errors = {"rmse": final.rmse, "coverage": final.coverage} if self.field else {}
         if (onboard := self.onboard_rmse) is not None:
             errors["onboard_rmse"] = onboard
+        target = self.mission.schedule.target_deviation
         model = {**self.mission.document["model"]}
         if self.posterior.noise_variance > model["noise_variance"] * (1 + 1e-9):
             model["noise_variance"] = self.posterior.noise_variance
@@ -147,6 +151,7 @@ class Result:
             "max_variance": float(final.map.variance.max()),
             "score": self.score,
             **errors,
+            **({"target_met": bool(final.map.variance.max() <= target**2)} if target else {}),
             "variance_scale": self.posterior.parameters.variance,
             "rounds_per_step": float(np.mean(list(record.rounds().values()) or [0])),
             "messages": sum(messages for messages, _ in traffic.values()),

@@ -29,7 +29,9 @@ from field_estimation.network.messages import (
     instant,
 )
 from field_estimation.network.screen import LARGEST
+from field_estimation.strategies.detour import step_round
 from field_estimation.strategies.headway import Headway
+from field_estimation.strategies.homing import Homing, all_home
 from field_estimation.strategies.layout import layout_of
 from field_estimation.strategies.logbook import Logbook, rows_of
 from field_estimation.strategies.lookout import SPARE, Lookout
@@ -81,6 +83,9 @@ class Robot(Agent):
         #: Whether the fleet's plans can count on it: it has a reading, and is not stuck.
         self.useful = True
         self._headway = Headway(mission.robots.max_step)
+        self._homing = Homing(mission, mission.robots.starts[self.index])
+        #: Whether the stations have said that the target is met, and the robots were then home.
+        self._done = self._all_home = False
         stations = layout_of(mission).running
         self._lookout, self._logbook = Lookout(name, mission, stations), Logbook(mission, stations)
         self._recovered: Sequence[Sample] = ()
@@ -91,8 +96,10 @@ class Robot(Agent):
         self._recovered = list(samples)
         for sample in samples:
             self._logbook.add(sample)
+        if memo:
+            self._homing.restore(memo.content["homing"])
         if memo and self._lookout.quorum:
-            self._lookout.quorum.restore(memo.content)
+            self._lookout.quorum.restore(memo.content["quorum"])
 
     def choose(self, here: Surroundings) -> Array | Routine[Array]:
         """Return the next waypoint, or several of shape (n, 2).
@@ -117,13 +124,24 @@ class Robot(Agent):
         for step in range(taken + 1, schedule.steps + 1):
             if not (yield from self.await_step(step, schedule.due(step), self.mission.window)):
                 continue
+            if self._is_over(step - 1):
+                return
             if sample := (yield from self._take_sample(step)):
                 here = yield from self._look_round(sample)
-                if step < schedule.steps:
+                self._all_home = all_home(self.mission, {self.name: here.position, **here.others})
+                # Only a robot that has waited for the rolls can act on them in the same step.
+                over = self.mission.robots.keep_apart and self._is_over(step)
+                if step < schedule.steps and not over:
                     choice = self.choose(here)
                     path = (yield from choice) if isinstance(choice, Generator) else choice
                     self._commit(here, np.asarray(path, dtype=float).reshape(-1, 2))
             self.finish_step(step)
+
+    def _is_over(self, step: int) -> bool:
+        """Return whether a step was the last, as the target is met."""
+        self._done |= any(roll.done for roll in self.received(Roll, step).values())
+        self._homing.homeward |= self._done and self.mission.robots.return_to_start
+        return self._done and self._all_home
 
     def _take_sample(self, step: int) -> Routine[Sample | None]:
         """Return the step's sample, unless the base cannot say where it is."""
@@ -134,6 +152,7 @@ class Robot(Agent):
             return None
         self._catch_up(step)
         self._headway.arrive(np.array([taken.x, taken.y]))
+        self._homing.note(taken.track, np.array([taken.x, taken.y]))
         self.send(Track, step, poses=taken.track)
         audience = self._logbook.layout.audience(np.array([taken.x, taken.y]))
         place = {"t": taken.stamp, "x": taken.x, "y": taken.y}
@@ -160,6 +179,7 @@ class Robot(Agent):
         self.useful = bool(np.isfinite(sample.value)) and not self._headway.stuck
         lack = "is stuck" if self._headway.stuck else "has no reading"
         self.trouble = "" if self.useful else f"{self.name} {lack}."
+        self.useful &= not self._homing.is_spent
         own = self._announce_cell(sample, others)
         region = own.safe_region
         if mission.robots.keep_apart:
@@ -168,8 +188,8 @@ class Robot(Agent):
             doing = "keeps to its own cell" if len(region) > 1 else "waits"
             if reason := lookout.verdict.reason:
                 self.trouble = f"{self.name} {doing}, as {reason}."
-            if lookout.quorum:
-                self.publish(Memo(stamp=self.now, robot=self.name, content=lookout.quorum.memo()))
+        memo = {"homing": self._homing.memo(), "quorum": lookout.quorum and lookout.quorum.memo()}
+        self.publish(Memo(stamp=self.now, robot=self.name, content=memo))
         return Surroundings(step, position, sample.value, others, own.neighbours, own.cell, region)
 
     def _announce_cell(self, sample: Sample, others: dict[str, Array]) -> Voronoi:
@@ -193,11 +213,16 @@ class Robot(Agent):
         )
 
     def _commit(self, here: Surroundings, path: Array) -> None:
-        most = self.mission.robots.max_step * (1 - SPARE)
+        homing = self._homing
+        most = min(self.mission.robots.max_step, homing.left) * (1 - SPARE)
         target = path[0] if len(path) and np.isfinite(path[0]).all() else here.position
         if self._headway.stuck:
             target = self._headway.way_out(here.position)
         goal = voronoi.step_towards(here.safe_region, here.position, target, most)
+        leg, way_back = (float(np.hypot(*(goal - at))) for at in (here.position, homing.start))
+        homing.weigh(here.step, leg, way_back)
+        if homing.homeward:
+            goal, path = step_round(here.safe_region, here.position, homing.start, most), NO_POINTS
         self._headway.set_out(here.position, goal)
         self.path = path[1:] if np.isfinite(path).all() else NO_POINTS
         route, (x, y) = np.array([here.position, goal]), here.position.tolist()

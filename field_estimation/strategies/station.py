@@ -17,9 +17,10 @@ import numpy as np
 from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
 from field_estimation.model.parameters import Parameters
-from field_estimation.model.posterior import Posterior
+from field_estimation.model.posterior import Posterior, Prediction
 from field_estimation.network.agent import Agent, Kinds, Routine
 from field_estimation.network.channel import Channel, PeerSilentError
+from field_estimation.network.consensus import maximum
 from field_estimation.network.messages import (
     Backlog,
     Consensus,
@@ -32,6 +33,7 @@ from field_estimation.network.messages import (
 )
 from field_estimation.network.roster import Roster
 from field_estimation.strategies.estimation import Estimate, estimate
+from field_estimation.strategies.homing import all_home
 from field_estimation.strategies.layout import BLOCK, layout_around, layout_of
 from field_estimation.strategies.lookout import has_quorum
 
@@ -56,7 +58,7 @@ class Station(Agent):
         self._samples: dict[tuple[int, str], Sample] = {}
         self._tile = self._tile_points()
         self._roster = Roster(name, self.layout.peers_within(self.index, np.inf))
-        self._since = 0
+        self._since, self._done = 0, False
         self._answered: set[str] = set()
 
     def take_cell(self) -> None:
@@ -75,13 +77,20 @@ class Station(Agent):
                 continue
             agreed = yield from self._call_roll(step)
             self._collect(step)
-            if step < schedule.steps:
+            heard = self.received(Voronoi, step, Voronoi.POSITION)
+            over = self._done and all_home(self.mission, {n: v.position for n, v in heard.items()})
+            if step < schedule.steps and not self._done:
                 yield from self.plan(step)
             if agreed:
                 with contextlib.suppress(PeerSilentError):  # then the last estimate stands
-                    self.estimate = yield from self._estimate(step)
+                    channel = self._channel(step)
+                    self.estimate = yield from self._estimate(channel)
+                    if schedule.target_deviation and not self._done:
+                        self._done = yield from self._meets_target(channel)
             self._publish_tile(step)
             self.finish_step(step)
+            if over:
+                return
 
     def own_robots(self, step: int) -> dict[str, Voronoi]:
         """Return the state of each robot that has asked this station to plan for it."""
@@ -109,12 +118,14 @@ class Station(Agent):
             Roll,
             step,
             since=self._since,
+            done=self._done,
             stations=tuple(roster.changes),
             changes=tuple(roster.changes.values()),
             missed=tuple(robot for robot in expected if robot not in heard),
         )
         rolls = yield from self.listen(Roll, step, 0, due + 2 * mission.window)
         roster.update(rolls)
+        self._done |= any(roll.done for roll in rolls.values())
         self._answered = {peer for peer, roll in rolls.items() if self.name not in roll.down}
         down = ", ".join(sorted(roster.down))
         self.trouble = down and f"{self.name} shares out the ground of {down}."
@@ -139,14 +150,27 @@ class Station(Agent):
         oldest = step - self.layout.remembered / self.mission.schedule.period - 1
         self._samples = {key: sample for key, sample in self._samples.items() if key[0] >= oldest}
 
-    def _estimate(self, step: int) -> Routine[Estimate]:
-        schedule, layout = self.mission.schedule, self.layout
-        samples = self.samples_since(schedule.due(step - BLOCK + 1))
-        channel = Channel(
-            self, step, layout.named(layout.coupled[self.index]), schedule.due(step + 1)
-        )
-        own = samples[layout.owners(samples) == self.index]
-        return (yield from estimate(channel, self.mission.model, layout, own))
+    def _channel(self, step: int) -> Channel:
+        peers = self.layout.named(self.layout.coupled[self.index])
+        return Channel(self, step, peers, self.mission.schedule.due(step + 1))
+
+    def _estimate(self, channel: Channel) -> Routine[Estimate]:
+        samples = self.samples_since(self.mission.schedule.due(channel.step - BLOCK + 1))
+        own = samples[self.layout.owners(samples) == self.index]
+        return (yield from estimate(channel, self.mission.model, self.layout, own))
+
+    def _meets_target(self, channel: Channel) -> Routine[bool]:
+        """Return whether every station's pixels are sure enough. All get the same answer."""
+        pixels = self.mission.grid.points
+        own = self._predict(channel.step, pixels[self.layout.owners(pixels) == self.index])
+        (worst,) = yield from maximum(channel, self.layout.graph, own.variance.max(initial=0.0))
+        return bool(worst <= self.mission.schedule.target_deviation**2)
+
+    def _predict(self, step: int, points: Array) -> Prediction:
+        model, parameters = self.mission.model, self.estimate.parameters
+        x, y, t, values = self.recent_samples(step).T
+        field = Posterior(model, np.column_stack([x, y]), values, t, _parameters=parameters)
+        return field.predict(points, self.mission.schedule.due(step))
 
     def _tile_points(self) -> Array:
         """Return the cell's pixels, of the map's grid or of a coarser one if those are many."""
@@ -157,10 +181,7 @@ class Station(Agent):
 
     def _publish_tile(self, step: int) -> None:
         model, parameters = self.mission.model, self.estimate.parameters
-        samples = self.recent_samples(step)
-        field = Posterior(
-            model, samples[:, :2], samples[:, 3], samples[:, 2], _parameters=parameters
-        ).predict(self._tile, self.mission.schedule.due(step))
+        field = self._predict(step, self._tile)
         trend = np.zeros(3)
         trend[: parameters.basis.size] = parameters.basis.to_plain((0.0, 0.0)) @ parameters.beta
         trend[0] += model.mean

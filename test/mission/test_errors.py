@@ -35,7 +35,6 @@ ERRORS = {
     "schedule.steps=2.5": "schedule.steps must be a whole number",
     "area.polygon=[[0,0],[1,0],[1]]": "area.polygon[2] must be a list of at least 2",
     "area.polygon=[[0,0],[4,2],[4,0],[0,2]]": "area.polygon: it crosses itself at (2, 1). List",
-    "area.polygon=[[0,0],[9,0],[2,3],[0,9]]": "turns inwards at (2, 3). Move that corner",
     "area.polygon=[[0,0],[1e-4,0],[0,1e-4]]": "area.polygon is under a square millimetre",
     "robots.count=": "robots needs count (for random starts) or start",
     "robots={count: 2, start: [[1,1]], max_step: 1}": "robots.start lists 1. Remove one",

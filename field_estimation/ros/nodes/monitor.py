@@ -143,7 +143,7 @@ class Monitor(FleetNode):
 
     def _awaits_tiles(self) -> bool:
         stations = set(self._agents.names) - set(self.mission.robots.names)
-        last = self.mission.schedule.steps
+        last = self._record.last_step
         return any((last, station) not in self._record.agreements for station in stations)
 
     def close(self) -> None:

@@ -1,0 +1,72 @@
+"""Ending a mission: at a target, within a distance budget, and back at the start."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from field_estimation.geometry import Array
+from field_estimation.mission.mission import Mission
+from field_estimation.strategies.layout import layout_of
+
+#: A robot is home within this share of max_step of its start.
+_HOME = 0.05
+#: It allows this many times the length of its way home, and these steps more, for giving way.
+_DETOURS, _SPARE_STEPS = 1.2, 2
+
+
+class Homing:
+    """One robot's distance, and when it must turn back.
+
+    Attributes:
+        driven: How far it has driven, in metres.
+        homeward: Whether it has turned back. It never turns out again.
+    """
+
+    def __init__(self, mission: Mission, start: Array) -> None:
+        """Start with the whole budget."""
+        self._mission, self.start = mission, start
+        self.driven, self.homeward = 0.0, False
+        self._last = start
+
+    @property
+    def left(self) -> float:
+        """How far it may still drive, in metres."""
+        return max(self._mission.robots.budget - self.driven, 0.0)
+
+    @property
+    def is_spent(self) -> bool:
+        """Whether it has done its exploring."""
+        return self.homeward or self.left < _HOME * self._mission.robots.max_step
+
+    def note(self, track: Array, position: Array) -> None:
+        """Add the way by which it came to a sample: rows (t, x, y)."""
+        way = np.vstack([self._last, track[:, 1:], position])
+        self.driven += float(np.hypot(*np.diff(way, axis=0).T).sum())
+        self._last = position
+
+    def weigh(self, step: int, leg: float, way_back: float) -> None:
+        """Turn back unless it could drive a `leg` after this step, and then the `way_back`."""
+        robots, needed = self._mission.robots, _DETOURS * way_back
+        steps = self._mission.schedule.steps - step - 1 - _SPARE_STEPS
+        reach = min(self.left - leg - robots.max_step / 2, steps * robots.max_step)
+        self.homeward |= robots.return_to_start and needed > reach
+
+    def memo(self) -> list[float]:
+        """Return what must outlive a restart."""
+        return [self.driven, self.homeward, *self._last.tolist()]
+
+    def restore(self, memo: list[float]) -> None:
+        """Go on from what `memo` returned."""
+        self.driven, self.homeward, self._last = memo[0], bool(memo[1]), np.array(memo[2:])
+
+
+def all_home(mission: Mission, positions: Mapping[str, Array]) -> bool:
+    """Return whether a fleet that has met its target may end, given the positions heard."""
+    robots = mission.robots
+    if not robots.return_to_start:
+        return True
+    starts = dict(zip(robots.names, robots.starts, strict=True))
+    gaps = [np.hypot(*(place - starts[name])) for name, place in positions.items()]
+    # On a short radio, a robot that is not heard may still be on its way, and need the others.
+    complete = len(gaps) == len(starts) or mission.radio.range >= layout_of(mission).span
+    return complete and max(gaps, default=0.0) <= _HOME * robots.max_step
