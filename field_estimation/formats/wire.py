@@ -55,7 +55,7 @@ def topic_name(kind: type[Message], robot: str) -> str:
 def history_depth(kind: type[Message], steps: int) -> int:
     """Return how many messages an agent keeps: for the run folder's, the whole mission's."""
     if kind is Voronoi:
-        return 3 * min(steps, _PROTOCOL_DEPTH)
+        return 3 * steps
     if kind is Tile:
         return min(steps, _PROTOCOL_DEPTH)
     if kind is Sample or (issubclass(kind, FleetMessage) and kind.telemetry):

@@ -77,6 +77,8 @@ class Monitor(FleetNode):
     def _on_message(self, message: FleetMessage) -> None:
         if not self._record.receive(message):
             return
+        if self._playback:
+            self._playback.poll()  # a loop's first messages must come after its reset
         self._viewing.scene.receive(message)
         self._news = time.monotonic()
         if self.lockstep:
