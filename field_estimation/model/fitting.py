@@ -13,7 +13,7 @@ from field_estimation.geometry import Array
 from field_estimation.model.prior import Model
 from field_estimation.model.samples import coarse_to_fine
 from field_estimation.model.search import LONGEST
-from field_estimation.model.section import from_section, left_out
+from field_estimation.model.section import from_section, left_out, merged
 from field_estimation.model.selection import Selection
 from field_estimation.model.units import Units, finite_samples
 from field_estimation.model.validation import Folds, Validation
@@ -80,7 +80,7 @@ def fit(
             f"The kernel could not be fitted, as {obstacle}. The map's uncertainty rests on a "
             f"guess at {', '.join(left_out(given))}. Set them under model, or sample more widely."
         )
-    section = _merged(units.outward(model), given)
+    section = merged(units.outward(model), given)
     validation = None
     if folds:
         validation = units.validation(folds.validate(from_section(units.inward(section))))
@@ -106,7 +106,7 @@ def _guess(given: Mapping[str, Any]) -> Model:
     """Return a model of the given values, and of middling ones in the fit's units."""
     kernel = {"kernel": "matern32", "length": 0.3}
     guess = {"space": kernel, "variance": 1.0, "noise_variance": 0.1}
-    return from_section(_merged(guess | ({"time": kernel} if "time" in given else {}), given))
+    return from_section(merged(guess | ({"time": kernel} if "time" in given else {}), given))
 
 
 def _estimate(
@@ -150,14 +150,6 @@ def _doubts(validation: Validation) -> list[str]:
         "model."
     )
     return [doubt]
-
-
-def _merged(section: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
-    """Return `section` with every given value in its place."""
-    return dict(section) | {
-        key: {**section.get(key, {}), **value} if isinstance(value, Mapping) else value
-        for key, value in given.items()
-    }
 
 
 def _keys(section: Mapping[str, Any]) -> list[str]:

@@ -29,3 +29,11 @@ def left_out(section: Mapping[str, Any]) -> list[str]:
         for key in ("kernel", "length")
         if key not in section.get(name, {})
     ] + [key for key in ("variance", "noise_variance") if key not in section]
+
+
+def merged(section: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    """Return `section` with every given value in its place."""
+    return dict(section) | {
+        key: {**section.get(key, {}), **value} if isinstance(value, Mapping) else value
+        for key, value in given.items()
+    }

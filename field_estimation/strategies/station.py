@@ -50,6 +50,8 @@ class Station(Agent):
         """Create a station that knows only the mission."""
         super().__init__(name, mission.screen)
         self.mission, self.layout = mission, layout_of(mission)
+        #: What it plans and maps with in this step. It changes as the fleet learns.
+        self.model = mission.model
         self.index = mission.stations.names.index(name)
         prior = np.zeros((0, self.layout.basis.size + 1))
         self.estimate = Estimate(
@@ -62,7 +64,7 @@ class Station(Agent):
         self._answered: set[str] = set()
 
     def take_cell(self) -> None:
-        """Act on `layout` and `index` having changed."""
+        """Act on `layout`, `index` or `model` having changed."""
 
     def plan(self, step: int) -> Routine[None]:
         """Decide where robots go after a step's samples."""
