@@ -12,7 +12,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from field_estimation.geometry import Array, voronoi
+from field_estimation.geometry import Array, polyline, voronoi
+from field_estimation.geometry.routes import free_space
 from field_estimation.mission.mission import Mission
 from field_estimation.network.agent import Agent, Kinds, Routine, Wait
 from field_estimation.network.messages import (
@@ -223,9 +224,17 @@ class Robot(Agent):
         homing.weigh(here.step, leg, way_back)
         if homing.homeward:
             goal, path = step_round(here.safe_region, here.position, homing.start, most), NO_POINTS
+        route = np.array([here.position, goal])
+        if not self.mission.area.is_convex:
+            space = free_space(self.mission.area, self.mission.robots.clearance)
+            route = polyline.cut(
+                space.route(here.position, homing.start if homing.homeward else target), most
+            )
+            route = polyline.cut(route, polyline.within(route, here.safe_region))
+            goal = route[-1]
         self._headway.set_out(here.position, goal)
         self.path = path[1:] if np.isfinite(path).all() else NO_POINTS
-        route, (x, y) = np.array([here.position, goal]), here.position.tolist()
+        x, y = here.position.tolist()
         plan = np.vstack([goal, self.path])
         self.send(Voronoi, here.step, round=Voronoi.COMMIT, x=x, y=y, path=plan, route=route)
         until = self.mission.schedule.due(here.step + 1)

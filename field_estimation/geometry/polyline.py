@@ -1,0 +1,42 @@
+"""Polylines, held as corners of shape (n, 2)."""
+
+import numpy as np
+
+from field_estimation.geometry import Array
+from field_estimation.geometry.walls import Walls
+
+
+def marks(line: Array) -> Array:
+    """Return how far along the line each corner is."""
+    return np.concatenate([[0.0], np.cumsum(np.hypot(*np.diff(line, axis=0).T))])
+
+
+def length(line: Array) -> float:
+    """Return the length of a line."""
+    return float(marks(line)[-1])
+
+
+def along(line: Array, distances: Array | float) -> Array:
+    """Return the points at some distances along a line. Beyond its end, that is its end."""
+    at = marks(line)
+    return np.stack([np.interp(distances, at, column) for column in line.T], axis=-1)
+
+
+def cut(line: Array, most: float) -> Array:
+    """Return the first `most` metres of a line."""
+    at = marks(line)
+    if at[-1] <= most:
+        return line
+    return np.vstack([line[0], line[1:][at[1:] < most], along(line, most)])
+
+
+def within(line: Array, region: Array) -> float:
+    """Return how far a line goes before it leaves a convex region, or goes further out of it."""
+    if len(region) < 3 or not np.ptp(region, axis=0).any():
+        return 0.0
+    depths, at = Walls.of(region).depths(line), marks(line)
+    depths += np.maximum(-depths[0], 0.0) + 1e-11 * np.ptp(region, axis=0).max()
+    for index in np.flatnonzero((depths < 0).any(axis=1))[:1]:
+        before, after = depths[index - 1 : index + 1, depths[index] < 0]
+        return at[index - 1] + np.min(before / (before - after)) * (at[index] - at[index - 1])
+    return float(at[-1])
