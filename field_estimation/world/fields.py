@@ -61,6 +61,10 @@ def true_field(mission: Mission) -> Field:
         positions = np.array([source["position"] for source in section["sources"]], dtype=float)
         intensities = np.array([source["intensity"] for source in section["sources"]], dtype=float)
         return DiffusionField(positions - mission.origin, intensities, section["diffusivity"])
+    if section["kind"] == "samples":
+        from field_estimation.world.past_survey import survey_raster  # slow to import
+
+        return GridField(survey_raster(mission), np.zeros(2))
     field = GridField(read_raster(section["file"], section.get("column")), mission.origin)
     _check_cover(field, mission, section["file"])
     return field
