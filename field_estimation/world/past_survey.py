@@ -8,14 +8,13 @@ from functools import lru_cache
 
 import numpy as np
 import shapely
-from scipy.linalg import cho_solve
 
 from field_estimation.errors import InputError
 from field_estimation.formats.raster import Raster
 from field_estimation.formats.survey import read_survey
 from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
-from field_estimation.model.factor import factorise
+from field_estimation.model.factor import factorise, solve
 from field_estimation.model.fitting import fit
 from field_estimation.model.samples import coarse_to_fine
 
@@ -76,7 +75,7 @@ def _kriged(content: bytes, width: float, height: float) -> tuple[Array, Array, 
     few = slice(_MOST_FITTED)
     model = fit(rows[few, :2], y[few], given={"space": {"kernel": "matern32"}}).model
     L, _ = factorise(model.correlation(rows, rows), model.nugget)
-    of_ones, of_y = cho_solve((L, True), np.column_stack([np.ones(len(y)), y])).T
+    of_ones, of_y = solve(L, np.column_stack([np.ones(len(y)), y])).T
     level = of_y.sum() / of_ones.sum()
     weights = of_y - level * of_ones
     pixel = np.sqrt(width * height / _PIXELS)

@@ -4,11 +4,8 @@ import numpy as np
 
 from field_estimation.mission.mission import Mission, random_stream
 from field_estimation.network.messages import NANOSECONDS, Odometry, Reading
-from field_estimation.world.fields import Field, true_field
+from field_estimation.world.fields import true_field
 from field_estimation.world.random_field import RandomField
-
-#: Where nothing gives the noise, its standard deviation is this share of the field's.
-_NOISE = 0.05
 
 
 class Sensors:
@@ -18,9 +15,7 @@ class Sensors:
         """Draw or read the field."""
         self.field = true_field(mission)
         self._seed = mission.seed
-        variance = mission.document["field"].get("noise_variance")
-        if variance is None:
-            variance = _usual_noise(self.field, mission)
+        variance = mission.document["field"]["noise_variance"]
         if isinstance(self.field, RandomField):
             # Where the field's variance was drawn, the noise keeps its ratio to it.
             variance *= self.field.variance / mission.model.variance
@@ -32,10 +27,3 @@ class Sensors:
         value = self.field(np.array([[pose.x, pose.y]]), pose.stamp)[0]
         value += self._deviation * rng.normal()
         return Reading(stamp=pose.stamp, robot=pose.robot, value=float(value))
-
-
-def _usual_noise(field: Field, mission: Mission) -> float:
-    """Return the model's noise variance, unless that is a guess in units other than the field's."""
-    if isinstance(field, RandomField) or "noise_variance" not in mission.unknown:
-        return mission.model.noise_variance
-    return _NOISE**2 * float(np.var(field(mission.grid.points, mission.schedule.due(1))))
