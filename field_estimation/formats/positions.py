@@ -67,18 +67,17 @@ def look_like_degrees(points: Array) -> bool:
     return bool(far and small <= 90 and large <= 180)
 
 
-def read_points(
-    path: Path, projection: Projection | None = None, columns: Mapping[str, str] | None = None
-) -> Array:
-    """Read places to predict at, in their order and in the frame of a survey with `projection`.
+def read_pairs(
+    path: Path, geographic: bool, columns: Mapping[str, str] | None = None
+) -> tuple[Array, bool]:
+    """Return a table's x and y, or its longitudes and latitudes and True. No row is skipped.
 
-    `columns` are the survey's, and apply if this table has them too. No row is skipped, as the
-    results must line up with the file.
+    `geographic` says which to take from a table that has both.
     """
     table = read_table(Path(path))
     shared = {role: name for role, name in (columns or {}).items() if name.lower() in table.names}
     found = Columns(table, shared)
-    position = found.position(geographic=projection is not None)
+    position = found.position(geographic)
     if position is None:
         raise InputError(
             f"{path}: no columns x and y, or lat and lon, among {', '.join(table.names)}. Rename "
@@ -93,6 +92,18 @@ def read_points(
     if missing.any():
         line = table.lines[int(missing.argmax())]
         raise InputError(f"{path}, line {line}: the position is missing or impossible. Correct it.")
+    return pairs, geographic
+
+
+def read_points(
+    path: Path, projection: Projection | None = None, columns: Mapping[str, str] | None = None
+) -> Array:
+    """Read places to predict at, in their order and in the frame of a survey with `projection`.
+
+    `columns` are the survey's, and apply if this table has them too. No row is skipped, as the
+    results must line up with the file.
+    """
+    pairs, geographic = read_pairs(path, projection is not None, columns)
     if projection is None:
         if geographic:
             raise InputError(f"{path}: the survey has no latitude and longitude. Give x and y.")

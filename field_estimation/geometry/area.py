@@ -20,17 +20,29 @@ class Area:
     shape: shapely.Polygon
 
     @classmethod
-    def from_corners(cls, corners: ArrayLike, holes: Sequence[ArrayLike] = ()) -> "Area":
-        """Build an area from an outline in either direction, closed or not."""
-        points = np.asarray(corners, dtype=float)
-        if len(np.unique(points, axis=0)) < 3 or shapely.MultiPoint(points).convex_hull.area == 0:
-            raise InputError("it encloses no ground. Give three corners that are not in a line.")
-        shape = shapely.Polygon(points, holes)
-        if not shape.is_valid:
-            place = re.findall(r"\[(\S+) (\S+)\]", shapely.is_valid_reason(shape))
-            where = f" at ({place[0][0]}, {place[0][1]})" if place else ""
-            raise InputError(f"it crosses itself{where}. List the corners in order round the edge.")
-        return cls(shape)
+    def from_corners(
+        cls, corners: ArrayLike, holes: Sequence[ArrayLike] = (), degrees: bool = False
+    ) -> "Area":
+        """Build an area from an outline in either direction, closed or not.
+
+        With `degrees`, an error gives its place as a latitude and longitude.
+        """
+        shell = _ring(corners, "it", degrees)
+        inner = [_ring(hole, f"hole {number}", degrees) for number, hole in enumerate(holes, 1)]
+        shape = shapely.Polygon(shell.exterior, [hole.exterior for hole in inner])
+        if shape.is_valid:
+            return cls(shape)
+        for number, hole in enumerate(inner, 1):
+            if not shell.covers(hole):
+                x, y = hole.difference(shell).representative_point().coords[0]
+                raise InputError(
+                    f"hole {number} is outside the outline at {_place(x, y, degrees)}. Move it "
+                    "inside, or make it a notch in the outline."
+                )
+        raise InputError(
+            f"a hole meets another, or the outline,{_flaw(shape, degrees)}. Leave ground between "
+            "them, or draw the two as one."
+        )
 
     @cached_property
     def corners(self) -> Array:
@@ -104,6 +116,38 @@ class Grid:
         image = np.full(self.inside.shape, np.nan)
         image[self.inside] = values
         return image
+
+
+def _ring(corners: ArrayLike, name: str, degrees: bool) -> shapely.Polygon:
+    points = np.asarray(corners, dtype=float)
+    if len(np.unique(points, axis=0)) < 3 or shapely.MultiPoint(points).convex_hull.area == 0:
+        raise InputError(f"{name} encloses no ground. Give three corners that are not in a line.")
+    ring = shapely.Polygon(points)
+    if not ring.is_valid:
+        raise InputError(
+            f"{name} crosses itself{_flaw(ring, degrees)}. List the corners in order round the edge."
+        )
+    return ring
+
+
+def _flaw(shape: shapely.Polygon, degrees: bool) -> str:
+    found = re.search(r"\[(\S+) (\S+)\]", shapely.is_valid_reason(shape))
+    return f" at {_place(float(found[1]), float(found[2]), degrees)}" if found else ""
+
+
+def _place(x: float, y: float, degrees: bool) -> str:
+    return f"lat {y:.7f}, lon {x:.7f}" if degrees else f"({x:.10g}, {y:.10g})"
+
+
+def parts_of(shape: shapely.Geometry) -> tuple[shapely.Polygon, ...]:
+    """Return the polygons in any geometry, the largest first."""
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return tuple(sorted((part for part in parts if part.area > 0), key=lambda part: -part.area))
+
+
+def rings_of(shape: shapely.Polygon) -> list[Array]:
+    """Return the corners of a polygon's outline and then of each hole, with none repeated."""
+    return [shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(shape)]
 
 
 def corners_of(shape: shapely.Polygon) -> Array:

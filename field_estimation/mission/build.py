@@ -8,8 +8,10 @@ import shapely
 
 from field_estimation.errors import InputError
 from field_estimation.geometry import Array, placement
-from field_estimation.geometry.area import Area
+from field_estimation.geometry.area import Area, rings_of
+from field_estimation.geometry.geography import Projection
 from field_estimation.mission.faults import build_faults
+from field_estimation.mission.ground import Ground, build_ground
 from field_estimation.mission.mission import (
     Mission,
     Radio,
@@ -19,6 +21,8 @@ from field_estimation.mission.mission import (
     random_stream,
 )
 from field_estimation.mission.model import model_to_fly
+from field_estimation.mission.places import locate
+from field_estimation.mission.reach import out_of_reach, rooms
 from field_estimation.mission.schema import mission_schema, validate
 from field_estimation.model.kernels import distances
 from field_estimation.model.prior import Model
@@ -28,25 +32,28 @@ FAR = 10_000.0
 MAX_PIXELS = 4_000_000
 #: A ROS stamp counts seconds in 31 bits.
 MAX_SECONDS = 2e9
-#: The kind of field that each key belongs to, and what to add if that kind cannot do without it.
+#: The kinds of field that each key belongs to, and what to add if they cannot do without it.
 _FIELD_KEYS = {
-    "column": ("grid", None),
-    "file": ("grid", "the path of a table of x, y and values"),
-    "sources": ("diffusion", "a list such as [{position: [0.5, 0.5], intensity: 1}]"),
-    "diffusivity": ("diffusion", "a number, in square metres a second"),
+    "column": (("grid", "samples"), None),
+    "file": (("grid", "samples"), "the path of a table of x, y and values"),
+    "sources": (("diffusion",), "a list such as [{position: [0.5, 0.5], intensity: 1}]"),
+    "diffusivity": (("diffusion",), "a number, in square metres a second"),
 }
 
 
 def build_mission(name: str, document: dict[str, Any]) -> Mission:
     """Check a document, fill in its defaults, and return its mission."""
     document = validate(document, mission_schema())
-    origin, area = _area(document["area"])
+    starts = document["robots"].get("start", [])
+    ground = build_ground(document["area"], lambda frame: locate(starts, frame, "robots.start"))
+    document["area"], projection = ground.section, ground.projection
+    origin, area = _area(ground)
     schedule = Schedule(**document["schedule"] | {"period": float(document["schedule"]["period"])})
-    robots = _robots(document, area, origin)
+    robots = _robots(document, area, origin, projection)
     model, unknown = model_to_fly(document, origin, area)
     _fill_field(document.get("field"), model)
     fill_map(document["map"], area)
-    stations = _stations(document["stations"], area, origin)
+    stations = _stations(document["stations"], area, origin, projection)
     mission = Mission(
         name=name,
         document=document,
@@ -59,6 +66,8 @@ def build_mission(name: str, document: dict[str, Any]) -> Mission:
         model=model,
         unknown=unknown,
         faults=build_faults(document["faults"], robots.names, stations.names),
+        projection=projection,
+        notes=ground.notes + out_of_reach(area, robots.clearance, robots.starts, origin),
     )
     _check_whole(mission)
     return mission
@@ -70,17 +79,12 @@ def _local(points: Any, origin: Array) -> Array:
     return np.round(points - origin, 7) if origin.any() else points
 
 
-def _area(section: dict[str, Any]) -> tuple[Array, Area]:
-    low = np.min(np.array(section["polygon"], dtype=float), axis=0)
-    origin = np.floor(low) if np.abs(low).max() > FAR else np.zeros(2)
-    try:
-        Area.from_corners(section["polygon"])  # so that an error gives the user's coordinates
-        area = Area.from_corners(
-            _local(section["polygon"], origin),
-            [_local(hole, origin) for hole in section.get("holes", ())],
-        )
-    except InputError as error:
-        raise InputError(f"area.polygon: {error}") from error
+def _area(ground: Ground) -> tuple[Array, Area]:
+    area, origin = ground.area, np.zeros(2)
+    if np.abs(area.low).max() > FAR:
+        origin = np.floor(area.low)
+        shell, *holes = (_local(ring, origin) for ring in rings_of(area.shape))
+        area = Area.from_corners(shell, holes)
     if area.shape.area < max(1e-6, 1e-6 * area.size.max() ** 2):
         raise InputError(
             "area.polygon is under a square millimetre, or a million times longer than it is wide. "
@@ -101,13 +105,16 @@ def _count(section: dict[str, Any], name: str, listed: str) -> int | None:
     return len(section[listed])
 
 
-def _robots(document: dict[str, Any], area: Area, origin: Array) -> Robots:
+def _robots(
+    document: dict[str, Any], area: Area, origin: Array, projection: Projection | None
+) -> Robots:
     section, period = document["robots"], document["schedule"]["period"]
     section.setdefault("clearance", section["separation"] / 2)
     section.setdefault("max_speed", section["max_step"] / (0.5 * period))
     section.setdefault("max_turn_rate", math.pi / (0.15 * period))
     bounds = area.inset(section["clearance"])
-    if len(bounds) < 3 or shapely.Polygon(bounds).area < 1e-9 * area.shape.area:
+    room = rooms(area, section["clearance"])
+    if len(bounds) < 3 or not room:
         raise InputError(
             f"robots.clearance of {section['clearance']:g} m leaves no room in the area. "
             "Lower it (its default is half of robots.separation)."
@@ -116,11 +123,14 @@ def _robots(document: dict[str, Any], area: Area, origin: Array) -> Robots:
     if count is None:
         raise InputError("robots needs count (for random starts) or start (a list of [x, y]).")
     if "start" in section:
-        starts = _local(section["start"], origin)
+        starts = _local(locate(section["start"], projection, "robots.start"), origin)
         _check_starts(starts, area, section["separation"])
     else:
         rng = random_stream(document["seed"], "starts")
-        starts = placement.scatter(bounds, count, section["separation"], rng)
+        if area.is_convex:
+            starts = placement.scatter(bounds, count, section["separation"], rng)
+        else:
+            starts = placement.scatter_within(room[0], count, section["separation"], rng)
     limits = ("max_step", "separation", "clearance", "max_speed", "max_turn_rate")
     return Robots(
         starts,
@@ -141,9 +151,15 @@ def _closest_pair(points: Array) -> tuple[int, int, float]:
 def _check_starts(starts: Array, area: Area, separation: float) -> None:
     outside = area.distance(starts)
     if outside.max() > 1e-9 * area.size.max():
+        worst = int(np.argmax(outside))
+        if shapely.contains_xy(shapely.Polygon(area.shape.exterior), *starts[worst]):
+            raise InputError(
+                f"robots.start: robot_{worst + 1} is in an obstacle, {outside[worst]:.3g} m from "
+                "free ground. Move it out."
+            )
         raise InputError(
-            f"robots.start: robot_{np.argmax(outside) + 1} is {outside.max():.3g} m outside the "
-            "area. Move it inside."
+            f"robots.start: robot_{worst + 1} is {outside[worst]:.3g} m outside the area. "
+            "Move it inside."
         )
     first, second, gap = _closest_pair(starts)
     if gap < separation * (1 - 1e-9):
@@ -153,11 +169,13 @@ def _check_starts(starts: Array, area: Area, separation: float) -> None:
         )
 
 
-def _stations(section: dict[str, Any], area: Area, origin: Array) -> Stations:
+def _stations(
+    section: dict[str, Any], area: Area, origin: Array, projection: Projection | None
+) -> Stations:
     _count(section, "stations", "positions")
     if "positions" not in section:
         return Stations(placement.spread_evenly(area, section.setdefault("count", 1)))
-    positions = _local(section["positions"], origin)
+    positions = _local(locate(section["positions"], projection, "stations.positions"), origin)
     first, second, gap = _closest_pair(positions)
     if gap < 1e-6 * area.size.max():
         raise InputError(
@@ -169,12 +187,12 @@ def _stations(section: dict[str, Any], area: Area, origin: Array) -> Stations:
 def _fill_field(section: dict[str, Any] | None, model: Model) -> None:
     if section is None:
         return
-    for key, (kind, needed) in _FIELD_KEYS.items():
-        if section["kind"] == kind and needed and key not in section:
+    for key, (kinds, needed) in _FIELD_KEYS.items():
+        if section["kind"] in kinds and needed and key not in section:
             raise InputError(f"field.{key} is missing. Add {needed}.")
-        if section["kind"] != kind and key in section:
+        if section["kind"] not in kinds and key in section:
             raise InputError(
-                f"field.{key} needs field.kind: {kind}. Remove it, or change the kind."
+                f"field.{key} needs field.kind: {' or '.join(kinds)}. Remove it, or change the kind."
             )
     section.setdefault("noise_variance", model.noise_variance)
 
@@ -194,8 +212,9 @@ def _check_whole(mission: Mission) -> None:
         raise InputError(
             f"schedule.steps times schedule.period is over {MAX_SECONDS:g} s. Lower one of them."
         )
+    shape = mission.area.shape
     for name, cell in zip(mission.stations.names, mission.station_cells, strict=True):
-        if len(cell) < 3 or shapely.Polygon(cell).area < 1e-9 * mission.area.shape.area:
+        if len(cell) < 3 or shapely.Polygon(cell).intersection(shape).area < 1e-9 * shape.area:
             raise InputError(
                 f"stations.positions: no part of the area is nearest to {name}. Move it closer."
             )

@@ -13,10 +13,12 @@ MAX_BYTES = 1_000_000
 _PACKAGE = Path(__file__).parents[1]
 #: Two ways to say one thing. Overriding either takes the other away.
 _RIVALS = {
-    "robots.count": "start",
-    "robots.start": "count",
-    "stations.count": "positions",
-    "stations.positions": "count",
+    "area.file": ("polygon", "holes"),
+    "area.polygon": ("file",),
+    "robots.count": ("start",),
+    "robots.start": ("count",),
+    "stations.count": ("positions",),
+    "stations.positions": ("count",),
 }
 
 
@@ -58,17 +60,17 @@ def _exists(path: Path) -> bool:
 
 
 def read_document(path: Path, overrides: Mapping[str, Any]) -> dict[str, Any]:
-    """Return a mission file's content, overridden, with its field file as an absolute path."""
+    """Return a mission file's content, overridden, with its files as absolute paths."""
     document = parse_yaml(read_text(path, MAX_BYTES), str(path))
     if not isinstance(document, dict):
         raise InputError(f"{path}: a mission is a mapping of keys such as area, robots and model.")
-    _resolve_file(document, [path.parent])
+    _resolve_files(document, [path.parent])
     for key, value in overrides.items():
         try:
             override(document, key, value)
         except InputError as error:
             raise InputError(f"{path}: {error}") from error
-    _resolve_file(document, [Path.cwd(), path.parent])
+    _resolve_files(document, [Path.cwd(), path.parent])
     return document
 
 
@@ -99,15 +101,18 @@ def override(document: dict[str, Any], key: str, value: Any) -> None:
         section = section[parent]
     if key == "strategy.name" and section.get("name", "adaptive") != value:
         section.clear()  # one strategy's options mean nothing to another
-    if key in _RIVALS and value is not None:
-        section.pop(_RIVALS[key], None)
+    for rival in _RIVALS.get(key, ()) if value is not None else ():
+        section.pop(rival, None)
     section[last] = value
 
 
-def _resolve_file(document: dict[str, Any], folders: list[Path]) -> None:
-    field = document.get("field")
-    name = field.get("file") if isinstance(field, dict) else None
-    if isinstance(name, str) and name and name != SAMPLE_TERRAIN:
-        options = [folder / _expand(name) for folder in folders]
-        found = next((option.resolve() for option in options if _exists(option)), options[0])
-        document["field"] = {**document["field"], "file": str(found.absolute())}
+def _resolve_files(document: dict[str, Any], folders: list[Path]) -> None:
+    for key in ("area", "field"):
+        section = document.get(key)
+        name = section.get("file") if isinstance(section, dict) else None
+        if isinstance(name, str) and name and name != SAMPLE_TERRAIN:
+            options = [folder / _expand(name) for folder in folders]
+            # A link is not followed: a Nav2 map's image is beside the name that it was given by.
+            found = next((option for option in options if _exists(option)), options[0])
+            whole = found.resolve() if key == "field" and _exists(found) else found.absolute()
+            document[key] = {**document[key], "file": str(whole)}

@@ -12,6 +12,7 @@ import shapely
 
 from field_estimation.geometry import Array, voronoi
 from field_estimation.geometry.area import Area, Grid
+from field_estimation.geometry.geography import Projection
 from field_estimation.mission.faults import Fault
 from field_estimation.model.prior import Model
 from field_estimation.network.messages import instant
@@ -119,7 +120,8 @@ class Radio:
 class Mission:
     """A mission in the fleet's working frame. Add `origin` to get the file's coordinates.
 
-    `document` is the file's content with every default filled in.
+    `document` is the file's content with every default filled in, and the area's corners in place
+    of its file.
     """
 
     name: str
@@ -134,6 +136,10 @@ class Mission:
     #: The keys of `model` that the file left out. Their values in it are a first guess.
     unknown: frozenset[str]
     faults: tuple[Fault, ...]
+    #: Between the working frame and latitude and longitude, if the area is geographic.
+    projection: Projection | None = None
+    #: What the user should know of the area, such as the parts that no robot can reach.
+    notes: tuple[str, ...] = ()
 
     @property
     def seed(self) -> int:
@@ -158,7 +164,9 @@ class Mission:
         """
         shared = ("seed", "schedule", "robots", "stations", "radio", "model", "strategy")
         outline = shapely.get_coordinates(shapely.normalize(self.area.shape)) + self.origin
-        content = [[self.document.get(key) for key in shared], outline.round(4).tolist()]
+        # Degrees are as they were written, but two computers may round their metres differently.
+        area = self.document["area"] if self.projection else outline.round(4).tolist()
+        content = [[self.document.get(key) for key in shared], area]
         # Reading it back makes 1 and 1.0 one number.
         plain = json.loads(json.dumps(content), parse_int=float)
         return zlib.crc32(json.dumps(plain, sort_keys=True).encode())
@@ -181,7 +189,7 @@ class Mission:
 
     @cached_property
     def bounds(self) -> Array:
-        """The convex polygon in which robots keep their clearance."""
+        """The area's convex hull, less the robots' clearance."""
         return self.area.inset(self.robots.clearance)
 
     @cached_property
@@ -191,5 +199,5 @@ class Mission:
 
     @cached_property
     def station_cells(self) -> list[Array]:
-        """The corners of each station's Voronoi cell."""
+        """The corners of each station's Voronoi cell of the area's convex hull."""
         return voronoi.cells(self.area.corners, self.stations.positions)

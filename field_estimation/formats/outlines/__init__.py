@@ -1,0 +1,1 @@
+"""Reading the outline of an area from the files that other tools write."""

@@ -1,0 +1,83 @@
+"""What every reader of an area returns, and the checks that they share."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+
+from field_estimation.errors import InputError
+from field_estimation.geometry import Array
+from field_estimation.geometry.area import Area
+
+#: The most corners that an area may have, with those of its holes.
+MAX_CORNERS = 10_000
+
+
+@dataclass(frozen=True)
+class Outline:
+    """Separate pieces of ground.
+
+    Attributes:
+        parts: Valid polygons, the largest first.
+        geographic: Whether x and y are longitude and latitude, and not metres. Longitudes run on
+            past 180 degrees, so that an area across the antimeridian is in one piece.
+        pixel: The side of a pixel in metres, if the edges are those of pixels.
+        notes: What the user should know of how the file was read.
+    """
+
+    parts: tuple[shapely.Polygon, ...]
+    geographic: bool = False
+    pixel: float = 0.0
+    notes: tuple[str, ...] = ()
+
+
+def polygons_of(
+    listed: Sequence[Sequence[Array]], geographic: bool, name: str = "polygon"
+) -> list[shapely.Polygon]:
+    """Return a checked polygon for each list of rings: its outline, then its holes."""
+    if not listed:
+        raise InputError("it holds no polygon. Draw the area as one, not as lines or points.")
+    if sum(len(ring) for rings in listed for ring in rings) > 2 * MAX_CORNERS:
+        raise InputError(f"it has more than {MAX_CORNERS:,} corners. Simplify the outline.")
+    polygons = []
+    for number, rings in enumerate(listed, 1):
+        try:
+            checked = [_unwrapped(ring, listed[0][0]) if geographic else ring for ring in rings]
+            polygons.append(Area.from_corners(checked[0], checked[1:], geographic).shape)
+        except InputError as error:
+            raise InputError(f"{name} {number}: " * (len(listed) > 1) + str(error)) from error
+    return polygons
+
+
+def _unwrapped(ring: Array, first: Array) -> Array:
+    off = (np.abs(ring) > (360, 90)).any(axis=1)
+    if off.any():
+        longitude, latitude = ring[off.argmax()]
+        raise InputError(
+            f"latitude {latitude:.9g}, longitude {longitude:.9g} is not on the Earth. Check that "
+            "the two are not swapped. Give an outline in metres as WKT or CSV."
+        )
+    return np.asarray(ring - np.round((ring - first[0]) / 360) * (360, 0))
+
+
+def ring_of(corners: Any) -> Array:
+    """Return a list of positions as an array of shape (n, 2), without their heights."""
+    if not isinstance(corners, list) or len(corners) < 3:
+        raise InputError("an outline must be a list of three or more positions. Export it again.")
+    return np.array([pair_of(corner) for corner in corners])
+
+
+def pair_of(position: Any) -> tuple[float, float]:
+    """Return the first two numbers of a position."""
+    if not (isinstance(position, list) and len(position) > 1 and all(map(is_number, position[:2]))):
+        shown = json.dumps(position)[:50]
+        raise InputError(f"{shown} is not a position. Give two numbers, such as [6.06, 51.51].")
+    return float(position[0]), float(position[1])
+
+
+def is_number(value: Any) -> bool:
+    """Return whether a value is a number that could be a coordinate or a length."""
+    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) <= 1e9
