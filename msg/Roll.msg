@@ -12,3 +12,4 @@ string[] stations       # The stations that it knows to have been down
 uint32[] changes        # How often each has gone down or come back, so odd while it is down [count]
 string[] missed         # The robots whose position it did not hear in this step, if the radio spans the site
 bool done               # Whether the map has met the mission's target_deviation
+uint32 model            # A checksum of the model that it holds, which changes as the fleet learns

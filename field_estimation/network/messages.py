@@ -186,6 +186,7 @@ class Roll(FleetMessage):
     changes: tuple[int, ...]
     done: bool
     missed: tuple[str, ...]
+    model: int
 
     def is_whole(self) -> bool:
         """Return whether each station has a count."""
@@ -300,6 +301,11 @@ class Tile(FleetMessage):
     variance_scale: float
     trend: Array
     residual: float
+    kernel: str
+    length: float
+    time_length: float
+    noise_variance: float
+    guessed: bool
 
     def is_whole(self) -> bool:
         """Return whether each point has its values, and the trend its three terms."""

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -25,11 +25,16 @@ from field_estimation.strategies.kdice.messages import OnboardMap
 
 @dataclass(frozen=True)
 class Agreement:
-    """What one station held after one step: its estimate, and the residual that JOR left."""
+    """What one station held after one step: its estimate and model, as on `Tile`."""
 
     variance_scale: float
     trend: Array
     residual: float
+    kernel: str
+    length: float
+    time_length: float
+    noise_variance: float
+    guessed: bool
 
 
 class Record:
@@ -97,9 +102,8 @@ class Record:
             case Tile():
                 if message.step >= self.tiles.get(message.sender, message).step:
                     self.tiles[message.sender] = message
-                self.agreements[message.step, message.sender] = Agreement(
-                    message.variance_scale, message.trend, message.residual
-                )
+                held = (getattr(message, field.name) for field in fields(Agreement))
+                self.agreements[message.step, message.sender] = Agreement(*held)
 
     @property
     def samples(self) -> list[Sample]:

@@ -8,7 +8,10 @@ from typing import Any
 import numpy as np
 
 from field_estimation.geometry.area import Grid
+from field_estimation.mission.model import check_partial
+from field_estimation.model.fitting import Fit, fit
 from field_estimation.model.posterior import Posterior
+from field_estimation.model.prior import Model
 from field_estimation.results import fleet_view
 from field_estimation.results.record import Record
 from field_estimation.results.sheet import FORMAT, Samples, Sheet
@@ -40,12 +43,36 @@ class Result:
         """The truth, where the mission simulates one."""
         return true_field(self.mission) if "field" in self.mission.document else None
 
+    @cached_property
+    def fit(self) -> Fit | None:
+        """What the mission's model leaves out, fitted to all samples as `map` would.
+
+        It ignores what the stations learned, so that every strategy is judged alike.
+        """
+        mission, rows = self.mission, self._rows
+        if not (mission.unknown and np.isfinite(rows[:, 3]).any()):
+            return None
+        given = check_partial(mission.document.get("model"))
+        return fit(rows[:, :2], rows[:, 3], rows[:, 2], given, mission.model.origin)
+
+    @property
+    def model(self) -> Model:
+        """The model of every map here."""
+        return self.fit.model if self.fit else self.mission.model
+
+    @property
+    def target_met(self) -> bool:
+        """Whether the map is as sure as the mission's target asks, and not by a guess."""
+        guessed = self.mission.unknown and not (self.fit and self.fit.validation)
+        target = self.mission.schedule.target_deviation
+        return bool(not guessed and self.final.map.variance.max() <= target**2)
+
     def _posterior_at(self, step: int, most: int | None = None) -> Posterior:
         rows = self._rows[self._rows[:, 4] <= step]
         if most is not None:
             time = self.mission.schedule.due(step)
-            rows = rows[most_telling(self.mission.model, rows[:, :3], time, most)]
-        return Posterior(self.mission.model, rows[:, :2], rows[:, 3], rows[:, 2])
+            rows = rows[most_telling(self.model, rows[:, :3], time, most)]
+        return Posterior(self.model, rows[:, :2], rows[:, 3], rows[:, 2])
 
     @cached_property
     def posterior(self) -> Posterior:
@@ -101,7 +128,7 @@ class Result:
     def score(self) -> float:
         """The conditional variance phi given all samples, averaged over the area and the steps."""
         mission, last = self.mission, self.record.last_step
-        if mission.model.time is None:
+        if self.model.time is None:
             return float(self.final.map.conditional_variance.mean())
         coarse = np.sqrt(mission.area.shape.area / _SCORE_PIXELS)
         points = mission.area.grid(max(mission.grid.resolution, coarse)).points
@@ -115,9 +142,10 @@ class Result:
     @property
     def warnings(self) -> list[str]:
         """What a user should know about this run, in sentences."""
-        warnings, steps = [*self._warnings, *self.posterior.warnings], self.mission.schedule.steps
-        target = self.mission.schedule.target_deviation
-        if target and self.final.map.variance.max() > target**2:
+        warnings = [*self._warnings, *(self.fit.warnings if self.fit else ())]
+        warnings += self.posterior.warnings
+        steps, target = self.mission.schedule.steps, self.mission.schedule.target_deviation
+        if target and not self.target_met:
             warnings.append(f"The map does not meet schedule.target_deviation, {target:g}.")
         if self.record.last_step < steps and not self.record.target_met:
             warnings.append(f"The samples end at step {self.record.last_step} of {steps}.")
@@ -138,8 +166,8 @@ class Result:
         if (onboard := self.onboard_rmse) is not None:
             errors["onboard_rmse"] = onboard
         target = self.mission.schedule.target_deviation
-        model = {**self.mission.document["model"]}
-        if self.posterior.noise_variance > model["noise_variance"] * (1 + 1e-9):
+        model = {**(self.fit.section if self.fit else self.mission.document.get("model", {}))}
+        if self.posterior.noise_variance > self.model.noise_variance * (1 + 1e-9):
             model["noise_variance"] = self.posterior.noise_variance
         return {
             "format": FORMAT,
@@ -151,11 +179,12 @@ class Result:
             "max_variance": float(final.map.variance.max()),
             "score": self.score,
             **errors,
-            **({"target_met": bool(final.map.variance.max() <= target**2)} if target else {}),
+            **({"target_met": self.target_met} if target else {}),
             "variance_scale": self.posterior.parameters.variance,
             "rounds_per_step": float(np.mean(list(record.rounds().values()) or [0])),
             "messages": sum(messages for messages, _ in traffic.values()),
             "bytes": sum(payload for _, payload in traffic.values()),
             "model": model,
+            **({"fitted": self.fit.fitted} if self.fit else {}),
             "warnings": self.warnings,
         }

@@ -18,16 +18,21 @@ NEGLIGIBLE = 1e-3
 #: The fleet's estimate rests on this many of the latest steps (the paper's "recent block"), so that
 #: its cost stops growing.
 BLOCK = 50
+#: Where the length is to be learned, the reach is this share of a cell's width, or this many of the
+#: gaps between samples if that is more. Nearer samples then screen off the rest, at any length.
+_CELL_WIDTHS, _SAMPLE_GAPS = 0.5, 3.0
 
 
 class Layout:
-    """The stations' cells, and the links between them.
+    """The stations' cells, and the links between them. None of it changes as the fleet learns.
 
     Attributes:
+        cells: The ground of each station. In an area that is not convex it may be in pieces.
         reach: How far from a cell a sample still matters to it, in metres.
         memory: How long it does so, in seconds.
         remembered: How long a station keeps a sample, in seconds.
-        coupled: Which pairs of stations hold samples that JOR must treat as correlated.
+        coupled: Which pairs of stations hold samples that JOR must treat as correlated. A fleet
+            that learns its model runs no JOR, and links the cells within reach of each other.
     """
 
     def __init__(self, mission: Mission, down: frozenset[str]) -> None:
@@ -36,15 +41,17 @@ class Layout:
         self.names = tuple(name for name in mission.stations.names if name not in down)
         self.positions = np.array([mission.stations.places[name] for name in self.names])
         corners = voronoi.cells(mission.area.corners, self.positions) if down else None
-        self.cells = np.array([shapely.Polygon(c) for c in corners or mission.station_cells])
+        hulls = np.array([shapely.Polygon(c) for c in corners or mission.station_cells])
+        self.cells = hulls if mission.area.is_convex else _ground(hulls, mission.area.shape)
         self.basis = Basis.around(model.trend, mission.area.corners)
-        self.reach = model.space.range(WEAK)
+        self.reach = _reach(mission)
         self.memory = model.time.range(WEAK) if model.time else np.inf
         self.remembered = max(self.memory, BLOCK * mission.schedule.period)
-        self._gaps = shapely.distance(self.cells[:, None], self.cells)
+        self._gaps = shapely.distance(hulls[:, None], hulls)
         self._gaps = np.maximum(self._gaps, self._gaps.T)
         self._apart = distances(self.positions, self.positions)
-        self.coupled = self._within(model.space.range(NEGLIGIBLE * np.clip(model.nugget, 1e-6, 1)))
+        correlated = model.space.range(NEGLIGIBLE * np.clip(model.nugget, 1e-6, 1))
+        self.coupled = self._within(self.reach if mission.unknown else correlated)
         if down:  # cells have grown, perhaps beyond the radio's range
             self.coupled &= self._apart <= mission.radio.range
 
@@ -111,6 +118,24 @@ class Layout:
     def near(self, index: int, points: Array) -> Array:
         """Return which points are within reach of a station's cell."""
         return shapely.distance(self.cells[index], shapely.points(points[:, :2])) <= self.reach
+
+
+def _reach(mission: Mission) -> float:
+    if "space.length" not in mission.unknown:
+        return mission.model.space.range(WEAK)
+    ground, samples = mission.area.shape.area, mission.schedule.steps * len(mission.robots.names)
+    width, gap = np.sqrt(ground / np.array([len(mission.stations.names), samples]))
+    return float(max(_CELL_WIDTHS * width, _SAMPLE_GAPS * gap))
+
+
+def _ground(hulls: Array, area: shapely.Polygon) -> Array:
+    """Return the part of each convex cell that is in the area, or the cell if there is none."""
+    cells = hulls.copy()
+    for index, overlap in enumerate(shapely.intersection(hulls, area)):
+        # Where a cell only touches a wall, the overlap has lines too.
+        if pieces := [piece for piece in shapely.get_parts(overlap) if piece.area > 0]:
+            cells[index] = shapely.union_all(pieces)
+    return cells
 
 
 def layout_of(mission: Mission, down: frozenset[str] = frozenset()) -> Layout:

@@ -2,7 +2,8 @@
 
 1. collects the samples that matter to its cell, and answers the roll;
 2. plans, if its strategy has stations do that, with the estimate of the step before;
-3. estimates the trend and the variance scale with its peers, while the robots drive;
+3. estimates the trend and the variance scale with its peers, while the robots drive, and learns
+   what the mission's model leaves out;
 4. publishes its cell of the live map.
 
 The rolls of one step settle which stations share the area in the next. A step in which a peer is
@@ -16,6 +17,8 @@ import numpy as np
 
 from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
+from field_estimation.model.kernels import distances
+from field_estimation.model.ladder import Ladder
 from field_estimation.model.parameters import Parameters
 from field_estimation.model.posterior import Posterior, Prediction
 from field_estimation.network.agent import Agent, Kinds, Routine
@@ -35,9 +38,12 @@ from field_estimation.network.roster import Roster
 from field_estimation.strategies.estimation import Estimate, estimate
 from field_estimation.strategies.homing import all_home
 from field_estimation.strategies.layout import BLOCK, layout_around, layout_of
+from field_estimation.strategies.learning import fingerprint, learn
 from field_estimation.strategies.lookout import has_quorum
 
 _TILE_POINTS = 1000
+#: A learned model can end a mission only if it rests on this many degrees of freedom.
+_TRUSTED_DOF = 20
 
 
 class Station(Agent):
@@ -52,6 +58,7 @@ class Station(Agent):
         self.mission, self.layout = mission, layout_of(mission)
         #: What it plans and maps with in this step. It changes as the fleet learns.
         self.model = mission.model
+        self._ladder, self._dof = Ladder(mission.model, mission.unknown), 0
         self.index = mission.stations.names.index(name)
         prior = np.zeros((0, self.layout.basis.size + 1))
         self.estimate = Estimate(
@@ -86,8 +93,8 @@ class Station(Agent):
             if agreed:
                 with contextlib.suppress(PeerSilentError):  # then the last estimate stands
                     channel = self._channel(step)
-                    self.estimate = yield from self._estimate(channel)
-                    if schedule.target_deviation and not self._done:
+                    fresh = yield from self._estimate(channel)
+                    if fresh and schedule.target_deviation and not self._done:
                         self._done = yield from self._meets_target(channel)
             self._publish_tile(step)
             self.finish_step(step)
@@ -100,7 +107,7 @@ class Station(Agent):
         return {name: cell for name, cell in cells.items() if cell.station == self.name}
 
     def among_answered(self, peers: Sequence[str]) -> tuple[str, ...]:
-        """Return those of `peers` that have answered this step's roll, and know of this station."""
+        """Return the `peers` that answered the roll, know of this station, and share its model."""
         return tuple(peer for peer in peers if peer in self._answered)
 
     def _call_roll(self, step: int) -> Routine[bool]:
@@ -121,6 +128,7 @@ class Station(Agent):
             step,
             since=self._since,
             done=self._done,
+            model=fingerprint(self.model),
             stations=tuple(roster.changes),
             changes=tuple(roster.changes.values()),
             missed=tuple(robot for robot in expected if robot not in heard),
@@ -128,7 +136,11 @@ class Station(Agent):
         rolls = yield from self.listen(Roll, step, 0, due + 2 * mission.window)
         roster.update(rolls)
         self._done |= any(roll.done for roll in rolls.values())
-        self._answered = {peer for peer, roll in rolls.items() if self.name not in roll.down}
+        self._answered = {
+            peer
+            for peer, roll in rolls.items()
+            if self.name not in roll.down and roll.model == own.model
+        }
         down = ", ".join(sorted(roster.down))
         self.trouble = down and f"{self.name} shares out the ground of {down}."
         peers = layout.named(layout.coupled[self.index])
@@ -156,20 +168,46 @@ class Station(Agent):
         peers = self.layout.named(self.layout.coupled[self.index])
         return Channel(self, step, peers, self.mission.schedule.due(step + 1))
 
-    def _estimate(self, channel: Channel) -> Routine[Estimate]:
-        samples = self.samples_since(self.mission.schedule.due(channel.step - BLOCK + 1))
-        own = samples[self.layout.owners(samples) == self.index]
-        return (yield from estimate(channel, self.mission.model, self.layout, own))
+    def _estimate(self, channel: Channel) -> Routine[bool]:
+        """Renew `estimate`, and `model` if it is being learned. Return whether the fleet did."""
+        mission, layout = self.mission, self.layout
+        if not mission.unknown:
+            own = self._own_since(mission.schedule.due(channel.step - BLOCK + 1))
+            self.estimate = yield from estimate(channel, self.model, layout, own)
+            return True
+        own = self._own_since(mission.schedule.due(channel.step) - layout.remembered)
+        lesson = yield from learn(channel, layout, self._ladder, own, mission.model, not self._dof)
+        if lesson:
+            self.estimate, self._dof = Estimate(lesson.parameters, np.nan), lesson.dof
+            if lesson.model != self.model:
+                self.model = lesson.model
+                self.take_cell()
+        return lesson is not None
+
+    def _own_since(self, time: float) -> Array:
+        samples = self.samples_since(time)
+        return samples[self.layout.owners(samples) == self.index]
 
     def _meets_target(self, channel: Channel) -> Routine[bool]:
         """Return whether every station's pixels are sure enough. All get the same answer."""
         pixels = self.mission.grid.points
         own = self._predict(channel.step, pixels[self.layout.owners(pixels) == self.index])
-        (worst,) = yield from maximum(channel, self.layout.graph, own.variance.max(initial=0.0))
-        return bool(worst <= self.mission.schedule.target_deviation**2)
+        state = [own.variance.max(initial=0.0), self._doubts_model(channel.step)]
+        worst, doubted = yield from maximum(channel, self.layout.graph, state)
+        return bool(worst <= self.mission.schedule.target_deviation**2 and not doubted)
+
+    def _doubts_model(self, step: int) -> bool:
+        """Return whether the model is learned from too few samples, or too far from the cell.
+
+        A calm corner of the area says that the whole field is calm, and so already mapped.
+        """
+        if not self.mission.unknown:
+            return False
+        gaps = distances(self._tile, self.recent_samples(step)).min(axis=1, initial=np.inf)
+        return self._dof < _TRUSTED_DOF or gaps.max(initial=0.0) > self.mission.model.space.length
 
     def _predict(self, step: int, points: Array) -> Prediction:
-        model, parameters = self.mission.model, self.estimate.parameters
+        model, parameters = self.model, self.estimate.parameters
         x, y, t, values = self.recent_samples(step).T
         field = Posterior(model, np.column_stack([x, y]), values, t, _parameters=parameters)
         return field.predict(points, self.mission.schedule.due(step))
@@ -182,7 +220,7 @@ class Station(Agent):
         return points[self.layout.owners(points) == self.index]
 
     def _publish_tile(self, step: int) -> None:
-        model, parameters = self.mission.model, self.estimate.parameters
+        model, parameters = self.model, self.estimate.parameters
         field = self._predict(step, self._tile)
         trend = np.zeros(3)
         trend[: parameters.basis.size] = parameters.basis.to_plain((0.0, 0.0)) @ parameters.beta
@@ -196,4 +234,9 @@ class Station(Agent):
             variance_scale=parameters.variance,
             trend=trend,
             residual=self.estimate.residual,
+            kernel=model.space.name,
+            length=model.space.length,
+            time_length=model.time.length if model.time else 0.0,
+            noise_variance=model.nugget * parameters.variance,
+            guessed=bool(self.mission.unknown) and not self._dof,
         )
