@@ -109,7 +109,7 @@ class Result:
         return Sheet(
             area=mission.area,
             origin=mission.origin,
-            projection=getattr(mission, "projection", None),
+            projection=mission.projection,
             samples=Samples(rows[:, 4].astype(int), robots, rows[:, 2], rows[:, :2], rows[:, 3]),
             tracks=record.tracks,
             paths=fleet_view.paths(record),
@@ -142,7 +142,7 @@ class Result:
     @property
     def warnings(self) -> list[str]:
         """What a user should know about this run, in sentences."""
-        warnings = [*self._warnings, *(self.fit.warnings if self.fit else ())]
+        warnings = [*self._warnings, *self.mission.notes, *(self.fit.warnings if self.fit else ())]
         warnings += self.posterior.warnings
         steps, target = self.mission.schedule.steps, self.mission.schedule.target_deviation
         if target and not self.target_met:
