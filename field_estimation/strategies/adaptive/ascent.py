@@ -4,6 +4,8 @@ Waypoint i moves by r_i g_i, plus momentum. The rate r_i = s_i / (|g_i| + mean |
 about its own stride s_i, which is cut when the waypoint turns back, and otherwise grows. The path
 is then projected onto the limits in the norm sum |dx_i|^2 / r_i. With that norm, a waypoint that
 has much to gain drags along those that have little, as it does at the constrained optimum.
+
+Among obstacles, the straight line of a leg may be max_step less what its detour last added.
 """
 
 import numpy as np
@@ -17,6 +19,8 @@ GROW, SHRINK, LONGEST = 1.15, 0.8, 3.0
 MOMENTUM = 0.8
 #: How many times a projection passes along the path and back.
 SWEEPS = 4
+#: A move is undone where it leaves a leg, round obstacles, this many times max_step.
+TORN = 1.2
 
 
 class Ascent:
@@ -29,6 +33,7 @@ class Ascent:
         self._longest = LONGEST * stride
         self._last = np.zeros((count, 2))
         self._tensions = [0j] * count
+        self._limits = [space.max_step] * count
 
     def improve(self, path: Array, gradient: Array) -> Array:
         """Return the path after one move along `gradient`, within the limits."""
@@ -38,7 +43,9 @@ class Ascent:
         rates = self._strides / (sizes + sizes.mean() / 2)
         moved = path[1:] + rates[:, None] * gradient + MOMENTUM * self._last
         moved = self._confine(moved)
-        improved = self.feasible(np.vstack([path[0], self._tighten(path[0], moved, rates)]))
+        improved = self._shorten(np.vstack([path[0], self._tighten(path[0], moved, rates)]))
+        if not self._space.free.is_convex:
+            improved = self._round_obstacles(path, improved)
         move = improved[1:] - path[1:]
         turned = np.sum(move * self._last, axis=1) < -1e-9 * self._space.max_step**2
         self._strides *= np.where(turned, SHRINK, GROW)
@@ -47,7 +54,23 @@ class Ascent:
         return improved
 
     def feasible(self, path: Array) -> Array:
-        """Return the path inside the bounds, with each leg in turn cut to max_step."""
+        """Return the path in the free space, with each leg in turn cut to max_step."""
+        if self._space.free.is_convex:
+            return self._shorten(path)
+        return self._space.drivable(np.vstack([path[0], self._confine(path[1:])]))
+
+    def _round_obstacles(self, path: Array, moved: Array) -> Array:
+        """Return `moved`, but for the ends of legs that an obstacle has come between."""
+        most = self._space.max_step
+        moved[1:] = self._space.free.project(moved[1:])
+        lengths = self._space.legs(moved)
+        torn = lengths > TORN * most
+        detours = lengths - np.hypot(*np.diff(moved, axis=0).T)
+        self._limits = np.where(torn, self._limits, np.maximum(most - detours, most / 2)).tolist()
+        undone = np.r_[torn, False] | np.r_[False, torn]
+        return np.where(undone[:, None], path, moved)
+
+    def _shorten(self, path: Array) -> Array:
         most, points = self._space.max_step, [complex(*path[0])]
         for point in _to_complex(self._confine(path[1:])):
             leg = point - points[-1]
@@ -56,7 +79,9 @@ class Ascent:
 
     def _confine(self, waypoints: Array) -> Array:
         first = convex.project(self._safe_region, waypoints[:1])
-        return np.concatenate([first, convex.project(self._space.bounds, waypoints[1:])])
+        if self._space.free.is_convex:
+            return np.concatenate([first, convex.project(self._space.bounds, waypoints[1:])])
+        return self._space.free.project(np.concatenate([first, waypoints[1:]]))
 
     def _tighten(self, position: Array, waypoints: Array, rates: Array) -> Array:
         """Project onto legs of at most max_step, by coordinate ascent on each leg's tension.
@@ -64,14 +89,14 @@ class Ascent:
         The tensions of the last move are the first guess. Plain complex numbers are used because
         the legs must be taken one at a time, where NumPy is many times slower.
         """
-        most, tensions = self._space.max_step, self._tensions
+        limits, tensions = self._limits, self._tensions
         give, points = [0.0, *rates.tolist()], [complex(*position), *_to_complex(waypoints)]
         for leg, tension in enumerate(tensions):
             points[leg] += give[leg] * tension
             points[leg + 1] -= give[leg + 1] * tension
         legs = range(len(tensions))
         for leg in [*reversed(legs), *legs] * SWEEPS:
-            both = give[leg] + give[leg + 1]
+            both, most = give[leg] + give[leg + 1], limits[leg]
             slack = points[leg + 1] - points[leg] + both * tensions[leg]
             tension = slack * (1 - most / abs(slack)) / both if abs(slack) > most else 0j
             points[leg] += give[leg] * (tension - tensions[leg])

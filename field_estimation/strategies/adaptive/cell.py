@@ -4,17 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from field_estimation.geometry import Array, convex
+from field_estimation.geometry import Array
 from field_estimation.geometry.area import Area
+from field_estimation.geometry.routes import free_space
 from field_estimation.mission.mission import Mission
 from field_estimation.model.criterion import Quadrature, VarianceReduction
 from field_estimation.model.parameters import Parameters
+from field_estimation.model.prior import Model
 from field_estimation.strategies.adaptive.leads import first_best
 from field_estimation.strategies.adaptive.paths import half_planes
-from field_estimation.strategies.layout import Layout, layout_of
+from field_estimation.strategies.layout import Layout
 
 _POINTS_PER_REACH = 5.0
-_POINTS_PER_SAMPLE = 8.0
+POINTS_PER_SAMPLE = 8.0
 _FEWEST_POINTS, _MOST_POINTS = 36, 2500
 _MOST_TIMES = 32
 _SPOTS = 30
@@ -30,22 +32,25 @@ class Ground:
         points: Quadrature points, fine enough for the kernel and for the gaps between samples.
         weights: The ground that each stands for, in m^2.
         spots: The places that can be its lead.
+        memory: How long a sample matters to it, in seconds.
     """
 
-    def __init__(self, mission: Mission, layout: Layout, index: int) -> None:
-        """Lay the quadrature over the cell of station `index`."""
-        schedule = mission.schedule
+    def __init__(
+        self, mission: Mission, layout: Layout, index: int, per_sample: float = POINTS_PER_SAMPLE
+    ) -> None:
+        """Lay the quadrature over the part of the area that is in the cell of station `index`."""
+        schedule, self.memory = mission.schedule, layout.memory
         cell, self._reach = Area(layout.cells[index]), layout.reach
+        self._normals, self._offsets = half_planes(cell.corners)
         steps = min(layout.memory / schedule.period + 1, schedule.steps)
         ground_per_sample = mission.area.shape.area / (steps * len(mission.robots.names))
-        spacing = min(
-            layout.reach / _POINTS_PER_REACH, np.sqrt(ground_per_sample / _POINTS_PER_SAMPLE)
-        )
+        spacing = min(layout.reach / _POINTS_PER_REACH, np.sqrt(ground_per_sample / per_sample))
         finest, coarsest = np.sqrt(cell.shape.area / np.array([_MOST_POINTS, _FEWEST_POINTS]))
         self.points, self.weights = cell.quadrature(float(np.clip(spacing, finest, coarsest)))
+        if cell.shape.intersection(mission.area.shape).area == 0:  # it lies in an obstacle
+            self.weights[:] = 0
         spots, _ = cell.quadrature(np.sqrt(cell.shape.area / _SPOTS))
-        self.spots = convex.project(mission.bounds, spots)
-        self._normals, self._offsets = half_planes(cell.corners)
+        self.spots = free_space(mission.area, mission.robots.clearance).project(spots)
 
     def near(self, rows: Array) -> Array:
         """Return which rows (x, y, ...) are within reach of the line of each of the edges."""
@@ -56,18 +61,23 @@ class CellView:
     """The criterion of one cell during one step. Paths come by robot, each from its position on."""
 
     def __init__(
-        self, mission: Mission, ground: Ground, steps: range, past: Array, parameters: Parameters
+        self,
+        mission: Mission,
+        model: Model,
+        ground: Ground,
+        steps: range,
+        past: Array,
+        parameters: Parameters,
     ) -> None:
         """Prepare for waypoints at `steps`, given `past` samples, rows (x, y, t)."""
         self._ground, schedule = ground, mission.schedule
         self._times = schedule.times(steps[0], steps[-1])
         # The variance counts at every step of the mission on which these waypoints bear.
-        bearing = int(min(layout_of(mission).memory / schedule.period, schedule.steps))
+        bearing = int(min(ground.memory / schedule.period, schedule.steps))
         first, last = max(steps[0] - bearing, 1), min(steps[-1] + bearing, schedule.steps)
-        count = min(last - first + 1, _MOST_TIMES) if mission.model.time else 1
+        count = min(last - first + 1, _MOST_TIMES) if model.time else 1
         times = np.linspace(first, last, count) * schedule.period
         quadrature = Quadrature(ground.points, ground.weights, times)
-        model = mission.model
         model = replace(model, noise_variance=max(model.nugget, _LEAST_NUGGET) * model.variance)
         axes, spreads, _ = np.linalg.svd(parameters.spread)
         parameters = replace(parameters, spread=axes * np.minimum(spreads, _WIDEST_SPREAD))

@@ -6,12 +6,14 @@ robot leaves for a lead if it would gain much more in a step, with the journey c
 
     worth x stay / (stay + journey) > MARGIN x (the gain of its own path) / horizon
 
-where the journey is in steps, and the stay is the steps then left, up to one horizon.
+where the journey is in steps, round obstacles, and the stay is the steps then left, up to one
+horizon.
 """
 
 import numpy as np
 
 from field_estimation.geometry import Array
+from field_estimation.strategies.adaptive.paths import PathSpace
 
 #: A lead's worth is that of the best single sample, which a run of samples does not keep up.
 MARGIN = 2.0
@@ -37,12 +39,12 @@ class Leads:
         news, self._news = self._news, []
         return np.array(news).reshape(-1, 3)
 
-    def best(self, path: Array, gain: float, max_step: float, steps_left: int) -> Array | None:
+    def best(self, path: Array, gain: float, space: PathSpace, steps_left: int) -> Array | None:
         """Return the place to leave for, if one beyond the end of `path` beats its `gain`."""
-        if not self._known:
+        if not self._known or steps_left < len(path):
             return None
         rows, horizon = np.array(sorted(self._known)), len(path) - 1
-        journey = np.hypot(*(rows[:, :2] - path[0]).T) / max_step
+        journey = space.free.distances(path[:1], rows[:, :2])[0] / space.max_step
         stay = np.clip(steps_left + 1 - journey, 0, horizon) * (journey > horizon + 1e-6)
         rates = rows[:, 2] * stay / (stay + journey + 1e-300)
         if rates.max() <= MARGIN * max(gain, 0.0) / horizon:

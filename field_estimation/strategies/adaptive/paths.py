@@ -1,22 +1,47 @@
 """Paths for one robot: shape (h + 1, 2), its position and then a waypoint for each step."""
 
-import numpy as np
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+from itertools import pairwise
 
-from field_estimation.geometry import Array, convex
+import numpy as np
+import shapely
+
+from field_estimation.geometry import Array, convex, polyline, voronoi
+from field_estimation.geometry.area import Area, corners_of
+from field_estimation.geometry.routes import FreeSpace, free_space
 from field_estimation.mission.mission import Mission
 
 DIRECTIONS = 8
 #: Where alternatives leave a path, as shares of its length.
 FORKS = (0.0, 0.4, 0.75)
+#: Among obstacles, alternatives go from one landmark to another, and turn by this angle at each.
+_LANDMARKS, _TURN = 24, 2.4
 
 
 class PathSpace:
-    """The paths that the mission's limits allow."""
+    """The paths that the mission's limits allow.
 
-    def __init__(self, mission: Mission) -> None:
-        """Take the limits from the mission."""
-        self.bounds, self.max_step = mission.bounds, mission.robots.max_step
-        self._normals, self._offsets = half_planes(mission.bounds)
+    Attributes:
+        free: Where a waypoint may be.
+        bounds: The corners of a convex polygon round that.
+        max_step: The longest leg, in metres, which makes a robot's budget last to the end.
+    """
+
+    def __init__(self, mission: Mission, claims: Sequence[Array] = ()) -> None:
+        """Take the limits from the mission, and keep clear of silent robots' `claims`."""
+        robots, schedule = mission.robots, mission.schedule
+        self.bounds, self.max_step = mission.bounds, robots.max_step
+        if not (schedule.target_deviation or robots.return_to_start):
+            self.max_step = min(robots.max_step, robots.budget / max(schedule.steps - 1, 1))
+        self.free = free_space(mission.area, robots.clearance)
+        if claims:
+            held = shapely.convex_hull([shapely.multipoints(claim) for claim in claims])
+            barred = shapely.union_all(shapely.buffer(held, robots.separation, quad_segs=2))
+            if (rest := self.free.shape.difference(barred)).area:
+                self.free, self.bounds = FreeSpace(rest), corners_of(rest.convex_hull)
+        self._routes: dict[bytes, Array] = {}
+        self._normals, self._offsets = half_planes(self.bounds)
         self._corner = mission.area.low
         self._lattice = self.max_step * 1e-3 / np.sqrt(3)
 
@@ -30,8 +55,70 @@ class PathSpace:
         snapped[..., 0, :] = paths[..., 0, :]
         return snapped
 
+    def legs(self, path: Array) -> Array:
+        """Return the length of each leg, round any obstacles."""
+        a, b = path[:-1], path[1:]
+        lengths = np.hypot(*(b - a).T)
+        if (bent := ~self.free.sees(a, b)).any():
+            lengths[bent] = self.free.distances(a[bent], b[bent]).diagonal()
+        return lengths
+
+    def way(self, places: Array) -> Array:
+        """Return the shortest polyline through `places` in their order."""
+        seen = self.free.sees(places[:-1], places[1:])
+        pieces = [
+            b[None] if clear else self.free.route(a, b)[1:]
+            for (a, b), clear in zip(pairwise(places), seen, strict=True)
+        ]
+        return np.vstack([places[0], *pieces])
+
+    def drivable(self, path: Array) -> Array:
+        """Return where a robot gets to, if it drives towards each waypoint in turn for a step."""
+        driven, fits = path.copy(), self.legs(path) <= 1.002 * self.max_step
+        for leg, target in enumerate(path[1:]):
+            if not fits[leg] or (driven[leg] != path[leg]).any():
+                driven[leg + 1] = polyline.along(
+                    self.free.route(driven[leg], target), self.max_step
+                )
+        return driven
+
     def rays(self, starts: Array, headings: Array, count: int) -> Array:
-        """Return `count` full steps from each start, bouncing off edges, shape (c, count, 2)."""
+        """Return `count` full steps from each start, turning at edges, shape (c, count, 2)."""
+        if self.free.is_convex or not count:
+            return self._bounce(starts, headings, count)
+        return np.array([self._roam(*ray, count) for ray in zip(starts, headings, strict=True)])
+
+    @cached_property
+    def _landmarks(self) -> dict[FreeSpace, Array]:
+        """Places spread over each part of the free space."""
+        return {
+            part: part.project(
+                Area(part.shape).quadrature((part.shape.area / _LANDMARKS) ** 0.5)[0]
+            )
+            for part in self.free.parts
+        }
+
+    def _roam(self, start: Array, heading: Array, count: int) -> Array:
+        """Return `count` full steps by way of the landmarks that lie most nearly ahead."""
+        marks = self._landmarks[self.free.part_at(start)]
+        here = _nearest(marks, start)
+        pieces, left = [self._route(start, here)], count * self.max_step
+        for angle in np.arctan2(heading[1], heading[0]) + _TURN * np.arange(count):
+            ahead = _nearest(marks, here + left * np.array([np.cos(angle), np.sin(angle)]))
+            pieces.append(self._route(here, ahead))
+            here, left = ahead, left - polyline.length(pieces[-1])
+            if left <= self.max_step:
+                break
+        return polyline.along(np.vstack(pieces), self.max_step * np.arange(1, count + 1))
+
+    def _route(self, a: Array, b: Array) -> Array:
+        if (key := a.tobytes() + b.tobytes()) not in self._routes:
+            if len(self._routes) > 20 * _LANDMARKS**2:
+                self._routes.clear()
+            self._routes[key] = self.free.route(a, b)
+        return self._routes[key]
+
+    def _bounce(self, starts: Array, headings: Array, count: int) -> Array:
         lengths = self.max_step * np.arange(1, count + 1)
         points = (starts[:, None] + lengths[:, None] * headings[:, None]).reshape(-1, 2)
         # Folding a straight line back over the edges that it crosses never lengthens a leg.
@@ -66,6 +153,16 @@ class PathSpace:
             group = slice(index * DIRECTIONS, (index + 1) * DIRECTIONS)
             choices[1:][group, fork + 1 :] = rays[group, : horizon - fork]
         return self.snap(choices)
+
+
+@lru_cache(maxsize=8)
+def space_of(mission: Mission, claims: tuple[bytes, ...] = ()) -> PathSpace:
+    """Return a mission's path space, given the bytes of each claim. It keeps the routes found."""
+    return PathSpace(mission, [np.frombuffer(claim).reshape(-1, 2) for claim in claims])
+
+
+def _nearest(places: Array, point: Array) -> Array:
+    return places[voronoi.nearest(places, point[None])[0]]
 
 
 def half_planes(corners: Array) -> tuple[Array, Array]:

@@ -14,17 +14,18 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from field_estimation.geometry import Array
+from field_estimation.geometry import Array, polyline
 from field_estimation.mission.mission import Mission
 from field_estimation.network.agent import Routine
 from field_estimation.network.channel import Channel
 from field_estimation.network.messages import Plan, Voronoi, Waypoints
 from field_estimation.network.screen import WRONG_LENGTH
 from field_estimation.strategies.adaptive.ascent import Ascent
-from field_estimation.strategies.adaptive.cell import CellView, Ground
+from field_estimation.strategies.adaptive.cell import POINTS_PER_SAMPLE, CellView, Ground
 from field_estimation.strategies.adaptive.leads import Leads, first_best
-from field_estimation.strategies.adaptive.paths import PathSpace
+from field_estimation.strategies.adaptive.paths import space_of
 from field_estimation.strategies.adaptive.robot import planning_deadline
+from field_estimation.strategies.adaptive.survey import plans_to_the_end, survey
 from field_estimation.strategies.detour import step_round
 from field_estimation.strategies.layout import layout_of
 from field_estimation.strategies.station import Station
@@ -37,12 +38,16 @@ KEEP = 0.1
 STRIDE = 0.35
 #: A static map is judged by the gaps left at the end, so it pays to see them from further off.
 STATIC_HORIZON, LONGEST_DRIFTING_HORIZON = 16, 10
+#: A coarser quadrature pays for the length of paths that run to the end.
+SURVEY_POINTS_PER_SAMPLE = 4.0
 _GOLDEN = (5**0.5 - 1) / 2
 _BLANK = {"paths": np.empty((0, 2)), "gains": np.empty(0), "gradients": np.empty((0, 2))}
 
 
 def horizon_of(mission: Mission) -> int:
     """Return how many steps ahead to plan: unless set, as long as a sample stays informative."""
+    if plans_to_the_end(mission):
+        return mission.schedule.steps
     memory = layout_of(mission).memory / mission.schedule.period
     drifting = int(np.clip(memory, 3, LONGEST_DRIFTING_HORIZON))
     return mission.options.get("horizon", drifting if mission.model.time else STATIC_HORIZON)
@@ -70,14 +75,16 @@ class AdaptiveStation(Station):
     def __init__(self, name: str, mission: Mission) -> None:
         """Create a station that knows only the mission."""
         super().__init__(name, mission)
-        self._space = PathSpace(mission)
+        self._space = space_of(mission)
+        self._survey = survey(mission) if plans_to_the_end(mission) else None
         self._number = {robot: index for index, robot in enumerate(mission.robots.names)}
         self._horizon = horizon_of(mission)
         self.take_cell()
 
     def take_cell(self) -> None:
         """Find the peers whose robots could reach the cell within the horizon."""
-        self._ground = Ground(self.mission, self.layout, self.index)
+        per_sample = POINTS_PER_SAMPLE if self._survey is None else SURVEY_POINTS_PER_SAMPLE
+        self._ground = Ground(self.mission, self.layout, self.index, per_sample)
         gap = self.layout.reach + self._horizon * self.mission.robots.max_step
         self._peers = self.layout.peers_within(self.index, gap)
 
@@ -85,14 +92,16 @@ class AdaptiveStation(Station):
         """Plan with the peers, and send each robot of the cell its waypoints."""
         mission = self.mission
         robots = self.own_robots(step)
+        self._space = space_of(mission, self._claims(step))
         draft = self._first_draft(step, robots)
-        stride = STRIDE * min(mission.robots.max_step, self.layout.reach)
+        stride = STRIDE * min(self._space.max_step, self.layout.reach)
         ascents = {
             name: Ascent(self._space, robot.safe_region, draft.length - 1, stride)
             for name, robot in robots.items()
         }
         exchanges = mission.options["exchanges"]
-        turns = min(FIRST_TURNS, TURNS + exchanges) if step == 1 else TURNS
+        pathless = step == 1 and self._survey is None
+        turns = min(FIRST_TURNS, TURNS + exchanges) if pathless else TURNS
         for turn in range(TURNS + exchanges):
             if turn >= TURNS and self.now >= draft.channel.deadline:
                 break  # this cell's gradient alone would draw every path into it
@@ -112,15 +121,27 @@ class AdaptiveStation(Station):
             path = ascents[name].feasible(self._follow_lead(draft, robots[name]))
             self.send(Waypoints, step, round=self._number[name], recipients=(name,), path=path[1:])
 
+    def _claims(self, step: int) -> tuple[bytes, ...]:
+        """Return where silent robots may be, by the latest account. Peers hear the same ones."""
+        cells = self.received(Voronoi, step, Voronoi.CELL)
+        latest = max(sorted(cells), key=lambda name: cells[name].epoch, default=None)
+        if latest is None:
+            return ()
+        claims = zip(cells[latest].absent, cells[latest].claim_list, strict=True)
+        return tuple(claim.tobytes() for name, claim in claims if len(claim) and name not in cells)
+
     def _first_draft(self, step: int, robots: dict[str, Voronoi]) -> _Draft:
         mission, paths = self.mission, {}
         steps = range(step + 1, min(step + self._horizon, mission.schedule.steps) + 1)
         for name, robot in robots.items():
             angle = 2 * np.pi * _GOLDEN * (self._number[name] + 1)
             heading = np.array([np.cos(angle), np.sin(angle)])
-            paths[name] = self._space.carry_on(robot.position, robot.path, len(steps) + 1, heading)
+            rest = robot.path
+            if step == 1 and self._survey is not None:
+                rest = self._survey[self._number[name]]
+            paths[name] = self._space.carry_on(robot.position, rest, len(steps) + 1, heading)
         past = self.recent_samples(step)[:, :3]
-        view = CellView(mission, self._ground, steps, past, self.estimate.parameters)
+        view = CellView(mission, self.model, self._ground, steps, past, self.estimate.parameters)
         channel = Channel(
             self, step, self.among_answered(self._peers), planning_deadline(mission, step)
         )
@@ -181,10 +202,11 @@ class AdaptiveStation(Station):
         """Return the robot's path, or the way to a lead that is better."""
         path, most = draft.paths[robot.sender], self._space.max_step
         left = self.mission.schedule.steps - robot.step
-        place = draft.leads.best(path, draft.gains[robot.sender], most, left)
+        place = draft.leads.best(path, draft.gains[robot.sender], self._space, left)
         if place is None:
             return path
-        first = step_round(robot.safe_region, robot.position, place, most)
+        route = self._space.free.route(robot.position, place)
+        first = step_round(robot.safe_region, robot.position, polyline.along(route, most), most)
         return np.vstack([robot.position, first, np.tile(place, (draft.length - 2, 1))])
 
 
