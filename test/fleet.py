@@ -5,6 +5,7 @@ from itertools import combinations
 import numpy as np
 import shapely
 
+from field_estimation.geometry import polyline
 from field_estimation.local.engine import LocalEngine
 from field_estimation.network.messages import Odometry
 from field_estimation.results.result import Result
@@ -37,11 +38,16 @@ class Run:
         limits, area = self.mission.robots, self.mission.area
         legs = np.linalg.norm(np.diff(self.places(), axis=1), axis=-1)
         assert legs.max(initial=0) <= limits.max_step
-        tracks = self.places(np.unique([pose.stamp for pose in self.said(Odometry)]))
+        times = np.unique([pose.stamp for pose in self.said(Odometry)])
+        tracks = self.places(times)
         for first, second in combinations(tracks, 2):
             relative = shapely.LineString([*(first - second), first[-1] - second[-1]])
             assert relative.distance(shapely.Point(0, 0)) >= limits.separation
-        points = tracks.reshape(-1, 2)
-        assert area.distance(points).max() <= 1e-3 * limits.max_step
-        to_edge = shapely.distance(area.shape.exterior, shapely.points(points))
-        assert to_edge.min() >= limits.clearance - 1e-3 * limits.max_step
+        for track in tracks:
+            line = polyline.shape(track)
+            assert area.shape.buffer(1e-3 * limits.max_step).covers(line)
+            assert area.shape.boundary.distance(line) >= limits.clearance - 1e-3 * limits.max_step
+        moves = np.linalg.norm(np.diff(tracks, axis=1), axis=-1).T
+        steps = np.searchsorted(self.mission.schedule.times(1, self.mission.schedule.steps), times)
+        for step in np.unique(steps):
+            assert moves[steps[1:] == step].sum(axis=0).max() <= 1.001 * limits.max_step

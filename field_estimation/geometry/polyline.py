@@ -1,9 +1,15 @@
 """Polylines, held as corners of shape (n, 2)."""
 
 import numpy as np
+import shapely
 
 from field_estimation.geometry import Array
 from field_estimation.geometry.walls import Walls
+
+
+def shape(line: Array) -> shapely.Geometry:
+    """Return a line as a shape, which is a point if it has no length."""
+    return shapely.LineString(line) if np.ptp(line, axis=0).any() else shapely.Point(line[0])
 
 
 def marks(line: Array) -> Array:

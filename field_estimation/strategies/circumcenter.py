@@ -2,7 +2,7 @@
 
 from field_estimation.geometry import Array
 from field_estimation.geometry.centres import enclosing_circle
-from field_estimation.strategies.flow import FlowRobot, flow_options
+from field_estimation.strategies.flow import NEEDS_CONVEX, FlowRobot, flow_options
 from field_estimation.strategies.strategy import Strategy
 
 
@@ -14,4 +14,4 @@ class CircumcenterRobot(FlowRobot):
         return enclosing_circle(cell)[0]
 
 
-STRATEGY = Strategy(CircumcenterRobot, options=flow_options(gain=1.0))
+STRATEGY = Strategy(CircumcenterRobot, options=flow_options(gain=1.0), needs_convex=NEEDS_CONVEX)

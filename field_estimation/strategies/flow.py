@@ -11,6 +11,8 @@ import numpy as np
 from field_estimation.geometry import Array, convex
 from field_estimation.strategies.robot import Robot, Surroundings
 
+NEEDS_CONVEX = "it heads for the centre of a convex cell, which an obstacle could cover"
+
 
 def flow_options(gain: float) -> dict[str, Any]:
     """Return a flow's options, with the default of `gain`."""

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from field_estimation.geometry import Array
+from field_estimation.geometry import Array, polyline
+from field_estimation.geometry.routes import free_space
 from field_estimation.mission.mission import Mission
 from field_estimation.strategies.layout import layout_of
 
@@ -12,6 +13,9 @@ from field_estimation.strategies.layout import layout_of
 _HOME = 0.05
 #: It allows this many times the length of its way home, and these steps more, for giving way.
 _DETOURS, _SPARE_STEPS = 1.2, 2
+#: Steps more for each robot that starts within a leg of it, and the most such robots that count.
+_STEPS_EACH, _MOST_NEIGHBOURS = 1.5, 6
+_STEPS_A_CORNER = 0.1
 
 
 class Homing:
@@ -27,6 +31,9 @@ class Homing:
         self._mission, self.start = mission, start
         self.driven, self.homeward = 0.0, False
         self._last = start
+        robots = mission.robots
+        near = np.hypot(*(robots.starts - start).T) < robots.max_step + robots.separation
+        self._neighbours = min(int(near.sum()) - 1, _MOST_NEIGHBOURS) * robots.keep_apart
 
     @property
     def left(self) -> float:
@@ -34,9 +41,14 @@ class Homing:
         return max(self._mission.robots.budget - self.driven, 0.0)
 
     @property
+    def is_empty(self) -> bool:
+        """Whether its budget is used up."""
+        return self.left < _HOME * self._mission.robots.max_step
+
+    @property
     def is_spent(self) -> bool:
         """Whether it has done its exploring."""
-        return self.homeward or self.left < _HOME * self._mission.robots.max_step
+        return self.homeward or self.is_empty
 
     def note(self, track: Array, position: Array) -> None:
         """Add the way by which it came to a sample: rows (t, x, y)."""
@@ -44,12 +56,18 @@ class Homing:
         self.driven += float(np.hypot(*np.diff(way, axis=0).T).sum())
         self._last = position
 
-    def weigh(self, step: int, leg: float, way_back: float) -> None:
-        """Turn back unless it could drive a `leg` after this step, and then the `way_back`."""
-        robots, needed = self._mission.robots, _DETOURS * way_back
-        steps = self._mission.schedule.steps - step - 1 - _SPARE_STEPS
-        reach = min(self.left - leg - robots.max_step / 2, steps * robots.max_step)
-        self.homeward |= robots.return_to_start and needed > reach
+    def weigh(self, step: int, leg: Array) -> None:
+        """Turn back unless it could drive a `leg` after this step, and then the route home."""
+        mission, robots = self._mission, self._mission.robots
+        if not robots.return_to_start:
+            return
+        way_back = free_space(mission.area, robots.clearance).route(leg[-1], self.start)
+        steps = mission.schedule.steps - step - 1 - _SPARE_STEPS - _STEPS_EACH * self._neighbours
+        # A unicycle loses time at each corner.
+        steps -= (robots.motion != "ideal") * _STEPS_A_CORNER * (len(way_back) - 2)
+        spare = robots.max_step / 2 + self._neighbours * robots.separation
+        reach = min(self.left - polyline.length(leg) - spare, steps * robots.max_step)
+        self.homeward |= _DETOURS * polyline.length(way_back) > reach
 
     def memo(self) -> list[float]:
         """Return what must outlive a restart."""

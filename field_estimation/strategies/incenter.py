@@ -2,7 +2,7 @@
 
 from field_estimation.geometry import Array
 from field_estimation.geometry.incentre import inscribed_circle
-from field_estimation.strategies.flow import FlowRobot, flow_options
+from field_estimation.strategies.flow import NEEDS_CONVEX, FlowRobot, flow_options
 from field_estimation.strategies.strategy import Strategy
 
 
@@ -15,4 +15,4 @@ class IncenterRobot(FlowRobot):
 
 
 # An incentre jumps from end to end of a cell as two edges pass parallel, so steps are damped.
-STRATEGY = Strategy(IncenterRobot, options=flow_options(gain=0.5))
+STRATEGY = Strategy(IncenterRobot, options=flow_options(gain=0.5), needs_convex=NEEDS_CONVEX)

@@ -15,14 +15,16 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from field_estimation.geometry import Array, voronoi
+from field_estimation.geometry.routes import free_space
 from field_estimation.mission.mission import Mission
 from field_estimation.model.criterion import Quadrature, VarianceReduction
 from field_estimation.model.parameters import Parameters
 from field_estimation.model.trend import Basis
-from field_estimation.strategies.detour import step_round
+from field_estimation.strategies.detour import follow, step_round
 from field_estimation.strategies.lanes import patterns, tracks_of
 from field_estimation.strategies.robot import Robot, Surroundings
 from field_estimation.strategies.strategy import Strategy
+from field_estimation.strategies.tours import timetables
 
 #: How many patterns are scored exactly, and how many of those are then rehearsed.
 _SHORTLIST, _REHEARSALS = 24, 8
@@ -41,6 +43,8 @@ class LawnmowerRobot(Robot):
     def choose(self, here: Surroundings) -> Array:
         """Return the next waypoint."""
         target = self._places[here.step]
+        if not self.mission.area.is_convex:
+            return target
         return step_round(here.safe_region, here.position, target, self.mission.robots.max_step)
 
 
@@ -50,8 +54,11 @@ def timetable(mission: Mission) -> Array:
     rough = _rough_cost(mission)
     few = len(mission.robots.names) * mission.schedule.steps <= _MOST_EXACT
     cost = _exact_cost(mission) if few else rough
-    tables = sorted((tracks_of(mission, pattern) for pattern in patterns(mission)), key=rough)
-    tables = sorted(tables[:_SHORTLIST], key=cost)
+    if mission.area.is_convex:
+        tables = [tracks_of(mission, pattern) for pattern in patterns(mission)]
+    else:
+        tables = list(timetables(mission))
+    tables = sorted(sorted(tables, key=rough)[:_SHORTLIST], key=cost)
     return min(tables[:_REHEARSALS], key=lambda table: cost(_rehearse(mission, table)))
 
 
@@ -60,11 +67,17 @@ def _rehearse(mission: Mission, table: Array) -> Array:
     limits, places = mission.robots, table.copy()
     if limits.separation == 0:
         return table
+    space = free_space(mission.area, limits.clearance)
     for step in range(1, mission.schedule.steps):
         now = places[:, step - 1]
         for robot, position in enumerate(now):
             region = voronoi.safe_region(mission.bounds, position, now, limits.separation)
-            places[robot, step] = step_round(region, position, table[robot, step], limits.max_step)
+            target, most = table[robot, step], limits.max_step
+            if mission.area.is_convex:
+                places[robot, step] = step_round(region, position, target, most)
+            else:
+                way = space.route(position, target)
+                places[robot, step] = follow(space, region, way, most, [])[-1]
     return places
 
 

@@ -5,7 +5,7 @@ range silence is normal. Then a robot that is not heard is taken to be on the la
 announced, or out of range, and a robot that hears nobody at all waits.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -24,6 +24,7 @@ class Lookout:
     """One robot's knowledge of where the others may be.
 
     Attributes:
+        gap: The distance that it keeps from other robots: the separation, and some to spare.
         verdict: Whether it was free to drive at the latest step, and if not, why.
     """
 
@@ -31,8 +32,8 @@ class Lookout:
         """Start with every robot at its start."""
         self._mission, self._stations, limits = mission, stations, mission.robots
         spare = SPARE if limits.motion == "ideal" else 2 * drive.DRIFT
-        self._gap = limits.separation + spare * limits.max_step
-        self.quorum = Quorum(name, mission, stations, self._gap) if has_quorum(mission) else None
+        self.gap = limits.separation + spare * limits.max_step
+        self.quorum = Quorum(name, mission, stations, self.gap) if has_quorum(mission) else None
         self.verdict = Verdict(free=True)
         starts = zip(limits.names, limits.starts[:, None], strict=True)
         self._legs = {other: start for other, start in starts if other != name}
@@ -54,15 +55,22 @@ class Lookout:
             return self._among_legs(position)
         if len(self.verdict.fence):
             return self.verdict.fence
-        region = voronoi.safe_region(bounds, position, _stack(others), self._gap)
-        return voronoi.clear_of(region, position, self.quorum.unheard_claims(others), self._gap)
+        region = voronoi.safe_region(bounds, position, _stack(others), self.gap)
+        return voronoi.clear_of(region, position, self.quorum.unheard_claims(others), self.gap)
+
+    def claims(self, heard: Iterable[str]) -> list[Array]:
+        """Return the corners of where each robot that is not in `heard` may be."""
+        if self.quorum:
+            return self.quorum.unheard_claims(heard)
+        unheard = sorted(self._legs.keys() - set(heard)) * self._mission.robots.keep_apart
+        return [self._legs[other] for other in unheard]
 
     def _among_legs(self, position: Array) -> Array:
         # A robot that went unheard may yet be alive anywhere on its leg, so it gets bisectors.
         sites = list(self._legs.values())
         sites += [convex.nearest_on_segments(p[:-1], p[1:], position) for p in sites if len(p) > 1]
         places = np.unique(np.vstack(sites), axis=0)
-        return voronoi.safe_region(self._mission.bounds, position, places, self._gap)
+        return voronoi.safe_region(self._mission.bounds, position, places, self.gap)
 
     def settle(
         self, own: Voronoi, cells: Mapping[str, Voronoi], rolls: Mapping[str, Roll]
@@ -78,9 +86,9 @@ class Lookout:
         if not self.verdict.free:
             return self.verdict.fence if len(self.verdict.fence) else position[None]
         if late := {other: cells[other].position for other in cells.keys() & set(own.missed)}:
-            region = voronoi.safe_region(region, position, _stack(late), self._gap)
+            region = voronoi.safe_region(region, position, _stack(late), self.gap)
         if self.quorum:
-            region = voronoi.clear_of(region, position, self.quorum.claims.values(), self._gap)
+            region = voronoi.clear_of(region, position, self.quorum.claims.values(), self.gap)
             self.quorum.confine_to(region)
         return region
 

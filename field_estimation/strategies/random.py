@@ -3,6 +3,7 @@
 import numpy as np
 
 from field_estimation.geometry import Array, convex
+from field_estimation.geometry.routes import free_space
 from field_estimation.mission.mission import random_stream
 from field_estimation.strategies.robot import Robot, Surroundings
 from field_estimation.strategies.strategy import Strategy
@@ -20,6 +21,9 @@ class RandomRobot(Robot):
         steps = self.mission.robots.max_step * np.column_stack([np.cos(angles), np.sin(angles)])
         targets = here.position + steps
         free = np.all(convex.project(here.safe_region, targets) == targets, axis=1)
+        space = free_space(self.mission.area, self.mission.robots.clearance)
+        if not space.is_convex:
+            free &= space.sees(space.project(here.position), targets)
         return targets[np.argmax(free)]
 
 

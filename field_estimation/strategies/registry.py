@@ -66,6 +66,11 @@ def load_mission(mission: str | Path, overrides: Mapping[str, Any] | None = None
 
 def _with_strategy(mission: Mission) -> Mission:
     strategy = find_strategy(mission.strategy)
+    if strategy.needs_convex and not mission.area.is_convex:
+        raise InputError(
+            f"strategy {mission.strategy} needs a convex area with no holes, because "
+            f"{strategy.needs_convex}. Use adaptive, lawnmower or random, or a convex part of it."
+        )
     keys = {"name": {}, **strategy.options}
     schema = {"additionalProperties": False, "properties": keys}
     options = validate(mission.options, schema, ("strategy",))

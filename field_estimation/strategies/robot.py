@@ -3,7 +3,7 @@
 1. stops, takes its sample, and announces its position;
 2. listens for other robots, and announces its Voronoi cell and the safe region inside it;
 3. hears who agrees, and so learns whether it may drive (see `lookout` and `quorum`);
-4. gets a path from its strategy, and cuts the first leg to the safe region and to max_step;
+4. gets a path from its strategy, and finds a leg towards its first waypoint (see `navigator`);
 5. announces that leg, and only then drives it.
 """
 
@@ -12,8 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from field_estimation.geometry import Array, polyline, voronoi
-from field_estimation.geometry.routes import free_space
+from field_estimation.geometry import Array, voronoi
 from field_estimation.mission.mission import Mission
 from field_estimation.network.agent import Agent, Kinds, Routine, Wait
 from field_estimation.network.messages import (
@@ -30,12 +29,13 @@ from field_estimation.network.messages import (
     instant,
 )
 from field_estimation.network.screen import LARGEST
-from field_estimation.strategies.detour import step_round
+from field_estimation.strategies import drive
 from field_estimation.strategies.headway import Headway
 from field_estimation.strategies.homing import Homing, all_home
 from field_estimation.strategies.layout import layout_of
 from field_estimation.strategies.logbook import Logbook, rows_of
 from field_estimation.strategies.lookout import SPARE, Lookout
+from field_estimation.strategies.navigator import Navigator
 
 NO_POINTS = np.empty((0, 2))
 
@@ -51,7 +51,7 @@ class Surroundings:
         others: The position of each robot that it heard in this step.
         neighbours: Those whose cells border its own.
         cell: The corners of its Voronoi cell among the robots that it heard.
-        safe_region: The corners of the part of the area that it may drive in.
+        safe_region: The corners of the convex region that it may drive in, obstacles aside.
     """
 
     step: int
@@ -89,6 +89,9 @@ class Robot(Agent):
         self._done = self._all_home = False
         stations = layout_of(mission).running
         self._lookout, self._logbook = Lookout(name, mission, stations), Logbook(mission, stations)
+        self._navigator = Navigator(name, mission, self._lookout.gap)
+        #: The way that it last drove, in radians, if it knows.
+        self._heading: float | None = None
         self._recovered: Sequence[Sample] = ()
         self._last: Sample | None = None
 
@@ -154,6 +157,7 @@ class Robot(Agent):
         self._catch_up(step)
         self._headway.arrive(np.array([taken.x, taken.y]))
         self._homing.note(taken.track, np.array([taken.x, taken.y]))
+        self._heading = drive.last_heading(taken.track, self.mission.robots)
         self.send(Track, step, poses=taken.track)
         audience = self._logbook.layout.audience(np.array([taken.x, taken.y]))
         place = {"t": taken.stamp, "x": taken.x, "y": taken.y}
@@ -173,9 +177,14 @@ class Robot(Agent):
     def _look_round(self, sample: Sample) -> Routine[Surroundings]:
         mission, step, position = self.mission, sample.step, np.array([sample.x, sample.y])
         due, lookout = mission.schedule.due(step), self._lookout
-        self.send(Voronoi, step, round=Voronoi.POSITION, x=sample.x, y=sample.y)
+        can_move = lookout.verdict.free and not (self._headway.stuck or self._homing.is_empty)
+        request = self._navigator.request(position, can_move)
+        said = self.send(
+            Voronoi, step, round=Voronoi.POSITION, x=sample.x, y=sample.y, path=request
+        )
         heard = yield from self.listen(Voronoi, step, Voronoi.POSITION, due + mission.window)
         lookout.note(heard)
+        self._navigator.note({**heard, self.name: said})
         others = {other: state.position for other, state in heard.items()}
         self.useful = bool(np.isfinite(sample.value)) and not self._headway.stuck
         lack = "is stuck" if self._headway.stuck else "has no reading"
@@ -214,30 +223,26 @@ class Robot(Agent):
         )
 
     def _commit(self, here: Surroundings, path: Array) -> None:
-        homing = self._homing
+        homing, navigator = self._homing, self._navigator
         most = min(self.mission.robots.max_step, homing.left) * (1 - SPARE)
         target = path[0] if len(path) and np.isfinite(path[0]).all() else here.position
         if self._headway.stuck:
             target = self._headway.way_out(here.position)
-        goal = voronoi.step_towards(here.safe_region, here.position, target, most)
-        leg, way_back = (float(np.hypot(*(goal - at))) for at in (here.position, homing.start))
-        homing.weigh(here.step, leg, way_back)
+        claims = self._lookout.claims(here.others)
+        if not homing.homeward:
+            route = navigator.leg(here.safe_region, target, most, claims, direct=True)
+            homing.weigh(here.step, route)
         if homing.homeward:
-            goal, path = step_round(here.safe_region, here.position, homing.start, most), NO_POINTS
-        route = np.array([here.position, goal])
-        if not self.mission.area.is_convex:
-            space = free_space(self.mission.area, self.mission.robots.clearance)
-            route = polyline.cut(
-                space.route(here.position, homing.start if homing.homeward else target), most
-            )
-            route = polyline.cut(route, polyline.within(route, here.safe_region))
-            goal = route[-1]
+            route = navigator.leg(here.safe_region, homing.start, most, claims, direct=False)
+            path = NO_POINTS
+        until = self.mission.schedule.due(here.step + 1)
+        route = drive.in_time(route, self._heading, until - self.now, self.mission)
+        goal = route[-1]
         self._headway.set_out(here.position, goal)
         self.path = path[1:] if np.isfinite(path).all() else NO_POINTS
         x, y = here.position.tolist()
         plan = np.vstack([goal, self.path])
         self.send(Voronoi, here.step, round=Voronoi.COMMIT, x=x, y=y, path=plan, route=route)
-        until = self.mission.schedule.due(here.step + 1)
         self.publish(
             Leg(
                 stamp=self.now,

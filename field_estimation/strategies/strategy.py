@@ -20,6 +20,7 @@ class Strategy:
         options: The JSON Schema of each key of the mission's `strategy` section.
         least_range: The radio range that it needs beyond what every fleet does, in metres.
         prepare: Returns the mission as the strategy will run it, or raises `InputError`.
+        needs_convex: Why it cannot work in an area that is not convex, or "" if it can.
     """
 
     robot: Callable[[str, Mission], Robot]
@@ -28,3 +29,4 @@ class Strategy:
     options: dict[str, Any] = field(default_factory=dict)
     least_range: Callable[[Mission], float] = lambda mission: 0.0
     prepare: Callable[[Mission], Mission] = lambda mission: mission
+    needs_convex: str = ""

@@ -27,16 +27,17 @@ class SimulatedBase:
         self._pose: Odometry | None = None
         self._reading: Reading | None = None
         self._leg: Leg | None = None
+        self._corners = np.empty((0, 2))
         self._track: list[tuple[float, float, float]] = []
 
     def handle(self, message: Message) -> list[Message]:
         """Return commands for the vehicle, and last a measurement, if one is complete."""
         match message:
             case Leg() if self._mission.robots.motion == "ideal":
-                x, y = message.route[-1].tolist()
-                return [Goal(stamp=message.stamp, robot=self._robot, x=x, y=y)]
+                corners = message.route[1:].tolist()
+                return [Goal(stamp=message.stamp, robot=self._robot, x=x, y=y) for x, y in corners]
             case Leg():
-                self._leg = message
+                self._leg, self._corners = message, message.route[1:]
                 return self._steer(message.stamp)
             case Odometry():
                 self._pose = message
@@ -52,8 +53,9 @@ class SimulatedBase:
         speed = turn_rate = 0.0
         if now < self._leg.until:
             tick = self._mission.schedule.period / CONTROL_TICKS
-            goal = self._leg.route[-1]
-            speed, turn_rate = drive.steer(self._pose, goal, self._mission.robots, tick)
+            limits = self._mission.robots
+            self._corners = drive.corners_ahead(self._pose, self._corners, limits)
+            speed, turn_rate = drive.steer(self._pose, self._corners[0], limits, tick)
         if speed == turn_rate == 0:
             self._leg = None
         return [Velocity(stamp=now, robot=self._robot, speed=speed, turn_rate=turn_rate)]

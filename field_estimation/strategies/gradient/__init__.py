@@ -92,4 +92,5 @@ STRATEGY = Strategy(
     },
     least_range=_least_range,
     prepare=_prepare,
+    needs_convex="its descent projects each step onto a convex region",
 )

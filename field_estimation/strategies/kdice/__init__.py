@@ -11,6 +11,7 @@ from field_estimation.strategies.strategy import Strategy
 STRATEGY = Strategy(
     KdiceRobot,
     prepare=prepare,
+    needs_convex="it heads for the centroid of a convex cell, and keeps links on straight legs",
     options={
         "mu": {
             "description": "ADMM's step size. More trusts a robot's own reading over its peers.",

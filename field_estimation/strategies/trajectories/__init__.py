@@ -5,6 +5,7 @@ from field_estimation.strategies.trajectories.robot import TrajectoriesRobot
 
 STRATEGY = Strategy(
     TrajectoriesRobot,
+    needs_convex="it plans straight legs between the centres of convex cells",
     options={
         "iterations": {
             "description": "Iterations of a new plan. One that only carries on gets a tenth.",
