@@ -4,6 +4,8 @@ Each robot stands at its start. It has best-effort `odom` from its own zero, tak
 alone on `cmd_vel`, acts on it one tick late, never lets it lapse, and has a `temperature` topic.
 Its wheels slip and it pulls to the left. Its odometry sees most of that, and so drifts a little.
 With --nav2 it has `tf`, `tf_static` and a plain server of `navigate_to_pose` instead.
+With --gps it also has `imu`, which is `DECLINATION` out, and `fix` once a second, in which metres
+count from `HOME`. Every third message has no fix, and so has each while the file LOG.tunnel exists.
 
 It owns /clock, and waits for each tick's commands, so a busy computer only makes a run longer.
 With --wall it runs by the computer's clock instead, and a command lapses after half a second.
@@ -23,10 +25,16 @@ import yaml
 #: Seconds. The control rate to go with it is 8.
 TICK = 0.125
 DRIFT = 0.002
+#: Degrees of latitude and longitude, the metres in a degree of each there on WGS 84, and radians.
+HOME, DEGREE, DECLINATION = (45.0, 7.0), (111_131.78, 78_846.84), 0.3
 
 
 def temperature(x, y):
     return 20 + x + 2 * y
+
+
+def degrees(x, y):
+    return HOME[0] + y / DEGREE[0], HOME[1] + x / DEGREE[1]
 
 
 class Base:
@@ -65,6 +73,32 @@ class Base:
         _fill(odometry.pose.pose.position, odometry.pose.pose.orientation, self.odom)
         self.poses.publish(odometry)
         self.readings.publish(reading)
+
+
+class OutdoorBase(Base):
+    tunnel, ticks = None, 0
+
+    def __init__(self, node, name, start, heading):
+        from rclpy.qos import qos_profile_sensor_data as sensor
+        from sensor_msgs.msg import Imu, NavSatFix
+
+        super().__init__(node, name, start, heading)
+        self.fixes = node.create_publisher(NavSatFix, f"{name}/fix", sensor)
+        self.headings = node.create_publisher(Imu, f"{name}/imu", sensor)
+
+    def publish(self, stamp):
+        super().publish(stamp)
+        fix, imu, yaw = self.fixes.msg_type(), self.headings.msg_type(), self.true[2] + DECLINATION
+        fix.header.stamp = imu.header.stamp = stamp
+        imu.orientation.z, imu.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
+        self.headings.publish(imu)
+        self.ticks += 1
+        if self.ticks % 8 == 0:
+            lost = self.ticks % 3 == 0 or self.tunnel.exists()
+            fix.status.status = -1 if lost else 2
+            fix.latitude, fix.longitude = degrees(self.true[0] + 50 * lost, self.true[1])
+            fix.position_covariance[0] = fix.position_covariance[4] = 1e-4
+            self.fixes.publish(fix)
 
 
 class NavigatingBase(Base):
@@ -144,6 +178,12 @@ def main(mission, log, *words):
     executor.add_node(node)
     starts = yaml.safe_load(Path(mission).read_text())["robots"]["start"]
     kind, bases = NavigatingBase if "--nav2" in words else Base, {}
+    if "--gps" in words:
+        kind, OutdoorBase.tunnel = OutdoorBase, Path(f"{log}.tunnel")
+        starts = [
+            [(start["lon"] - HOME[1]) * DEGREE[1], (start["lat"] - HOME[0]) * DEGREE[0]]
+            for start in starts
+        ]
     for name, heading in (word.split("=") for word in words if "=" in word):
         bases[name] = kind(node, name, starts[int(name.split("_")[1]) - 1], float(heading))
     clock, now = node.create_publisher(Clock, "/clock", 1), 1000.0

@@ -20,6 +20,7 @@ class Settings:
     latency: float
     tolerance: float
     pose_timeout: float
+    fix_timeout: float
     settle: float
     average: float
 
@@ -46,6 +47,7 @@ class Settings:
         ask("latency", 0.1, "Seconds from a command until the wheels follow it.")
         ask("tolerance", 0.02 * robots.max_step, "Metres by which it may stray from its route.")
         ask("pose_timeout", 0.5, "The age in seconds at which a pose is stale.")
+        ask("fix_timeout", 2.5, "Seconds for which it drives on after a NavSatFix.")
         ask("settle", moment, "Seconds at rest before a reading counts.")
         ask("average", moment, "Seconds over which readings are averaged.")
         return cls(**values)

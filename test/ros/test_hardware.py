@@ -14,7 +14,7 @@ from field_estimation.ros.fleet import Options, Process, prepare_fleet
 from field_estimation.ros.supervisor import command
 from ros_support import LIMIT, processes, wait_for
 from support import ROOT, small_mission
-from vendor_base import TICK, temperature
+from vendor_base import DECLINATION, TICK, degrees, temperature
 
 pytestmark = pytest.mark.ros
 STARTS, HEADINGS = [[1.0, 1.0], [1.7, 1.2]], {"robot_1": 2.0, "robot_2": -0.7}
@@ -25,14 +25,21 @@ class Site:
     """The vendor's process, a user's console, and the robot nodes that a test starts."""
 
     def __init__(self, start, folder, robots, *options):
-        limits = {"start": STARTS[:robots], "max_step": 1.0, "separation": SEPARATION}
+        corners, starts = [[0, 0], [3, 0], [3, 2.5], [0, 2.5]], STARTS[:robots]
+        if "--gps" in options:
+            corners, starts = (
+                [dict(zip(("lat", "lon"), degrees(*point), strict=True)) for point in points]
+                for points in (corners, starts)
+            )
+        limits = {"start": starts, "max_step": 1.0, "separation": SEPARATION}
         mission = small_mission(
-            area={"polygon": [[0, 0], [3, 0], [3, 2.5], [0, 2.5]]},
+            area={"polygon": corners},
             schedule={"steps": 9, "period": PERIOD},
             robots=limits | {"max_speed": 0.5, "max_turn_rate": 2.0},
             stations={"count": 1},
             strategy={"name": "random"},
         )
+        self.mission = mission
         self.fleet = fleet = prepare_fleet(mission, folder, False, Options())
         self._start, self.names = start, list(HEADINGS)[:robots]
         bases = [f"{name}={HEADINGS[name]}" for name in self.names]
@@ -192,6 +199,24 @@ def test_a_robot_takes_its_pose_from_tf_and_gives_goals_to_nav2(tmp_path):
     second = site.log("samples")[1]
     assert np.hypot(second["x"] - paused[0], second["y"] - paused[1]) > 0.1
     assert site.log("truth")[-1]["cancelled"] > cancelled >= 1
+
+
+def test_a_robot_drives_by_satellite_fixes_and_stops_without_them(tmp_path):
+    with processes() as start:
+        site = Site(start, tmp_path, 1, "--gps")
+        site.robot("robot_1", pose_topic="{name}/fix", heading_offset=-DECLINATION, tolerance=0.1)
+        site.await_ready()
+        site.call("robot_1/start")
+        site.await_samples(3)
+        samples = site.log("samples")
+        site.await_driving("robot_1")
+        (site.fleet.folder / "truth.tunnel").touch()
+        wait_for(lambda: "has no fix" in site.call("robot_1/preflight"), "the loss to be named")
+        site.assert_stops("robot_1")
+    home = site.mission.projection.to_local(*degrees(0, 0))[0]
+    places = np.array([[sample["x"], sample["y"]] for sample in samples]) - home
+    assert [sample["value"] for sample in samples] == pytest.approx(temperature(*places.T), abs=0.1)
+    assert np.linalg.norm(np.diff(places, axis=0), axis=1).max() > 0.5
 
 
 @pytest.mark.parametrize("kind", ["PoseStamped", "PoseWithCovarianceStamped"])

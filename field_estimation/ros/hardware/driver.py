@@ -35,8 +35,10 @@ class Driver(Part):
             cure = suggest(kind, _COMMAND_TYPES)
             raise InputError(f"The parameter command_type cannot be '{kind}'. {cure}")
         settings = Settings.read(node.mission, node.setting)
-        self._pilot = Pilot(node.get_name(), node.mission, settings, steers=kind != "nav2")
-        self._poses, self._readings = PoseInput(node, self._pilot), ReadingInput(node, self._pilot)
+        steers, self._speed = kind != "nav2", 0.0
+        self._pilot = Pilot(node.get_name(), node.mission, settings, steers)
+        self._poses = PoseInput(node, self._pilot, settings, steers)
+        self._readings = ReadingInput(node, self._pilot)
         self._output = self._make_output(kind)
         self._beacons = node.create_publisher(ros_type(Beacon), Beacon.topic, qos.LATEST)
         node.create_subscription(ros_type(Beacon), Beacon.topic, self._on_beacon, qos.READ_ALL)
@@ -71,9 +73,11 @@ class Driver(Part):
         if not on_time or stalled or state != self._state or node.now >= pilot.sampler.due:
             self._cycled, self._cycled_wall, self._state = clock, time.monotonic(), state
             pilot.advance(clock, node.now, state)
-            self._poses.feed()
+            self._poses.feed(self._speed)
             self._readings.feed()
-            self._output.send(pilot.command(self._output.listening), clock)
+            command = pilot.command(self._output.listening)
+            self._output.send(command, clock)
+            self._speed = command.speed
             if measurement := pilot.measure():
                 node.runner.submit(measurement)
             if not 0 <= clock - self._beaconed < BEACON_PERIOD and (beacon := pilot.beacon()):

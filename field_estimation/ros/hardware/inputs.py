@@ -1,16 +1,18 @@
 """Feeding the pilot with the robot's pose and its sensor's readings."""
 
-import math
 from collections.abc import Callable
 from typing import Any
 
 from field_estimation.base.frames import map_zero, start_zero
 from field_estimation.base.pilot import Pilot
+from field_estimation.base.settings import Settings
 from field_estimation.errors import InputError, suggest
 from field_estimation.formats.field_path import FieldPath
 from field_estimation.ros.hardware.pose_sources import SOURCES, Source, Wiring
-from field_estimation.ros.hardware.topics import Inlet, name_setting, stamp_of
+from field_estimation.ros.hardware.satellites import NAVSAT, SatelliteSource
+from field_estimation.ros.hardware.topics import Inlet, angle_setting, name_setting, stamp_of
 from field_estimation.ros.node import FleetNode
+from field_estimation.ros.nodes.agent import AgentNode
 
 _ORIGINS = ("auto", "start", "map")
 
@@ -23,17 +25,16 @@ class PoseInput:
         zero: Where that frame's zero is in the working frame.
     """
 
-    def __init__(self, node: FleetNode, pilot: Pilot) -> None:
-        """Read the parameters."""
-        self._node, self._pilot = node, pilot
-        self._inlet = Inlet(node, "pose_topic", "{name}/odom", "Odometry, a pose, or tf.")
+    def __init__(self, node: AgentNode, pilot: Pilot, settings: Settings, steers: bool) -> None:
+        """Read the parameters. Unless the pilot `steers`, goals go out in the source's frame."""
+        self._node, self._pilot, self._steers = node, pilot, steers
+        self._inlet = Inlet(node, "pose_topic", "{name}/odom", "Odometry, a pose, tf or NavSatFix.")
         self._origin = node.setting("pose_origin", "auto", "The pose's zero: start or map.")
         if self._origin not in _ORIGINS:
             cure = suggest(self._origin, _ORIGINS)
             raise InputError(f"The parameter pose_origin cannot be '{self._origin}'. {cure}")
-        heading = node.setting("start_heading", 0.0, "Radians from the x axis, at the start.")
-        if not abs(heading) <= math.tau:
-            raise InputError(f"The parameter start_heading is in radians, so {heading} is wrong.")
+        heading = angle_setting(node, "start_heading", "Radians from the x axis, at the start.")
+        self._satellites = SatelliteSource(node, settings, heading)
         self._wiring = Wiring(
             node,
             self._inlet.topic,
@@ -45,15 +46,29 @@ class PoseInput:
         self._error = ""
 
     def _open(self, kind: str) -> tuple[Callable[[Any], None], int]:
-        if kind not in SOURCES:
-            raise InputError(f"pose_topic must be one of {', '.join(SOURCES)}.")
-        self._source = source = SOURCES[kind](self._wiring)
+        if kind not in (*SOURCES, NAVSAT):
+            raise InputError(f"pose_topic must be one of {', '.join(SOURCES)}, {NAVSAT}.")
+        source = self._open_satellites() if kind == NAVSAT else SOURCES[kind](self._wiring)
+        self._source = source
         if self._origin == "auto":
             self._origin = source.origin
         return source.receive, source.depth
 
-    def feed(self) -> None:
-        """Give the pilot the latest pose, if it is new."""
+    def _open_satellites(self) -> Source:
+        if not self._node.mission.projection:
+            raise InputError(
+                "the mission is not geographic, so a fix has no place in it. Give its area in "
+                "latitude and longitude, or set pose_topic to a pose in metres."
+            )
+        if not self._steers:
+            raise InputError("Nav2 needs goals in a frame of its own. Set pose_topic to its tf.")
+        if self._origin == "start":
+            raise InputError("a fix does not count from the start. Remove pose_origin.")
+        return self._satellites
+
+    def feed(self, speed: float) -> None:
+        """Give the pilot the latest pose, if it is new. The base was told to drive at `speed`."""
+        self._satellites.speed = speed
         try:
             fix = self._source.take() if self._source else None
         except InputError as error:
@@ -69,8 +84,11 @@ class PoseInput:
         """Look for the topic, and return what is wrong, or ""."""
         topic = self._inlet.topic
         stale = f"No fresh pose comes on {topic}. Check its driver, or raise pose_timeout."
-        problem = self._inlet.connect(self._open) or self._error
-        return problem or self._pilot.poses.skew_problem(topic) or stale * (not self._pilot.pose)
+        problem = self._inlet.connect(self._open)
+        if self._source is self._satellites:
+            problem = problem or self._satellites.check()
+        problem = problem or self._error or self._pilot.poses.skew_problem(topic)
+        return problem or stale * (not self._pilot.pose)
 
 
 class ReadingInput:

@@ -47,12 +47,17 @@ class Fix:
     frame: str
 
 
-def _fix(wire: Any, place: Any, turn: Any) -> Fix:
+def yaw_of(turn: Any) -> float:
+    """Return the yaw of a geometry_msgs/Quaternion."""
     quaternion = [turn.x, turn.y, turn.z, turn.w]
     if not any(quaternion):
         raise InputError("its orientation is all zeros. The robot needs a heading.")
-    pose = Pose(place.x, place.y, float(euler_from_quaternion(quaternion)[2]))
-    return Fix(pose, stamp_of(wire), wire.header.frame_id)
+    return float(euler_from_quaternion(quaternion)[2])
+
+
+def fix_of(wire: Any, place: Any, turn: Any) -> Fix:
+    """Return the fix of a message that holds a place and a quaternion."""
+    return Fix(Pose(place.x, place.y, yaw_of(turn)), stamp_of(wire), wire.header.frame_id)
 
 
 class Source:
@@ -88,7 +93,7 @@ class PoseSource(Source):
         if wire is None:
             return None
         pose = self._pose_of(wire)
-        return _fix(wire, pose.position, pose.orientation)
+        return fix_of(wire, pose.position, pose.orientation)
 
 
 class TfSource(Source):
@@ -123,7 +128,7 @@ class TfSource(Source):
         last, self._stamp = self._stamp, stamp_of(found)
         if self._stamp == last:
             return None
-        return _fix(found, found.transform.translation, found.transform.rotation)
+        return fix_of(found, found.transform.translation, found.transform.rotation)
 
 
 SOURCES: dict[str, Callable[[Wiring], Source]] = {

@@ -1,5 +1,6 @@
 """Topics whose type is found from the graph."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -25,6 +26,14 @@ def topic_setting(node: FleetNode, parameter: str, default: str, description: st
     except (InvalidTopicNameException, ValueError):
         raise InputError(f"The parameter {parameter} is not a topic's name: '{topic}'.") from None
     return node.resolve_topic_name(topic)
+
+
+def angle_setting(node: FleetNode, parameter: str, description: str) -> float:
+    """Return a parameter in radians, which is 0 by default."""
+    angle = node.setting(parameter, 0.0, description)
+    if not abs(angle) <= math.tau:
+        raise InputError(f"The parameter {parameter} is in radians, so {angle} is wrong.")
+    return angle
 
 
 def stamp_of(wire: Any) -> float:
