@@ -3,45 +3,114 @@
 import argparse
 import math
 
-from field_estimation.cli.common import add_mission, mission_of
+from field_estimation.cli.common import add_mission, add_out, mission_of, progress
+from field_estimation.errors import InputError, RunError
 from field_estimation.mission.mission import Mission
+from field_estimation.results.folder import empty_folder, writing_to
+from field_estimation.results.view import duration, number
 from field_estimation.strategies.registry import least_range, station_names
+from field_estimation.studies.rehearsal import Forecast, rehearse
 from field_estimation.world.fields import true_field
 
 _NO_STATIONS = "none, as radio.range is too short for them; so there is no live map"
+_PICTURE, _ROWS = "check.png", 10
 
-add_arguments = add_mission
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the subcommand's arguments."""
+    add_mission(parser)
+    add_out(parser)
+    parser.add_argument(
+        "--quick", action="store_true", help="only check the mission: no prediction, no picture"
+    )
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    """Load the mission and its field, and describe them."""
+    """Load the mission and its field, describe them, and predict the map's uncertainty."""
+    if arguments.quick and arguments.out:
+        raise InputError("--quick writes nothing, so --out has no use. Remove one of the two.")
     mission = mission_of(arguments)
     if "field" in mission.document:
         true_field(mission)
     print(f"{arguments.mission} is a valid mission.")
     for label, text in _facts(mission).items():
         print(f"  {label:<9} {text}")
+    for note in mission.notes:
+        print(f"Note: {note}")
     for warning in _warnings(mission):
         print(f"Warning: {warning}")
+    if not arguments.quick:
+        _predict(mission, arguments)
+
+
+def _predict(mission: Mission, arguments: argparse.Namespace) -> None:
+    from field_estimation.results.figures import save_figure  # matplotlib is slow to import
+    from field_estimation.studies.rehearsal_figure import draw_forecast
+
+    folder = empty_folder(f"{mission.name}-check", arguments.out, arguments.overwrite, [_PICTURE])
+    with progress("rehearsing step", mission.schedule.steps) as on_step:
+        forecast = rehearse(mission, on_step)
+    if not forecast.record.samples:
+        raise RunError("No robot took a sample in the rehearsal. Check the mission's faults.")
+    print("\n".join(_prediction(forecast)))
+    with writing_to(folder):
+        save_figure(draw_forecast(forecast), folder / _PICTURE)
+    print(f"The picture is {folder / _PICTURE}")
+
+
+def _prediction(forecast: Forecast) -> list[str]:
+    show = "{:.1%}".format if forecast.relative else number
+    due, last, driven = forecast.mission.schedule.due, forecast.record.last_step, forecast.distances
+    lines = ["Predicted standard deviation of the map:", f"  {'step':>5} {'mean':>9} {'worst':>9}"]
+    for outlook in forecast.outlooks(_ROWS):
+        lines.append(f"  {outlook.step:>5} {show(outlook.mean):>9} {show(outlook.worst):>9}")
+    if step := forecast.target_step:
+        lines.append(f"The target is met at step {step}, after {duration(due(step))}.")
+    elif forecast.target:
+        lines.append(
+            f"The target is not met: the worst ends at {show(forecast.after(last).worst)}. "
+            "Add robots or steps, or raise schedule.target_deviation."
+        )
+    farthest = max(driven, key=driven.__getitem__)
+    lines.append(
+        f"In {duration(due(last))} the robots drive {number(sum(driven.values()))} m in all, and "
+        f"{farthest} the most: {number(driven[farthest])} m."
+    )
+    return lines + forecast.caveats
 
 
 def _facts(mission: Mission) -> dict[str, str]:
-    robots, schedule, model, radio = mission.robots, mission.schedule, mission.model, mission.radio
+    robots, schedule, radio = mission.robots, mission.schedule, mission.radio
     width, height = mission.area.size
-    drift = f"{model.time.name} over {model.time.length:g} s" if model.time else "static"
+    budget = "unlimited" if robots.budget == math.inf else f"{robots.budget:g} m for each robot"
+    target = schedule.target_deviation
     given = "unlimited" if radio.range == math.inf else f"{radio.range:g} m"
     return {
         "area": f"{mission.area.shape.area:.6g} m^2 within {width:.6g} x {height:.6g} m",
         "robots": f"{len(robots.names)}, {robots.motion}, at most {robots.max_step:g} m a step",
+        "budget": budget + ", ending at the start" * robots.return_to_start,
         "stations": str(len(station_names(mission)) or _NO_STATIONS),
         "schedule": f"{schedule.steps} steps in {schedule.due(schedule.steps):g} s, "
         f"for up to {schedule.steps * len(robots.names)} samples",
-        "model": f"{model.space.name} over {model.space.length:g} m, {drift}, {model.trend} trend",
+        "target": f"a standard deviation of at most {target:g} everywhere" if target else "none",
+        "model": _model(mission),
         "strategy": mission.strategy,
         "radio": f"needs a range of at least {least_range(mission) * 1.005:.3g} m; it is {given}",
         "field": mission.document.get("field", {}).get("kind", "none, so it cannot be simulated"),
         "map": f"{len(mission.grid.points)} pixels of {mission.grid.resolution:g} m",
     }
+
+
+def _model(mission: Mission) -> str:
+    model, space = mission.model, mission.model.space
+    text = f"{space.name} over {number(space.length)} m"
+    if space.ratio < 1:
+        text += f" along {space.angle:g} degrees and {number(space.ratio * space.length)} m across"
+    text += f", {model.time.name} over {number(model.time.length)} s" if model.time else ", static"
+    text += f", {model.trend} trend"
+    if mission.unknown:
+        return f"to be learned: {', '.join(sorted(mission.unknown))}. The first guess is {text}"
+    return text
 
 
 def _warnings(mission: Mission) -> list[str]:

@@ -1,5 +1,6 @@
 """The true field of a simulated mission."""
 
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
@@ -10,6 +11,9 @@ from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission, random_stream
 from field_estimation.world.diffusion import DiffusionField
 from field_estimation.world.random_field import RandomField
+
+#: The kind of field in a rehearsal: a draw from the model, unrelated to the mission's own field.
+STAND_IN = "stand-in"
 
 
 class Field(Protocol):
@@ -57,6 +61,9 @@ def true_field(mission: Mission) -> Field:
         raise InputError("field is missing, and a simulation needs it. Add field: {kind: random}.")
     if section["kind"] == "random":
         return RandomField(mission.model, mission.area.low, random_stream(mission.seed, "field"))
+    if section["kind"] == STAND_IN:
+        model = replace(mission.model, variance_dof=None)
+        return RandomField(model, mission.area.low, random_stream(mission.seed, STAND_IN))
     if section["kind"] == "diffusion":
         positions = np.array([source["position"] for source in section["sources"]], dtype=float)
         intensities = np.array([source["intensity"] for source in section["sources"]], dtype=float)

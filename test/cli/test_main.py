@@ -62,15 +62,15 @@ def test_an_option_of_the_ros_engine_is_not_ignored(capsys):
 
 @pytest.mark.parametrize("name", packaged_missions())
 def test_the_range_that_check_names_is_enough(name, capsys):
-    assert main(["check", name]) == 0
+    assert main(["check", "--quick", name]) == 0
     shown = capsys.readouterr().out
     assert "Warning" not in shown
     least = float(re.search(r"range of at least (\S+) m", shown)[1])
-    assert main(["check", name, "--set", f"radio.range={least or 1e-6}"]) == 0
+    assert main(["check", "--quick", name, "--set", f"radio.range={least or 1e-6}"]) == 0
 
 
 def test_check_warns_of_a_robot_that_is_too_slow(capsys):
-    assert main(["check", "demo", "--set", "robots.max_speed=0.1"]) == 0
+    assert main(["check", "--quick", "demo", "--set", "robots.max_speed=0.1"]) == 0
     assert "fall short" in capsys.readouterr().out
 
 

@@ -1,0 +1,133 @@
+"""Predicting how sure a mission's map will be, by flying it in simulation on a stand-in field.
+
+Given the model, the kriging variance sigma^2 phi depends on where and when samples are taken, and
+not on what they read. So a draw from the model serves as well as the true field.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from field_estimation.geometry import Array
+from field_estimation.local.engine import LocalEngine
+from field_estimation.mission.mission import Mission
+from field_estimation.model.posterior import Posterior
+from field_estimation.results.fleet_view import paths
+from field_estimation.results.record import Record
+from field_estimation.world.fields import STAND_IN
+
+#: The forecast is worked out at this many steps, and round the one that meets the target.
+_STEPS = 20
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """The standard deviation after a step: the root of its mean square, and the worst."""
+
+    step: int
+    mean: float
+    worst: float
+
+
+def rehearse(mission: Mission, on_step: Callable[[int], None] | None = None) -> "Forecast":
+    """Fly a mission as if its model, or the first guess at it, were right."""
+    field = {"kind": STAND_IN, "noise_variance": mission.model.noise_variance}
+    # A variance that is only guessed has no units, so it cannot be held against a target.
+    target = 0.0 if "variance" in mission.unknown else mission.schedule.target_deviation
+    staged = replace(
+        mission,
+        document={**mission.document, "field": field},
+        schedule=replace(mission.schedule, target_deviation=target),
+        unknown=frozenset(),
+    )
+    return Forecast(mission, LocalEngine(staged).run(on_step))
+
+
+class Forecast:
+    """What a rehearsal says of a mission.
+
+    Attributes:
+        relative: Whether deviations are shares of the field's own, as the variance is not given.
+        target: The deviation to be met, or 0.
+    """
+
+    def __init__(self, mission: Mission, record: Record) -> None:
+        """Wrap the record of a rehearsal of `mission`."""
+        self.mission, self.record = mission, record
+        self.relative = "variance" in mission.unknown
+        self.target = record.mission.schedule.target_deviation
+        rows = [(s.x, s.y, s.t, s.value, s.step) for s in record.samples]
+        self._rows = np.reshape(rows, (-1, 5))
+        self._outlooks: dict[int, Outlook] = {}
+
+    def deviation(self, step: int) -> Array:
+        """Return the standard deviation at each of the map's pixels, after a step."""
+        mission, rows = self.mission, self._rows[self._rows[:, 4] <= step]
+        posterior = Posterior(mission.model, rows[:, :2], rows[:, 3], rows[:, 2])
+        phi = posterior.predict(mission.grid.points, mission.schedule.due(step))
+        variance = 1.0 if self.relative else mission.model.variance
+        return np.sqrt(variance * phi.conditional_variance)
+
+    def after(self, step: int) -> Outlook:
+        """Return the outlook after a step."""
+        if step not in self._outlooks:
+            deviation = self.deviation(step)
+            mean = float(np.sqrt(np.mean(deviation**2)))
+            self._outlooks[step] = Outlook(step, mean, float(deviation.max()))
+        return self._outlooks[step]
+
+    def outlooks(self, most: int = _STEPS) -> list[Outlook]:
+        """Return the outlook after at most `most` evenly spaced steps, the last among them."""
+        last = self.record.last_step
+        steps = np.unique(np.ceil(np.arange(1, most + 1) * last / most).astype(int))
+        return [self.after(step) for step in steps.tolist()]
+
+    @cached_property
+    def target_step(self) -> int | None:
+        """The first step after which the worst deviation is within the target, if there is one."""
+        missed = 0
+        for outlook in self.outlooks() if self.target else ():
+            if outlook.worst <= self.target:
+                between = range(missed + 1, outlook.step + 1)
+                return next(step for step in between if self.after(step).worst <= self.target)
+            missed = outlook.step
+        return None
+
+    @cached_property
+    def distances(self) -> dict[str, float]:
+        """The metres that each robot drives."""
+        return {
+            robot: float(np.linalg.norm(np.diff(rows[:, 1:], axis=0), axis=1).sum())
+            for robot, rows in paths(self.record).items()
+        }
+
+    @property
+    def caveats(self) -> list[str]:
+        """What the forecast rests on, beyond a model that the mission gives in full."""
+        model, unknown, caveats = self.mission.model, self.mission.unknown, []
+        guesses = {
+            "space.kernel": f"a {model.space.name} kernel",
+            "space.length": f"a length of {model.space.length:.3g} m",
+            "time.kernel": model.time and f"a {model.time.name} kernel in time",
+            "time.length": model.time and f"a drift over {model.time.length:.3g} s",
+            "noise_variance": f"noise of {model.nugget**0.5:.0%} of the field's deviation",
+        }
+        if guessed := [text for key, text in guesses.items() if text and key in unknown]:
+            caveats.append(
+                f"This rests on a guess, not on any data: {', '.join(guessed)}. A rougher field "
+                "leaves more doubt. Try others with --set, or `map` a pilot survey for a model."
+            )
+        if self.relative:
+            caveats.append(
+                "model.variance is not given, so deviations are shares of the field's own"
+                + ", and the target cannot be judged" * bool(self.mission.schedule.target_deviation)
+                + "."
+            )
+        elif model.variance_dof is not None:
+            caveats.append(
+                f"The variance is uncertain, and is taken as {model.variance:g}. Deviations scale "
+                "with the root of the variance that the fleet finds."
+            )
+        return caveats
