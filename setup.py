@@ -8,12 +8,16 @@ from setuptools.command.build_py import build_py
 
 
 class BuildWithDefinitions(build_py):
-    """Adds msg/, with which a bag is written. ROS has the name field_estimation.msg."""
+    """Adds msg/, with which a bag is written, and the maps and surveys that missions name.
+
+    ROS has the name field_estimation.msg, so the first goes under another.
+    """
 
     def run(self) -> None:
-        """Build the package, and copy the definitions into it."""
+        """Build the package, and copy both into it."""
         super().run()
         self.copy_tree("msg", str(Path(self.build_lib, "field_estimation", "definitions")))
+        self.copy_tree("config/sites", str(Path(self.build_lib, "field_estimation/config/sites")))
 
 
 manifest = ElementTree.parse(Path(__file__).with_name("package.xml"))

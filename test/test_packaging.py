@@ -28,7 +28,7 @@ def run_dependencies():
 def package_files():
     """Every file that an installed package must hold."""
     sources = [p for p in ROOT.glob("field_estimation/**/*.*") if "__pycache__" not in p.parts]
-    configs = ROOT.glob("config/**/*.yaml")
+    configs = [*ROOT.glob("config/**/*.yaml"), *ROOT.glob("config/sites/*")]
     return {str(p.relative_to(ROOT)) for p in sources if not p.name.startswith(".")} | {
         f"field_estimation/{p.relative_to(ROOT)}" for p in configs
     }
@@ -75,13 +75,13 @@ def test_the_wheel_holds_the_package_and_the_missions(wheel):
     assert names == package_files() | definitions
 
 
-def test_the_installed_command_finds_the_demo_from_any_folder(wheel, tmp_path):
+def test_the_installed_command_finds_a_mission_and_its_map_from_any_folder(wheel, tmp_path):
     site = tmp_path / "site"
     pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-index", "--target", site]
     subprocess.run([*pip, wheel], check=True)
     search = os.pathsep.join(filter(None, [str(site), os.environ.get("PYTHONPATH")]))
     subprocess.run(
-        [site / "bin" / "field-estimation", "check", "demo"],
+        [site / "bin" / "field-estimation", "check", "--quick", "office"],
         cwd=tmp_path,
         env={**os.environ, "PYTHONPATH": search},
         check=True,
@@ -109,4 +109,4 @@ def test_colcon_installs_the_executables(prefix, tmp_path):
         assert os.access(folder / node, os.X_OK)
         assert (ROOT / f"field_estimation/ros/nodes/{node}.py").exists()
     for command in (folder / "field-estimation", prefix / "bin/field-estimation"):
-        subprocess.run([command, "check", "demo"], cwd=tmp_path, check=True)
+        subprocess.run([command, "check", "--quick", "office"], cwd=tmp_path, check=True)
