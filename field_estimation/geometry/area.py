@@ -124,9 +124,7 @@ def _ring(corners: ArrayLike, name: str, degrees: bool) -> shapely.Polygon:
         raise InputError(f"{name} encloses no ground. Give three corners that are not in a line.")
     ring = shapely.Polygon(points)
     if not ring.is_valid:
-        raise InputError(
-            f"{name} crosses itself{_flaw(ring, degrees)}. List the corners in order round the edge."
-        )
+        raise InputError(f"{name} crosses itself{_flaw(ring, degrees)}. List the corners in order.")
     return ring
 
 

@@ -13,20 +13,32 @@ _CORNERS = 400
 _TOLERANCES = (0.0, 0.1, 0.15, 0.2)
 
 
-def simplify_inwards(shape: shapely.Polygon, pixel: float) -> tuple[shapely.Polygon, ...]:
+def simplify_inwards(
+    shape: shapely.Polygon, pixel: float, clearance: float
+) -> tuple[shapely.Polygon, ...]:
     """Return a subset of `shape` with few corners, on a grid of a hundredth of a `pixel` or less.
 
-    It is in several parts if a gap between obstacles, as narrow as the tolerance, has closed.
+    Cracks that are too narrow for a robot with that `clearance` are filled, so the ground behind
+    them comes back as separate parts.
     """
     digits = int(np.ceil(-np.log10(pixel / 100)))
     for tolerance in sorted({max(each, 1.5 * pixel) for each in _TOLERANCES}):
+        # A mitre reaches sqrt(2) times as far across a diagonal gap.
+        rooms = _opened(shape, min(tolerance, clearance / 1.5))
+        trimmed = shapely.union_all([_trimmed(room, tolerance) for room in rooms])
         # The margin is more than rounding can give back, and removes slivers with no width.
-        inner = _trimmed(shape, tolerance).buffer(-(10.0**-digits), join_style="mitre")
+        inner = trimmed.buffer(-(10.0**-digits), join_style="mitre")
         snapped = shapely.set_precision(inner.simplify(1e-7), 10.0**-digits)
         parts = parts_of(shapely.transform(snapped, lambda points: points.round(digits)))
         if not parts or shapely.get_num_coordinates(parts[0]) <= _CORNERS:
             break
     return parts
+
+
+def _opened(shape: shapely.Polygon, radius: float) -> tuple[shapely.Polygon, ...]:
+    """Return the ground that a square of side 2 `radius` can cover."""
+    opened = shape.buffer(-radius, join_style="mitre").buffer(radius, join_style="mitre")
+    return parts_of(opened.intersection(shape).simplify(1e-7))
 
 
 def _trimmed(shape: shapely.Polygon, tolerance: float) -> shapely.Geometry:

@@ -2,37 +2,33 @@
 
 import math
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
 
 from field_estimation.errors import InputError
-from field_estimation.formats.positions import read_points
 from field_estimation.formats.survey import Survey
 from field_estimation.geometry import Array
 from field_estimation.geometry.area import Area, Grid
 from field_estimation.mission.build import fill_map
+from field_estimation.mission.ground import build_ground
 
 #: The margin round the samples, and the least width of the area, as shares of their extent.
 _MARGIN, _WIDTH = 0.03, 0.2
 
 
-def area_of(section: Mapping[str, Any] | None, survey: Survey, length: float) -> Area:
-    """Return the area of a mission's section, or with none, that round the samples."""
+def area_of(
+    section: Mapping[str, Any] | None, survey: Survey, length: float
+) -> tuple[Area, list[str]]:
+    """Return the area of a mission's section, or with none, that round the samples, and notes."""
     if section is None:
-        return around(survey.points, length)
-    if "polygon" in section:
-        name, corners = "area.polygon", section["polygon"]
-    else:
-        name = section["file"]
-        # To a micrometre, an outline comes back from latitudes and longitudes as it went.
-        corners = read_points(Path(name), survey.projection).round(6)
-    try:
-        return Area.from_corners(corners)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from error
+        return around(survey.points, length), []
+    ground = build_ground(section, lambda _: survey.points, survey.projection)
+    if ground.projection and not survey.projection:
+        name = section.get("file", "area.polygon")
+        raise InputError(f"{name}: the survey has no latitude and longitude. Give x and y.")
+    return ground.area, ground.section.get("notes", [])
 
 
 def around(points: Array, length: float) -> Area:

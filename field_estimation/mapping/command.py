@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from field_estimation.errors import InputError
-from field_estimation.formats.table import write_table
+from field_estimation.geometry.area import rings_of
 from field_estimation.mapping.area import area_of, grid_of
 from field_estimation.mapping.settings import settings_of
 from field_estimation.mapping.source import read_source
 from field_estimation.mapping.survey_map import SurveyMap
 from field_estimation.mapping.targets import Targets, read_targets
+from field_estimation.mission.places import as_section
 from field_estimation.results import tables
 from field_estimation.results.folder import (
     RESULTS,
@@ -26,8 +27,6 @@ from field_estimation.results.folder import (
     writing_to,
 )
 from field_estimation.results.outcome import Run
-
-_AREA_FILE = "area.csv"
 
 
 def make_map(
@@ -65,13 +64,13 @@ def make_map(
     else:
         survey, settings = found.survey, settings_of(found.mission, mission, overrides or {})
         length = settings["model"].get("space", {}).get("length", 1.0)
-        area = area_of(settings.get("area"), survey, length)
+        area, notes = area_of(settings.get("area"), survey, length)
         grid = grid_of(settings["map"], area)
         targets = read_targets(Path(at).expanduser(), survey, columns) if at else None
-        if targets:
-            survey = replace(survey, warnings=[*survey.warnings, *targets.warnings])
+        notes += targets.warnings if targets else []
+        survey = replace(survey, warnings=[*survey.warnings, *notes])
         mapped = SurveyMap(found.name, survey, area, grid, settings)
-        folder = empty_folder(found.name, out, overwrite, RESULTS, ("mission.yaml", _AREA_FILE))
+        folder = empty_folder(found.name, out, overwrite, RESULTS, ("mission.yaml",))
         with writing_to(folder):
             _write(mapped, targets, folder)
     return Run(folder, json.loads((folder / "summary.json").read_text(encoding="utf-8")))
@@ -105,16 +104,13 @@ def _write(mapped: SurveyMap, targets: Targets | None, folder: Path) -> None:
 
 def _write_mission(mapped: SurveyMap, folder: Path) -> None:
     """Write the sections that give this map again, with nothing left to fit."""
-    corners = np.array(mapped.area.shape.exterior.coords[:-1])
-    area: dict[str, Any] = {"polygon": corners.tolist()}
-    if projection := mapped.survey.projection:
+    rings, projection = rings_of(mapped.area.shape), mapped.survey.projection
+    if projection:
         # Local metres would put the area elsewhere for another survey of the same place.
-        outline = np.column_stack(projection.to_geographic(corners))
-        write_table(folder / _AREA_FILE, ("lat", "lon"), outline.tolist())
-        area = {"file": _AREA_FILE}
+        rings = [np.column_stack(projection.to_geographic(ring)[::-1]) for ring in rings]
     document = {
         "format": 1,
-        "area": area,
+        "area": as_section(rings, geographic=projection is not None),
         **({"schedule": asdict(mapped.schedule)} if mapped.schedule else {}),
         "model": mapped.fit.section,
         "map": {"resolution": mapped.grid.resolution},

@@ -6,26 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from field_estimation.errors import InputError, suggest
-from field_estimation.mission.document import find_mission, override, read_document
+from field_estimation.mission.document import find_mission, override, read_document, resolve_files
 from field_estimation.mission.model import check_partial
 from field_estimation.mission.schema import mission_schema, validate
 
 _READ = ("area", "model", "map", "schedule")
-#: A map's area need not be one that robots could share out.
-_AREA = {
-    "type": "object",
-    "additionalProperties": False,
-    "properties": {
-        "polygon": {
-            "description": "The corners of an outline, as [x, y].",
-            "type": "array",
-            "minItems": 3,
-            "maxItems": 100_000,
-            "items": {"$ref": "#/definitions/point"},
-        },
-        "file": {"description": "A table of an outline's corners.", "type": "string"},
-    },
-}
 
 
 def settings_of(
@@ -35,7 +20,7 @@ def settings_of(
     document, where = copy.deepcopy(dict(own)), ""
     if mission is not None:
         path = find_mission(mission)
-        given, where = read_sections(path), f"{path}: "
+        given, where = read_document(path, {}), f"{path}: "
         if "area" in given:
             document.pop("map", None)  # its resolution was for another area
         document |= given
@@ -46,28 +31,18 @@ def settings_of(
             if key in ("area.polygon", "area.file"):
                 document.pop("area", None)
             override(document, key, value)
+        resolve_files(document, [Path.cwd()])
         return _checked(document)
     except InputError as error:
         raise InputError("\n".join(where + line for line in str(error).splitlines())) from error
 
 
-def read_sections(path: Path) -> dict[str, Any]:
-    """Return a mission file's content, with the path of its outline made whole."""
-    document = read_document(path, {})
-    area = document.get("area")
-    if isinstance(area, dict) and isinstance(area.get("file"), str):
-        document["area"] = {**area, "file": str(path.parent / area["file"])}
-    return document
-
-
 def _checked(document: dict[str, Any]) -> dict[str, Any]:
     schema = mission_schema()
     rules: dict[str, Any] = {key: {} for key in schema["properties"]}
-    rules |= {key: schema["properties"][key] for key in ("format", "map", "schedule")}
-    checked = validate(document, {**schema, "required": [], "properties": rules | {"area": _AREA}})
+    rules |= {key: schema["properties"][key] for key in ("format", "area", "map", "schedule")}
+    checked = validate(document, {**schema, "required": [], "properties": rules})
     if not checked.get("area"):
         checked.pop("area", None)
-    elif len(checked["area"]) > 1:
-        raise InputError("area has both polygon and file. Remove one of the two.")
     checked["model"] = check_partial(checked.get("model"))
     return {key: checked[key] for key in ("format", *_READ) if key in checked}

@@ -10,7 +10,10 @@ import numpy as np
 
 from field_estimation.errors import InputError
 from field_estimation.formats.survey import Survey, read_survey
-from field_estimation.mapping.settings import read_sections
+from field_estimation.geometry.geography import Projection
+from field_estimation.mission.document import read_document
+from field_estimation.mission.ground import build_ground
+from field_estimation.mission.schema import mission_schema, validate
 
 if TYPE_CHECKING:
     from field_estimation.results.result import Result
@@ -46,9 +49,20 @@ def read_source(
     if pose:
         raise InputError(f"{path} is no bag, and --pose is for bags. Use --columns.")
     if is_run:
-        survey = read_survey(path / "samples.csv", value, columns)
-        return Source(name, survey, read_sections(path / "mission.yaml"))
+        document = read_document(path / "mission.yaml", {})
+        survey = read_survey(path / "samples.csv", value, columns, _frame_flown(document))
+        return Source(name, survey, document)
     return Source(name, read_survey(path, value, columns))
+
+
+def _frame_flown(document: dict[str, Any]) -> Projection | None:
+    """Return the frame of a geographic mission, so that x and y stay as its run had them."""
+    if "robots" not in document:
+        return None
+    schema = mission_schema()
+    rules = {"properties": {"area": schema["properties"]["area"] | {"default": {}}}}
+    area = validate(document, rules | {"definitions": schema["definitions"]})["area"]
+    return build_ground(area, lambda _: np.empty((0, 2))).projection if area else None
 
 
 def _is_bag(path: Path) -> bool:

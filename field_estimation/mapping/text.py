@@ -11,6 +11,7 @@ from field_estimation.results.page.budget import QUICK_SAMPLES
 from field_estimation.results.page.markup import table, tag, tiles
 from field_estimation.results.snapshot import Snapshot
 from field_estimation.results.view import (
+    axes_note,
     counted,
     distance,
     duration,
@@ -55,9 +56,8 @@ def key_figures(mapped: SurveyMap) -> str:
 
 def axes(mapped: SurveyMap) -> str:
     """Return a sentence that says what x and y are."""
-    if not (origin := mapped.survey.projection):
-        return "Axes are the survey's x and y."
-    return f"Axes are metres east and north of {origin.latitude}\u00b0, {origin.longitude}\u00b0."
+    projection = mapped.survey.projection
+    return axes_note(projection) if projection else "Axes are the survey's x and y."
 
 
 def map_note(mapped: SurveyMap, frames: Sequence[Snapshot]) -> str:

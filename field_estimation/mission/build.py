@@ -44,8 +44,7 @@ _FIELD_KEYS = {
 def build_mission(name: str, document: dict[str, Any]) -> Mission:
     """Check a document, fill in its defaults, and return its mission."""
     document = validate(document, mission_schema())
-    starts = document["robots"].get("start", [])
-    ground = build_ground(document["area"], lambda frame: locate(starts, frame, "robots.start"))
+    ground = _ground(document["area"], document["robots"])
     document["area"], projection = ground.section, ground.projection
     origin, area = _area(ground)
     schedule = Schedule(**document["schedule"] | {"period": float(document["schedule"]["period"])})
@@ -67,7 +66,7 @@ def build_mission(name: str, document: dict[str, Any]) -> Mission:
         unknown=unknown,
         faults=build_faults(document["faults"], robots.names, stations.names),
         projection=projection,
-        notes=ground.notes + out_of_reach(area, robots.clearance, robots.starts, origin),
+        notes=(*ground.section.get("notes", ()), *out_of_reach(area, robots, origin, projection)),
     )
     _check_whole(mission)
     return mission
@@ -77,6 +76,14 @@ def _local(points: Any, origin: Array) -> Array:
     """Return points in the working frame, rid of the rounding that large coordinates carry."""
     points = np.array(points, dtype=float)
     return np.round(points - origin, 7) if origin.any() else points
+
+
+def _ground(section: dict[str, Any], robots: dict[str, Any]) -> Ground:
+    return build_ground(
+        section,
+        lambda frame: locate(robots.get("start", []), frame, "robots.start"),
+        clearance=robots.setdefault("clearance", robots["separation"] / 2),
+    )
 
 
 def _area(ground: Ground) -> tuple[Array, Area]:
@@ -109,7 +116,6 @@ def _robots(
     document: dict[str, Any], area: Area, origin: Array, projection: Projection | None
 ) -> Robots:
     section, period = document["robots"], document["schedule"]["period"]
-    section.setdefault("clearance", section["separation"] / 2)
     section.setdefault("max_speed", section["max_step"] / (0.5 * period))
     section.setdefault("max_turn_rate", math.pi / (0.15 * period))
     bounds = area.inset(section["clearance"])
@@ -124,7 +130,7 @@ def _robots(
         raise InputError("robots needs count (for random starts) or start (a list of [x, y]).")
     if "start" in section:
         starts = _local(locate(section["start"], projection, "robots.start"), origin)
-        _check_starts(starts, area, section["separation"])
+        _check_starts(starts, area, section["separation"], document["area"].get("notes", []))
     else:
         rng = random_stream(document["seed"], "starts")
         if area.is_convex:
@@ -148,19 +154,14 @@ def _closest_pair(points: Array) -> tuple[int, int, float]:
     return first + 1, second + 1, float(gaps.min())
 
 
-def _check_starts(starts: Array, area: Area, separation: float) -> None:
+def _check_starts(starts: Array, area: Area, separation: float, notes: list[str]) -> None:
     outside = area.distance(starts)
     if outside.max() > 1e-9 * area.size.max():
         worst = int(np.argmax(outside))
+        problem = f"is {outside[worst]:.3g} m outside the area. Move it inside."
         if shapely.contains_xy(shapely.Polygon(area.shape.exterior), *starts[worst]):
-            raise InputError(
-                f"robots.start: robot_{worst + 1} is in an obstacle, {outside[worst]:.3g} m from "
-                "free ground. Move it out."
-            )
-        raise InputError(
-            f"robots.start: robot_{worst + 1} is {outside[worst]:.3g} m outside the area. "
-            "Move it inside."
-        )
+            problem = f"is in an obstacle, {outside[worst]:.3g} m from free ground. Move it out."
+        raise InputError(" ".join([f"robots.start: robot_{worst + 1} {problem}", *notes]))
     first, second, gap = _closest_pair(starts)
     if gap < separation * (1 - 1e-9):
         raise InputError(
@@ -191,8 +192,9 @@ def _fill_field(section: dict[str, Any] | None, model: Model) -> None:
         if section["kind"] in kinds and needed and key not in section:
             raise InputError(f"field.{key} is missing. Add {needed}.")
         if section["kind"] not in kinds and key in section:
+            wanted = " or ".join(kinds)
             raise InputError(
-                f"field.{key} needs field.kind: {' or '.join(kinds)}. Remove it, or change the kind."
+                f"field.{key} needs field.kind: {wanted}. Remove it, or change the kind."
             )
     section.setdefault("noise_variance", model.noise_variance)
 

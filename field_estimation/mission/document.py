@@ -13,8 +13,8 @@ MAX_BYTES = 1_000_000
 _PACKAGE = Path(__file__).parents[1]
 #: Two ways to say one thing. Overriding either takes the other away.
 _RIVALS = {
-    "area.file": ("polygon", "holes"),
-    "area.polygon": ("file",),
+    "area.file": ("polygon", "holes", "notes"),
+    "area.polygon": ("file", "notes"),
     "robots.count": ("start",),
     "robots.start": ("count",),
     "stations.count": ("positions",),
@@ -64,13 +64,13 @@ def read_document(path: Path, overrides: Mapping[str, Any]) -> dict[str, Any]:
     document = parse_yaml(read_text(path, MAX_BYTES), str(path))
     if not isinstance(document, dict):
         raise InputError(f"{path}: a mission is a mapping of keys such as area, robots and model.")
-    _resolve_files(document, [path.parent])
+    resolve_files(document, [path.parent])
     for key, value in overrides.items():
         try:
             override(document, key, value)
         except InputError as error:
             raise InputError(f"{path}: {error}") from error
-    _resolve_files(document, [Path.cwd(), path.parent])
+    resolve_files(document, [Path.cwd(), path.parent])
     return document
 
 
@@ -106,7 +106,8 @@ def override(document: dict[str, Any], key: str, value: Any) -> None:
     section[last] = value
 
 
-def _resolve_files(document: dict[str, Any], folders: list[Path]) -> None:
+def resolve_files(document: dict[str, Any], folders: list[Path]) -> None:
+    """Make the paths in a document absolute, each by the first of `folders` that has it."""
     for key in ("area", "field"):
         section = document.get(key)
         name = section.get("file") if isinstance(section, dict) else None

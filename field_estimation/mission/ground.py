@@ -1,5 +1,6 @@
 """A mission's `area` section: from corners or a file to one polygon in metres."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,14 +10,16 @@ import numpy as np
 import shapely
 
 from field_estimation.errors import InputError
-from field_estimation.formats.outlines.outline import MAX_CORNERS, Outline, polygons_of
+from field_estimation.formats.outlines.outline import Outline, polygons_of
 from field_estimation.formats.outlines.read import read_outline
 from field_estimation.geometry import Array
 from field_estimation.geometry.area import Area, rings_of
 from field_estimation.geometry.geography import Projection
 from field_estimation.geometry.simplify import simplify_inwards
-from field_estimation.mission.places import as_places, in_metres, pairs_of
+from field_estimation.mission.places import as_section, in_metres, pairs_of
 
+#: The most corners of an area and its holes. A mission file must be able to hold them all.
+MAX_CORNERS = 8000
 #: The widest geographic area, in metres. A flat map is true to 0.1% across it.
 MAX_EXTENT = 300_000.0
 
@@ -25,24 +28,25 @@ MAX_EXTENT = 300_000.0
 class Ground:
     """An `area` in the user's metres, or in those of `projection`.
 
-    `section` gives the same area with no file, and `notes` say what was left out of it.
+    `section` gives the same area with no file, and its `notes` say what was left out.
     """
 
     area: Area
     projection: Projection | None
     section: dict[str, Any]
-    notes: tuple[str, ...] = ()
 
 
 def build_ground(
     section: Mapping[str, Any],
     anchors: Callable[[Projection | None], Array],
     projection: Projection | None = None,
+    clearance: float = math.inf,
 ) -> Ground:
     """Return the ground of a section that has passed the schema.
 
     Of a file's separate parts it is the one with the most `anchors`, which are asked for in the
     parts' frame, or else the largest. A geographic area is put in `projection`, or in its own.
+    In a map of pixels, cracks too narrow for a robot with this `clearance` are filled.
     """
     if ("file" in section) == ("polygon" in section):
         raise InputError("area needs polygon (a list of corners) or file, and not both.")
@@ -51,12 +55,12 @@ def build_ground(
     if "holes" in section:
         raise InputError("area.holes needs area.polygon. Draw the obstacles in area.file.")
     outline = read_outline(Path(section["file"]))
-    part, notes = _choose(outline, anchors, projection)
-    polygon, *holes = (as_places(ring, outline.geographic) for ring in rings_of(part))
-    listed = {"polygon": polygon} | ({"holes": holes} if holes else {})
+    part, notes = _choose(outline, anchors, projection, clearance)
+    listed = as_section(rings_of(part), outline.geographic)
+    if notes := [*section.get("notes", ()), *outline.notes, *notes]:
+        listed["notes"] = notes
     # Going by way of the corners makes the file and the run folder's mission one and the same.
-    ground = _listed(listed, projection, section["file"])
-    return Ground(ground.area, ground.projection, listed, outline.notes + notes)
+    return _listed(listed, projection, section["file"])
 
 
 def _listed(section: Mapping[str, Any], projection: Projection | None, name: str) -> Ground:
@@ -71,16 +75,16 @@ def _listed(section: Mapping[str, Any], projection: Projection | None, name: str
         [shape] = polygons_of([[pairs_of(ring) for ring in listed]], geographic)
         if not geographic:
             return Ground(Area(shape), None, dict(section))
-        projection = projection or _frame_of([shape])
+        projection = projection or _frame_of(shape)
         shell, *holes = rings_of(_projected(shape, projection))
         return Ground(Area.from_corners(shell, holes), projection, dict(section))
     except InputError as error:
         raise InputError(f"{name}: {error}") from error
 
 
-def _frame_of(parts: Sequence[shapely.Polygon]) -> Projection:
+def _frame_of(shape: shapely.Polygon) -> Projection:
     """Return metres from the south-west corner: found with no arithmetic that computers vary in."""
-    west, south = (float(edge) for edge in shapely.total_bounds(parts)[:2])
+    west, south = shape.bounds[:2]
     return Projection(round(south, 6), round((west + 180) % 360 - 180, 6))
 
 
@@ -97,28 +101,34 @@ def _projected(shape: shapely.Polygon, projection: Projection | None) -> shapely
 
 
 def _choose(
-    outline: Outline, anchors: Callable[[Projection | None], Array], projection: Projection | None
-) -> tuple[shapely.Polygon, tuple[str, ...]]:
+    outline: Outline,
+    anchors: Callable[[Projection | None], Array],
+    projection: Projection | None,
+    clearance: float,
+) -> tuple[shapely.Polygon, list[str]]:
     """Return the part to map, and a note of the others."""
-    parts = list(outline.parts)
-    # Each part is measured in the frame that it would have as the area.
-    frames = [(projection or _frame_of([part])) if outline.geographic else None for part in parts]
-    local = [_projected(part, frame) for part, frame in zip(parts, frames, strict=True)]
-    points = {frame: anchors(frame).T for frame in set(frames)}
-    held = [
-        shapely.intersects_xy(part, *points[frame]).sum()
-        for part, frame in zip(local, frames, strict=True)
-    ]
-    best = int(np.argmax(held))
-    chosen, sizes = parts.pop(best), [part.area for part in local]
-    del sizes[best]
-    if outline.pixel:
-        chosen, *cut_off = simplify_inwards(chosen, outline.pixel) or [chosen]
-        parts, sizes = parts + cut_off, sizes + [part.area for part in cut_off]
-    if not parts:
-        return chosen, ()
-    found = describe_parts(parts, sizes, outline.geographic)
-    return chosen, (f"Left out of the map, as not joined to the rest of the area: {found}.",)
+
+    def frame(part: shapely.Polygon) -> Projection | None:
+        return (projection or _frame_of(part)) if outline.geographic else None
+
+    def take_best(parts: list[shapely.Polygon]) -> shapely.Polygon:
+        points = {each: anchors(each).T for each in set(map(frame, parts))}
+        held = [
+            shapely.intersects_xy(_projected(part, frame(part)), *points[frame(part)]).sum()
+            for part in parts
+        ]
+        return parts.pop(int(np.argmax(held)))
+
+    others = list(outline.parts)
+    chosen = take_best(others)
+    if outline.pixel and (pieces := list(simplify_inwards(chosen, outline.pixel, clearance))):
+        chosen = take_best(pieces)
+        others += pieces
+    if not others:
+        return chosen, []
+    sizes = [_projected(part, frame(part)).area for part in others]
+    found = describe_parts(others, sizes, outline.geographic)
+    return chosen, [f"Left out of the map, as not joined to the rest of the area: {found}."]
 
 
 def describe_parts(parts: Sequence[shapely.Polygon], sizes: Sequence[float], degrees: bool) -> str:

@@ -165,7 +165,8 @@ class Mission:
         shared = ("seed", "schedule", "robots", "stations", "radio", "model", "strategy")
         outline = shapely.get_coordinates(shapely.normalize(self.area.shape)) + self.origin
         # Degrees are as they were written, but two computers may round their metres differently.
-        area = self.document["area"] if self.projection else outline.round(4).tolist()
+        written = [self.document["area"].get(key) for key in ("polygon", "holes")]
+        area = written if self.projection else outline.round(4).tolist()
         content = [[self.document.get(key) for key in shared], area]
         # Reading it back makes 1 and 1.0 one number.
         plain = json.loads(json.dumps(content), parse_int=float)

@@ -19,15 +19,17 @@ def pairs_of(places: Sequence[Any]) -> Array:
     return np.array(rows, dtype=float).reshape(-1, 2)
 
 
-def as_places(pairs: Array, geographic: bool) -> list[Any]:
-    """Return rows of x and y, or of longitude and latitude, as a mission file has them."""
-    if not geographic:
-        return list(pairs.tolist())
-    return [{"lat": y, "lon": x - 360 * round(x / 360)} for x, y in pairs.tolist()]
+def as_section(rings: Sequence[Array], geographic: bool) -> dict[str, Any]:
+    """Return the `area` section of an outline and its holes, given as `pairs_of` gives them."""
+    polygon, *holes = (
+        [{"lat": y, "lon": x - 360 * round(x / 360)} if geographic else [x, y] for x, y in corners]
+        for corners in (ring.tolist() for ring in rings)
+    )
+    return {"polygon": polygon} | ({"holes": holes} if holes else {})
 
 
 def in_metres(degrees: Array, projection: Projection) -> Array:
-    """Return longitudes and latitudes as metres, rid of the last digits, which computers vary in."""
+    """Return longitudes and latitudes as metres, to a micrometre: computers vary below that."""
     return projection.to_local(degrees[:, 1], degrees[:, 0]).round(6)
 
 

@@ -9,7 +9,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.patches import Polygon
+from matplotlib.patches import PathPatch, Polygon
+from matplotlib.path import Path as Curve
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
@@ -102,8 +103,9 @@ def _draw_image(
 ) -> None:
     area, origin = sheet.area, sheet.origin
     (left, bottom), (width, height) = area.low + origin, area.size
-    outline = np.array(area.shape.exterior.coords) + origin
-    edge = Polygon(outline, fill=False, edgecolor=_INK, linewidth=0.8, clip_on=False, zorder=2)
+    rings = (Curve(ring + origin, closed=True) for ring in view.rings(area))
+    outline = Curve.make_compound_path(*rings)
+    edge = PathPatch(outline, fill=False, edgecolor=_INK, linewidth=0.6, clip_on=False, zorder=2)
     axes.add_patch(edge)
     right, top = left + len(grid.x) * grid.resolution, bottom + len(grid.y) * grid.resolution
     axes.imshow(
@@ -140,7 +142,8 @@ def _draw_samples(axes: Axes, sheet: Sheet) -> None:
 
 def _draw_stations(axes: Axes, stations: Iterable[tuple[Array, Array]], origin: Array) -> None:
     for position, cell in stations:
-        axes.add_patch(Polygon(cell + origin, fill=False, edgecolor=_CELL, linewidth=0.8))
+        border = axes.add_patch(Polygon(cell + origin, fill=False, edgecolor=_CELL, linewidth=0.8))
+        border.set_clip_path(axes.images[0].get_clip_path())
         axes.plot(*(position + origin), "^", ms=9, mfc="#7fe7ff", mec=_INK, zorder=5)
 
 

@@ -65,7 +65,7 @@ def map_figure(result: Result) -> Figure:
     detail = (
         f"Strategy {mission.strategy}, step {final.step} of {mission.schedule.steps}. "
         f"Lines are paths{', triangles stations' if stations else ''} and dots samples. "
-        "Axes in metres."
+        + view.axes_note(mission.projection)
     )
     notes = f"{view.stretch_note(mission.area)} {view.trail_note(final.step)}".strip()
     since = mission.schedule.due(final.step - view.TRAIL)

@@ -50,7 +50,7 @@ class Scene:
         self._fixed = {
             "area": _edges(shapely.get_coordinates(ring) for ring in rings),
             "stations": self._points(self._stations),
-            "station cells": _edges(map(_closed, mission.station_cells[: len(self._stations)])),
+            "station cells": self._borders(mission.station_cells[: len(self._stations)]),
             "station links": self._links(self._station_pairs()),
         }
 
@@ -99,12 +99,20 @@ class Scene:
         robots = [name for name in self._paths if name in self.places]
         return self._fixed | {
             "robots": self._points(robots),
-            "robot cells": _edges(_closed(cell.cell) for cell in cells),
+            "robot cells": self._borders(cell.cell for cell in cells),
             "paths": _edges(np.array([*self._paths[name], self.places[name]]) for name in robots),
             "plans": _edges(plan.path for plan in self._plans.values() if plan.step > oldest),
             "robot links": self._links((c.sender, name) for c in cells for name in c.neighbours),
             "planning links": self._links(orders),
         }
+
+    def _borders(self, cells: Iterable[Array]) -> Array:
+        """Return the edges of convex cells, as far as they run through the area."""
+        edges, area = _edges(map(_closed, cells)), self.mission.area
+        if area.is_convex or not len(edges):
+            return edges
+        lines = shapely.intersection(shapely.linestrings(edges.reshape(-1, 2, 2)), area.shape)
+        return _edges(map(shapely.get_coordinates, shapely.get_parts(lines)))
 
     def _points(self, names: Iterable[str]) -> Array:
         return np.reshape([self.places[name] for name in names], (-1, 2))

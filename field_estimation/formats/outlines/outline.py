@@ -12,8 +12,8 @@ from field_estimation.errors import InputError
 from field_estimation.geometry import Array
 from field_estimation.geometry.area import Area
 
-#: The most corners that an area may have, with those of its holes.
-MAX_CORNERS = 10_000
+#: The most corners in a file, of all its polygons.
+_MAX_CORNERS = 200_000
 
 
 @dataclass(frozen=True)
@@ -40,8 +40,8 @@ def polygons_of(
     """Return a checked polygon for each list of rings: its outline, then its holes."""
     if not listed:
         raise InputError("it holds no polygon. Draw the area as one, not as lines or points.")
-    if sum(len(ring) for rings in listed for ring in rings) > 2 * MAX_CORNERS:
-        raise InputError(f"it has more than {MAX_CORNERS:,} corners. Simplify the outline.")
+    if sum(len(ring) for rings in listed for ring in rings) > _MAX_CORNERS:
+        raise InputError(f"it has more than {_MAX_CORNERS:,} corners. Simplify the outline.")
     polygons = []
     for number, rings in enumerate(listed, 1):
         try:

@@ -31,15 +31,19 @@ const thinning = clamp(15 / Math.sqrt(samplesOf(map.frames.length - 1).length), 
 const LAYERS = [
   { name: "Stations and their cells", on: true, there: fleet.stations.length > 0,
     draw(panel) {
-      for (const { cell } of fleet.stations) panel.line([...cell, cell[0]], "#4cc9e0", 1);
+      panel.withinArea(() => {
+        for (const { cell } of fleet.stations) panel.line([...cell, cell[0]], "#4cc9e0", 1);
+      });
       for (const { position } of fleet.stations) panel.mark(position, "#7fe7ff", 7, 3);
     } },
   { name: "Robots' cells", on: false,
     there: fleet.robots.some((robot) => robot.cells.some((cell) => cell.length)),
     draw(panel, index) {
-      for (const { cells, colour } of fleet.robots) {
-        panel.line([...cells[index], ...cells[index].slice(0, 1)], colour, 1.2);
-      }
+      panel.withinArea(() => {
+        for (const { cells, colour } of fleet.robots) {
+          panel.line([...cells[index], ...cells[index].slice(0, 1)], colour, 1.2);
+        }
+      });
     } },
   { name: "Paths", on: !fleet.survey, there: fleet.robots.length > 0,
     draw(panel, index) {
@@ -99,7 +103,7 @@ class Panel {
   // The place under a point of the canvas, or null outside the area.
   toPlace(u, v) {
     const { left, top, width, height } = this.box;
-    this.trace(map.outline);
+    this.trace(...map.rings);
     if (!this.pen.isPointInPath(u * devicePixelRatio, v * devicePixelRatio)) return null;
     return [((u - left) / width) * map.size[0], (1 - (v - top) / height) * map.size[1]];
   }
@@ -109,9 +113,19 @@ class Panel {
     return `rgb(${new Uint8Array(this.palette.buffer, 4 * at, 3).join()})`;
   }
 
-  trace(points) {
+  trace(...lines) {
     this.pen.beginPath();
-    for (const point of points) this.pen.lineTo(...this.toScreen(point));
+    for (const points of lines) {
+      points.forEach((point, at) => this.pen[at ? "lineTo" : "moveTo"](...this.toScreen(point)));
+    }
+  }
+
+  withinArea(draw) {
+    this.pen.save();
+    this.trace(...map.rings);
+    this.pen.clip();
+    draw();
+    this.pen.restore();
   }
 
   line(points, colour, width, dashes = []) {
@@ -189,13 +203,11 @@ class Panel {
     const image = this.painted(columns, rows, (at) => share(scale, read(frame, nearest[at])));
     const [left, bottom] = this.toScreen([0, 0]);
     const [right, top] = this.toScreen([columns * resolution, rows * resolution]);
-    pen.save();
-    this.trace(map.outline);
-    pen.clip();
-    pen.scale(1, -1); // the image's first row is the lowest
-    pen.drawImage(image, left, -bottom, right - left, bottom - top);
-    pen.restore();
-    this.line(map.outline, themed("--muted"), 1);
+    this.withinArea(() => {
+      pen.scale(1, -1); // the image's first row is the lowest
+      pen.drawImage(image, left, -bottom, right - left, bottom - top);
+    });
+    for (const ring of map.rings) this.line(ring, themed("--muted"), 1);
   }
 
   drawScale() {

@@ -40,7 +40,7 @@ def map_data(
     return {
         "corner": area.low + sheet.origin,
         "size": area.size,
-        "outline": placed(area, np.array(area.shape.exterior.coords)),
+        "rings": [placed(area, ring) for ring in view.rings(area)],
         "aspect": view.panel_aspect(area),
         "stacked": view.is_stacked(area),
         "grid": {

@@ -12,6 +12,7 @@ from field_estimation.results.page.markup import tag as _tag
 from field_estimation.results.result import Result
 from field_estimation.results.snapshot import Snapshot
 from field_estimation.results.view import (
+    axes_note,
     counted,
     distance,
     duration,
@@ -88,7 +89,8 @@ def map_note(result: Result, frames: Sequence[Snapshot], most: int | None) -> st
         f"The last map uses all samples. Those before it, in the charts too, use at most {most:,}."
         if most
         else "Each map uses all samples up to its step.",
-        "Axes are in metres. Point at a map for values.",
+        axes_note(result.mission.projection),
+        "Point at a map for values.",
         stretch_note(result.mission.area),
         trail_note(last),
     ]

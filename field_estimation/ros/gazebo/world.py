@@ -11,6 +11,7 @@ from xml.etree.ElementTree import Element
 
 import shapely
 
+from field_estimation.geometry.area import Area
 from field_estimation.mission.mission import Mission
 from field_estimation.ros.gazebo.model import body_radius, robot_model, topic
 from field_estimation.ros.gazebo.sdf import Numbers, collision, element, pose, system, visual
@@ -55,16 +56,23 @@ def _scenery(mission: Mission, radius: float) -> Iterator[Element]:
     outline, *holes = shapely.get_rings(area.shape)
     lines = enumerate(_boxes(outline, radius / 2, 0.004))
     yield _fixture("outline", *(visual(f"edge_{i}", *line, _WHITE) for i, line in lines))
+    # A convex outline is only where the map ends. One that turns inwards goes round something.
+    if not Area(shapely.Polygon(outline)).is_convex:
+        yield _walls("walls", outline, radius)
     for number, hole in enumerate(holes, start=1):
-        parts = []
-        # Half of a wall stands in the area, in the clearance that a robot's body leaves free.
-        for index, wall in enumerate(_boxes(hole, radius / 5, 2 * radius)):
-            parts += [collision(f"wall_{index}", *wall), visual(f"wall_{index}", *wall, _STONE)]
-        yield _fixture(f"obstacle_{number}", *parts)
+        yield _walls(f"obstacle_{number}", hole, radius)
     # No plan avoids a station, so a robot must be able to drive through one.
     mast = element("cylinder", radius=radius / 4, length=6 * radius)
     for name, (x, y) in zip(mission.stations.names, mission.stations.positions, strict=True):
         yield _fixture(name, visual("mast", mast, pose(x, y, 3 * radius), _BLUE))
+
+
+def _walls(name: str, ring: shapely.LinearRing, radius: float) -> Element:
+    parts = []
+    # Half of a wall stands in the area, in the clearance that a robot's body leaves free.
+    for index, wall in enumerate(_boxes(ring, radius / 5, 2 * radius)):
+        parts += [collision(f"wall_{index}", *wall), visual(f"wall_{index}", *wall, _STONE)]
+    return _fixture(name, *parts)
 
 
 def _fixture(name: str, *parts: Element) -> Element:
