@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import minimize
 
+from field_estimation.model.kernels import distances
 from field_estimation.network.messages import Consensus, Jor, Plan, Sample, Waypoints
 from field_estimation.strategies.adaptive import leads
 from field_estimation.strategies.adaptive.ascent import Ascent
@@ -89,12 +90,18 @@ def test_a_robot_in_covered_ground_leaves_for_distant_uncertainty(monkeypatch):
     assert run.result.score < Run(mission).result.score
 
 
-def test_the_others_take_over_the_ground_of_a_silent_robot():
+@pytest.mark.parametrize("options", [{}, {"horizon": 16}], ids=["surveyed", "unsurveyed"])
+def test_the_others_take_over_the_ground_of_a_silent_robot(options):
     robots = {"start": [[1, 4], [9, 4]], "max_step": 1.5, "separation": 0.4, "motion": "ideal"}
     both = {"robots": robots, "model": STATIC, "schedule__steps": 14}
+    both["strategy"] = {"name": "adaptive", **options}
     stop = [{"target": "robot_2", "event": "stop", "after_step": 1}]
     together, alone = Run(small_mission(**both)), Run(small_mission(**both, faults=stop))
-    assert alone.places()[0, :, 0].max() > together.places()[0, :, 0].max() + 1
+    if options:  # each then keeps to its own end, whereas a survey may cut the area lengthwise
+        assert alone.places()[0, :, 0].max() > together.places()[0, :, 0].max() + 1
+    ground = together.places()[1]
+    before, after = (distances(ground, run.places()[0]).min(axis=1) for run in (together, alone))
+    assert after.mean() < 0.75 * before.mean()
     assert all("robot_2" not in plan.robots for plan in alone.said(Plan) if plan.step > 1)
 
 

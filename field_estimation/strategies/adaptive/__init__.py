@@ -9,7 +9,7 @@ STRATEGY = Strategy(
     station=AdaptiveStation,
     options={
         "horizon": {
-            "description": "Steps planned ahead. Default: 16, or 3 to 10 on a drifting field.",
+            "description": "Steps planned ahead. Default: all or 16; 3 to 10 on a drifting field.",
             "type": "integer",
             "minimum": 1,
             "maximum": 50,

@@ -63,12 +63,17 @@ class Ascent:
         """Return `moved`, but for the ends of legs that an obstacle has come between."""
         most = self._space.max_step
         moved[1:] = self._space.free.project(moved[1:])
-        lengths = self._space.legs(moved)
+        lengths = self._space.legs(moved[:-1], moved[1:])
         torn = lengths > TORN * most
         detours = lengths - np.hypot(*np.diff(moved, axis=0).T)
         self._limits = np.where(torn, self._limits, np.maximum(most - detours, most / 2)).tolist()
-        undone = np.r_[torn, False] | np.r_[False, torn]
-        return np.where(undone[:, None], path, moved)
+        undone = np.zeros(len(path), dtype=bool)
+        while torn.any():  # undoing one end of a leg can tear the next
+            undone |= np.r_[torn, False] | np.r_[False, torn]
+            moved[undone] = path[undone]
+            torn = undone[:-1] != undone[1:]
+            torn[torn] = self._space.legs(moved[:-1][torn], moved[1:][torn]) > TORN * most
+        return moved
 
     def _shorten(self, path: Array) -> Array:
         most, points = self._space.max_step, [complex(*path[0])]

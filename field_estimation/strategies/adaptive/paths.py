@@ -35,11 +35,12 @@ class PathSpace:
         if not (schedule.target_deviation or robots.return_to_start):
             self.max_step = min(robots.max_step, robots.budget / max(schedule.steps - 1, 1))
         self.free = free_space(mission.area, robots.clearance)
-        if claims:
-            held = shapely.convex_hull([shapely.multipoints(claim) for claim in claims])
-            barred = shapely.union_all(shapely.buffer(held, robots.separation, quad_segs=2))
-            if (rest := self.free.shape.difference(barred)).area:
-                self.free, self.bounds = FreeSpace(rest), corners_of(rest.convex_hull)
+        held = [shapely.multipoints(claim).convex_hull for claim in claims]
+        barred = [claim.buffer(robots.separation, quad_segs=2) for claim in held]
+        # A robot steps round a small claim by itself, and planning round it would double the cost.
+        barred = [claim for claim in barred if claim.area > self.max_step**2]
+        if barred and (rest := self.free.shape.difference(shapely.union_all(barred))).area:
+            self.free, self.bounds = FreeSpace(rest), corners_of(rest.convex_hull)
         self._routes: dict[bytes, Array] = {}
         self._normals, self._offsets = half_planes(self.bounds)
         self._corner = mission.area.low
@@ -55,9 +56,8 @@ class PathSpace:
         snapped[..., 0, :] = paths[..., 0, :]
         return snapped
 
-    def legs(self, path: Array) -> Array:
-        """Return the length of each leg, round any obstacles."""
-        a, b = path[:-1], path[1:]
+    def legs(self, a: Array, b: Array) -> Array:
+        """Return the length of the leg from each of `a` to its `b`, round any obstacles."""
         lengths = np.hypot(*(b - a).T)
         if (bent := ~self.free.sees(a, b)).any():
             lengths[bent] = self.free.distances(a[bent], b[bent]).diagonal()
@@ -74,7 +74,7 @@ class PathSpace:
 
     def drivable(self, path: Array) -> Array:
         """Return where a robot gets to, if it drives towards each waypoint in turn for a step."""
-        driven, fits = path.copy(), self.legs(path) <= 1.002 * self.max_step
+        driven, fits = path.copy(), self.legs(path[:-1], path[1:]) <= 1.002 * self.max_step
         for leg, target in enumerate(path[1:]):
             if not fits[leg] or (driven[leg] != path[leg]).any():
                 driven[leg + 1] = polyline.along(

@@ -137,8 +137,9 @@ class AdaptiveStation(Station):
             angle = 2 * np.pi * _GOLDEN * (self._number[name] + 1)
             heading = np.array([np.cos(angle), np.sin(angle)])
             rest = robot.path
-            if step == 1 and self._survey is not None:
-                rest = self._survey[self._number[name]]
+            if not len(rest) and self._survey is not None:  # it is new, or has lost its path
+                tour = self._survey[self._number[name], step - 1 :]
+                rest = self._space.drivable(np.vstack([robot.position, tour]))[1:]
             paths[name] = self._space.carry_on(robot.position, rest, len(steps) + 1, heading)
         past = self.recent_samples(step)[:, :3]
         view = CellView(mission, self.model, self._ground, steps, past, self.estimate.parameters)

@@ -1,0 +1,121 @@
+import itertools
+
+import numpy as np
+import pytest
+import shapely
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from field_estimation.model.kernels import distances
+from field_estimation.network.messages import Voronoi, Waypoints
+from field_estimation.strategies.adaptive.ascent import Ascent
+from field_estimation.strategies.adaptive.cell import Ground
+from field_estimation.strategies.adaptive.leads import Leads
+from field_estimation.strategies.adaptive.paths import space_of
+from field_estimation.strategies.adaptive.survey import survey
+from field_estimation.strategies.adaptive.tours import lengths_of, share_out
+from field_estimation.strategies.layout import layout_of
+from fleet import Run
+from support import small_mission
+
+MODEL = {"space": {"kernel": "wendland", "length": 3.0}, "variance": 1.0, "noise_variance": 0.01}
+#: Three rooms in a row. The first door is at the top, and the second at the bottom.
+ROOMS = (
+    shapely.box(0, 0, 12, 4) - shapely.box(3.8, 0, 4.2, 3) - shapely.box(7.8, 1, 8.2, 4)
+).exterior.coords
+ROBOT = {"start": [[1, 1]], "max_step": 1.0, "separation": 0.2, "motion": "ideal"}
+
+
+def rooms(**changes):
+    area = {"polygon": [list(corner) for corner in ROOMS]}
+    return small_mission(**{"area": area, "model": MODEL, "robots": ROBOT, **changes})
+
+
+def assert_drivable(mission, path):
+    free = space_of(mission).free
+    assert shapely.distance(free.shape, shapely.points(path)).max() < 0.001
+    assert free.distances(path[:-1], path[1:]).diagonal().max() <= 1.003 * mission.robots.max_step
+
+
+def test_the_variance_counts_on_the_true_ground_alone():
+    mission = rooms(stations={"positions": [[6, 0.5], [6, 3.5]]})
+    grounds = [Ground(mission, layout_of(mission), index) for index in (0, 1)]
+    assert [ground.weights.sum() for ground in grounds] == pytest.approx([22.8, 22.8])
+
+
+@settings(max_examples=10)
+@given(twist=st.floats(0, 1), length=st.integers(2, 20))
+def test_alternatives_go_round_walls(twist, length):
+    mission = rooms()
+    space = space_of(mission)
+    path = space.carry_on(np.array([3.0, 1.0]), np.empty((0, 2)), length, np.array([1.0, 0.0]))
+    choices = space.alternatives(path, twist)
+    for choice in choices[::4]:
+        assert_drivable(mission, choice)
+    assert length < 12 or choices[..., 0].max() > 4.2
+
+
+def test_a_pull_through_a_wall_leaves_a_path_that_can_be_driven():
+    mission, path = rooms(), np.tile([3.0, 1.0], (5, 1))
+    ascent = Ascent(space_of(mission), mission.bounds, 4, 0.4)
+    for _ in range(15):
+        path = ascent.improve(path, [6.0, 1.0] - path[1:])
+    assert_drivable(mission, ascent.feasible(path))
+    assert path[-1] == pytest.approx([3.7, 1.0], abs=0.02)
+
+
+def test_a_lead_behind_a_wall_is_as_far_as_the_way_round():
+    leads, path = Leads(), np.tile([4.5, 0.5], (2, 1))
+    leads.add(np.array([[3.0, 0.5, 1.0], [7.5, 0.5, 1.0]]))
+    assert leads.best(path, 0.0, space_of(rooms()), 50).tolist() == [7.5, 0.5]
+
+
+@pytest.mark.parametrize("options", [{}, {"horizon": 2}], ids=["to the end", "by leads"])
+def test_a_robot_leaves_a_finished_room_for_an_unexplored_one(options):
+    strategy = {"name": "adaptive", "exchanges": 2, **options}
+    mission = rooms(strategy=strategy, schedule__steps=40, stations__count=2)
+    run = Run(mission)
+    assert np.bincount((run.places()[0, :, 0] // 4).astype(int), minlength=3).min() >= 6
+    for message in run.said(Waypoints)[::5]:
+        assert_drivable(mission, np.vstack([run.places()[0, message.step - 1], message.path]))
+
+
+def test_paths_keep_out_of_a_silent_robots_claim():
+    robots = {**ROBOT, "start": [[1, 4], [5, 4]], "separation": 1.0}
+    stop = [{"target": "robot_2", "event": "stop", "after_step": 1}]
+    run = Run(small_mission(model=MODEL, robots=robots, faults=stop, schedule__steps=16))
+    claims = {m.step: m.claims for m in run.said(Voronoi) if len(m.claims)}
+    assert len(claims) > 10
+    for message in run.said(Waypoints):
+        if message.step in claims:
+            claim = shapely.multipoints(claims[message.step]).convex_hull
+            assert claim.distance(shapely.multipoints(message.path)) > 0.9
+
+
+def test_a_budget_is_spread_over_the_whole_mission():
+    mission = small_mission(model=MODEL, robots={**ROBOT, "budget": 4.0}, schedule__steps=9)
+    legs = np.hypot(*np.diff(Run(mission).places()[0], axis=0).T)
+    np.testing.assert_allclose(legs, 0.5, atol=0.02)
+
+
+def test_robots_in_one_corner_fan_out_over_every_room():
+    mission = rooms(robots={**ROBOT, "start": [[0.5, 0.5], [1, 0.5]]}, schedule__steps=24)
+    assert distances(mission.grid.points, np.vstack(survey(mission))).min(axis=1).max() < 2.0
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_no_simple_move_improves_the_tours(seed):
+    rng = np.random.default_rng(seed)
+    places = 1000 * rng.random((18, 2))
+    D = np.round(distances(places, places))
+    tours = share_out(D, 3, rng)
+    assert [tour[0] for tour in tours] == [0, 1, 2]
+    assert sorted(itertools.chain(*tours)) == list(range(18))
+    least = np.sum(lengths_of(D, tours) ** 4) * (1 - 1e-8)
+    for one, other, third in itertools.permutations(tours):
+        for i, j in itertools.product(range(1, len(one) + 1), range(1, len(other) + 1)):
+            swapped = [one[:i] + other[j:], other[:j] + one[i:]]
+            moved = [one[:i] + one[i + 1 :], other[:j] + one[i : i + 1] + other[j:]]
+            turned = [one[:i] + one[i : i + j][::-1] + one[i + j :], other]
+            for pair in (swapped, moved, turned):
+                assert np.sum(lengths_of(D, [*pair, third]) ** 4) >= least
