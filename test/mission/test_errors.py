@@ -22,7 +22,7 @@ ERRORS = {
     "robot.count=2": "robot is not a key. Did you mean 'robots'?",
     "model.space.lenght=2": "model.space.lenght is not a key. Did you mean 'length'?",
     "model.space.kernel=Gaussian": "kernel cannot be \"Gaussian\". Did you mean 'gaussian'?",
-    "model.variance=": "model.variance is missing. Add it",
+    "model.variance=": "a draw from the model, which lacks variance",
     "model.variance=0": "model.variance must be more than 0, not 0",
     "model.variance=.nan": "model.variance must be a finite number",
     "model.variance=1e-300": "model.variance must be at least 1e-50",
@@ -74,7 +74,7 @@ def test_an_error_names_the_file_the_key_and_the_cure(setting, words):
 @pytest.mark.parametrize("key", ["area__polygon", "robots__start", "stations__positions"])
 def test_an_absurdly_long_list_is_refused(key):
     with pytest.raises(InputError, match="must be a list of at most"):
-        small_mission(**{key: [[1, 1]] * 2001})
+        small_mission(**{key: [[1, 1]] * 8001})
 
 
 def test_several_mistakes_are_reported_at_once():

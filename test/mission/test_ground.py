@@ -6,10 +6,9 @@ import pytest
 import shapely
 from matplotlib.colors import to_rgba
 from pyproj import Geod
-from support import shared, small_mission
 
 from field_estimation.errors import InputError
-from field_estimation.local.engine import run_local
+from field_estimation.local.engine import LocalEngine
 from field_estimation.mapping.command import make_map
 from field_estimation.results.folder import claim_folder, write_results
 from field_estimation.results.packed_mission import pack_mission, unpack_mission
@@ -18,6 +17,7 @@ from field_estimation.results.result import Result
 from field_estimation.ros.gazebo.world import world_text
 from field_estimation.ros.scene import Scene
 from field_estimation.strategies.registry import load_mission
+from support import shared, small_mission
 
 EARTH = Geod(ellps="WGS84")
 YARD = {"polygon": [[0, 0], [10, 0], [10, 8], [0, 8]], "holes": [[[3, 2], [7, 2], [7, 6], [3, 6]]]}
@@ -122,7 +122,7 @@ def test_a_mistake_is_named(area, start, message):
 def test_a_geographic_run_with_a_hole_is_written_drawn_and_mapped_again(tmp_path):
     area = {"polygon": in_degrees(YARD["polygon"]), "holes": [in_degrees(YARD["holes"][0])]}
     mission = small_mission(area=area, strategy={"name": "static"}, schedule__steps=2)
-    result, folder = Result(run_local(mission)), claim_folder(mission, tmp_path / "run")
+    result, folder = Result(LocalEngine(mission).run()), claim_folder(mission, tmp_path / "run")
     write_results(result, folder)
     assert load_mission(folder).checksum == mission.checksum
     again = make_map(folder, tmp_path / "again").folder

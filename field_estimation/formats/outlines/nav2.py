@@ -1,8 +1,8 @@
 """The free ground of a Nav2 map: a YAML file and the image that it names.
 
-Cells are read as map_server reads them. A pixel's shade s, from 0 to 1, is the mean of its red,
-green and blue, and in `trinary` mode of its opacity too, if the image has any. Its occupancy is
-1 - s, or s with `negate`. Ground is where map_server publishes 0; an unknown cell is an obstacle.
+Cells are read as Jazzy's map_server reads them. The image is made 8-bit grey, and a pixel of level
+g has the occupancy 1 - g / 255, or g / 255 with `negate`. Ground is where map_server publishes 0,
+so an unknown cell is an obstacle.
 """
 
 import warnings
@@ -29,7 +29,7 @@ _FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF")
 def read_nav2(settings: Any, folder: Path) -> Outline:
     """Return the free ground of a map, in its frame, given the content of its YAML file."""
     _check(settings)
-    free = _free(*_shades(folder / settings["image"], settings), settings)[::-1]
+    free = _free(*_pixels(folder / settings["image"]), settings)[::-1]
     edges = np.diff(np.pad(free, ((0, 0), (1, 1))).astype(np.int8), axis=1)
     (rows, first), (_, last) = np.nonzero(edges > 0), np.nonzero(edges < 0)
     if not len(rows):
@@ -48,10 +48,13 @@ def read_nav2(settings: Any, folder: Path) -> Outline:
 def _check(settings: Any) -> None:
     if not isinstance(settings, dict):
         raise InputError("a Nav2 map is a mapping of keys such as image, resolution and origin.")
-    origin, resolution = settings.get("origin"), settings.get("resolution")
+    origin, resolution = settings.get("origin"), settings.get("resolution", 0)
     rules = {
         "image": (isinstance(settings.get("image"), str), "the path of the map's image"),
-        "resolution": (is_number(resolution) and resolution >= 1e-3, "at least 0.001 metres"),
+        "resolution": (
+            is_number(resolution) and resolution >= 1e-3,
+            "a number of metres, at least 0.001",
+        ),
         "origin": (
             isinstance(origin, list) and len(origin) == 3 and all(map(is_number, origin)),
             "[x, y, yaw]",
@@ -68,8 +71,8 @@ def _check(settings: Any) -> None:
         raise InputError(f"mode cannot be '{mode[:40]}'. {suggest(mode, _MODES)}")
 
 
-def _shades(path: Path, settings: dict[str, Any]) -> tuple[Array, Array]:
-    """Return each pixel's level, and the shade of each level: NaN where it is unknown."""
+def _pixels(path: Path) -> tuple[Array, Array]:
+    """Return each pixel's grey, from 0 to 255, and whether it is opaque."""
     from PIL import Image  # most nodes never need it
 
     try:
@@ -79,32 +82,26 @@ def _shades(path: Path, settings: dict[str, Any]) -> tuple[Array, Array]:
         with image:
             if image.width * image.height > MAX_PIXELS:
                 raise Image.DecompressionBombError
-            clear = image.info.get("transparency")
-            has_alpha = clear is not None or image.mode in ("LA", "PA", "RGBA")
-            if image.mode.startswith("I"):
-                grey, full = np.asarray(image).clip(0, 65535).astype(np.int32), 65535
-                colour, alpha = 3 * grey, np.where(grey == clear, 0, full).astype(np.int32)
-            else:
-                pixels, full = np.asarray(image.convert("RGBA")), 255
-                colour, alpha = pixels[..., :3].sum(axis=-1, dtype=np.int16), pixels[..., 3]
+            if image.mode.startswith("I"):  # 16 bits, which Pillow would clip and not scale
+                deep = np.asarray(image).clip(0, 65535)
+                return (deep // 257).astype(np.uint8), deep != image.info.get("transparency", -1)
+            colour = image.convert("RGBA")
+            return np.asarray(colour.convert("L")), np.asarray(colour.getchannel("A")) == 255
     except (Image.DecompressionBombError, Image.DecompressionBombWarning):
         raise InputError(f"{path} has more than {MAX_PIXELS:,} pixels. Crop it.") from None
     except (OSError, ValueError, SyntaxError) as error:
         reason = getattr(error, "strerror", None) or "not a whole PGM, PNG or BMP image"
         raise InputError(f"{path}: {reason}. Check the map's image.") from error
-    if settings["mode"] == "trinary" and has_alpha:
-        return colour + alpha, np.arange(4 * full + 1) / 4 / full
-    if settings["mode"] == "scale":
-        colour = np.where(alpha == full, colour, -1)
-    return colour, np.append(np.arange(3 * full + 1) / 3 / full, np.nan)
 
 
-def _free(levels: Array, shades: Array, settings: dict[str, Any]) -> Array:
+def _free(grey: Array, opaque: Array, settings: dict[str, Any]) -> Array:
     if settings["mode"] == "raw":
-        return np.asarray((shades * 255 < 0.5)[levels])
-    occupancy = shades if settings["negate"] else 1 - shades
-    low, high = settings["free_thresh"], settings["occupied_thresh"]
-    free = occupancy < low
+        return np.asarray(grey == 0)
+    # Single precision decides a level that is on a threshold, as it does in map_server.
+    shades = np.arange(256, dtype=np.float32) / np.float32(255)
+    occupancy = shades if settings["negate"] else np.float32(1) - shades
+    low, high = np.float32(settings["free_thresh"]), np.float32(settings["occupied_thresh"])
+    free = occupancy <= low
     if settings["mode"] == "scale":  # between the thresholds it is a percentage, rounded
-        free |= occupancy - low <= 0.005 * (high - low)
-    return np.asarray((free & (occupancy <= high))[levels])
+        free |= occupancy - low < 0.005 * (high - low)
+    return np.asarray(free[grey] & opaque)
