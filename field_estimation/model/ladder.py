@@ -45,10 +45,12 @@ class Ladder:
         self._guess, self._unknown = guess, unknown
         names = KERNELS if "space.kernel" in unknown else (guess.space.name,)
         spaces = _scaled(guess.space, _LENGTHS, "space.length" in unknown)
-        times = _scaled(guess.time, _TIME_LENGTHS, "time.length" in unknown) if guess.time else None
+        times: list[Kernel | None] = [None]
+        if guess.time:
+            times = [*_scaled(guess.time, _TIME_LENGTHS, "time.length" in unknown)]
         self._shapes = [
             replace(guess, space=replace(space, name=name), time=time)
-            for name, space, time in product(names, spaces, times or [guess.time])
+            for name, space, time in product(names, spaces, times)
         ]
         self._nuggets = np.array([max(guess.nugget, LEAST_NUGGET)])
         if "noise_variance" in unknown or ("variance" in unknown and guess.nugget):
