@@ -87,7 +87,8 @@ def _facts(mission: Mission) -> dict[str, str]:
     given = "unlimited" if radio.range == math.inf else f"{radio.range:g} m"
     return {
         "area": f"{mission.area.shape.area:.6g} m^2 within {width:.6g} x {height:.6g} m",
-        "robots": f"{len(robots.names)}, {robots.motion}, at most {robots.max_step:g} m a step",
+        "robots": f"{len(robots.names)}, {robots.motion}, at most {robots.max_step:g} m a step"
+        + ", from random starts" * ("start" not in mission.document["robots"]),
         "budget": budget + ", ending at the start" * robots.return_to_start,
         "stations": str(len(station_names(mission)) or _NO_STATIONS),
         "schedule": f"{schedule.steps} steps in {schedule.due(schedule.steps):g} s, "
