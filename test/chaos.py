@@ -8,7 +8,7 @@ import sys
 import numpy as np
 
 from field_estimation.network.messages import Sample
-from field_estimation.strategies.registry import NAMES
+from field_estimation.strategies.registry import NAMES, find_strategy
 from field_estimation.studies.parallel import run_all
 from fleet import Run
 from support import small_mission
@@ -17,6 +17,15 @@ AREAS = [
     [[0, 0], [10, 0], [10, 8], [0, 8]],
     [[0, 0], [9, 1], [3, 7]],
     [[0, 0], [7, 0], [7, 3], [0, 3]],
+]
+#: For the strategies that can: a hall with a pillar and a thin wall, two rooms, and a bend.
+OBSTRUCTED = [
+    {
+        "polygon": AREAS[0],
+        "holes": [[[2, 2], [4, 2], [3, 5]], [[6, 1], [6.1, 1], [6.1, 7], [6, 7]]],
+    },
+    {"polygon": [[0, 0], [4, 0], [4, 2], [6, 2], [6, 0], [9, 0], [9, 4], [5, 2.9], [0, 4]]},
+    {"polygon": [[0, 0], [9, 0], [9, 8], [7.5, 8], [7.5, 1.5], [0, 1.5]]},
 ]
 OPTIONS = {
     "gradient": {"iterations": 1, "accuracy": 0.01, "broadcast": True},
@@ -49,10 +58,13 @@ def random_mission(seed):
     name, steps = NAMES[seed % len(NAMES)], int(rng.integers(6, 13))
     robots = [f"robot_{index + 1}" for index in range(rng.integers(1, 7))]
     stations = [f"station_{index + 1}" for index in range(rng.integers(1, 5))]
+    area = {"polygon": AREAS[rng.integers(len(AREAS))]}
+    if not find_strategy(name).needs_convex and seed // len(NAMES) % 2:
+        area = OBSTRUCTED[seed // len(NAMES) // 2 % len(OBSTRUCTED)]
     return small_mission(
         seed=seed,
         strategy={"name": name, **OPTIONS.get(name, {})},
-        area__polygon=AREAS[rng.integers(len(AREAS))],
+        area=area,
         schedule__steps=steps,
         robots={
             "count": len(robots),

@@ -10,6 +10,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 from field_estimation.base.follower import Follower
 from field_estimation.base.frames import Pose
@@ -17,6 +18,7 @@ from field_estimation.base.guard import Guard
 from field_estimation.base.sampler import Sampler
 from field_estimation.base.settings import Settings
 from field_estimation.base.stream import Stream
+from field_estimation.geometry import polyline
 from field_estimation.mission.mission import Mission
 from field_estimation.network.beacon import Beacon
 from field_estimation.network.control import Control
@@ -24,6 +26,8 @@ from field_estimation.network.messages import Leg, Measurement
 
 #: Seconds over which the motion of a base that drives itself is measured.
 _BASELINE = 0.2
+#: Such a base may stop this share of max_step short of a goal.
+_NEAR = 0.2
 
 
 @dataclass(frozen=True)
@@ -58,7 +62,8 @@ class Pilot:
         self._pose, self._seen = Pose(0.0, 0.0, 0.0), -math.inf
         self._mark, self._marked = self._pose, -math.inf
         self._course = self._pace = 0.0
-        self._goal: Pose | None = None
+        #: For a base that drives itself: the corners still to come, and the end of its leg.
+        self._goals: list[Pose] = []
         self._until = mission.schedule.due(1)
         self._reset = False
 
@@ -106,10 +111,10 @@ class Pilot:
         """Take the next leg."""
         route = self.guard.admit(leg.route, leg.safe_region)
         self._follower.follow(route)
-        self._until, self._goal = leg.until, None
-        if math.dist(route[0], route[-1]) > self._settings.tolerance / 2:
-            (x0, y0), (x, y) = route[-2:].tolist()
-            self._goal = Pose(x, y, math.atan2(y - y0, x - x0))
+        self._until, self._goals = leg.until, []
+        if polyline.length(route) > self._settings.tolerance / 2:
+            lines = pairwise(route.tolist())
+            self._goals = [Pose(x, y, math.atan2(y - y0, x - x0)) for (x0, y0), (x, y) in lines]
 
     def command(self, listening: bool = True) -> Command:
         """Return what the base must do until the next cycle."""
@@ -150,13 +155,21 @@ class Pilot:
         return Command(follower.speed, follower.turn_rate)
 
     def _delegate(self, delay: float, time_left: float) -> Command:
-        if self._goal and self._pace > 0.1 * self._settings.max_speed:
+        if self._goals and self._pace > 0.1 * self._settings.max_speed:
             motion = Pose(self._pose.x, self._pose.y, self._course)
             self.stopped_by = self.guard.objection(motion, self._pace, delay)
         # Given the goal again, it would take the same way, and creep over the limit.
         if self.stopped_by or time_left <= self._pace / self._settings.max_acceleration:
-            self._goal = None
-        return Command(goal=self._goal)
+            self._goals = []
+        # It may know nothing of a fence, so it gets no goal that is round a corner.
+        while len(self._goals) > 1 and self._has_passed(*self._goals[:2]):
+            del self._goals[0]
+        return Command(goal=self._goals[0] if self._goals else None)
+
+    def _has_passed(self, corner: Pose, after: Pose) -> bool:
+        position = self._pose.position
+        near = math.dist(position, corner.position) < _NEAR * self._mission.robots.max_step
+        return near or self.guard.sees(position, after.position)
 
     def measure(self) -> Measurement | None:
         """Return the measurement that is due, if there is one."""

@@ -40,8 +40,15 @@ def execute(arguments: argparse.Namespace) -> None:
     if starts < 1:
         raise InputError(f"--starts must be 1 or more, not {starts}.")
     # The mission's own strategy plays no part, so it gets no say in whether the mission is good.
-    overrides = {**parse_overrides(arguments.set), "strategy": {"name": by}}
-    mission = load_mission(arguments.mission, overrides)
+    overrides = parse_overrides(arguments.set)
+    if not load_mission(
+        arguments.mission, {**overrides, "strategy": {"name": "static"}}
+    ).area.is_convex:
+        raise InputError(
+            f"{arguments.mission}: place needs a convex area with no holes, because it moves each "
+            "sensor to the centre of a convex cell. Give a convex part of it as area.polygon."
+        )
+    mission = load_mission(arguments.mission, {**overrides, "strategy": {"name": by}})
     corners, robots = mission.area.corners, mission.robots
     folder = empty_folder(f"{mission.name}-{by}", arguments.out, arguments.overwrite, _WRITTEN)
     with progress("start", starts) as on_start:

@@ -13,8 +13,9 @@ from field_estimation.strategies.layout import layout_of
 _HOME = 0.05
 #: It allows this many times the length of its way home, and these steps more, for giving way.
 _DETOURS, _SPARE_STEPS = 1.2, 2
-#: Steps more for each robot that starts within a leg of it, and the most such robots that count.
-_STEPS_EACH, _MOST_NEIGHBOURS = 1.5, 6
+#: Robots that start within this many separations of it come home in turn, and it allows steps for
+#: each. From the third on they can shut each other out, and count double.
+_NEAR, _STEPS_EACH = 3.0, 1.75
 _STEPS_A_CORNER = 0.1
 
 
@@ -28,12 +29,14 @@ class Homing:
 
     def __init__(self, mission: Mission, start: Array) -> None:
         """Start with the whole budget."""
+        robots = mission.robots
         self._mission, self.start = mission, start
         self.driven, self.homeward = 0.0, False
         self._last = start
-        robots = mission.robots
-        near = np.hypot(*(robots.starts - start).T) < robots.max_step + robots.separation
-        self._neighbours = min(int(near.sum()) - 1, _MOST_NEIGHBOURS) * robots.keep_apart
+        near = int(np.sum(np.hypot(*(robots.starts - start).T) < _NEAR * robots.separation))
+        others = max(near - 1, 0)
+        self._spare_steps = _SPARE_STEPS + _STEPS_EACH * (others + max(others - 2, 0))
+        self._spare_metres = robots.max_step / 2 + others * robots.separation
 
     @property
     def left(self) -> float:
@@ -62,11 +65,10 @@ class Homing:
         if not robots.return_to_start:
             return
         way_back = free_space(mission.area, robots.clearance).route(leg[-1], self.start)
-        steps = mission.schedule.steps - step - 1 - _SPARE_STEPS - _STEPS_EACH * self._neighbours
+        steps = mission.schedule.steps - step - 1 - self._spare_steps
         # A unicycle loses time at each corner.
         steps -= (robots.motion != "ideal") * _STEPS_A_CORNER * (len(way_back) - 2)
-        spare = robots.max_step / 2 + self._neighbours * robots.separation
-        reach = min(self.left - polyline.length(leg) - spare, steps * robots.max_step)
+        reach = min(self.left - polyline.length(leg) - self._spare_metres, steps * robots.max_step)
         self.homeward |= _DETOURS * polyline.length(way_back) > reach
 
     def memo(self) -> list[float]:

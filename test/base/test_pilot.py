@@ -14,6 +14,7 @@ from field_estimation.base.frames import Pose, map_zero, start_zero
 from field_estimation.base.pilot import Command, Pilot
 from field_estimation.base.settings import Settings
 from field_estimation.errors import InputError
+from field_estimation.geometry.routes import free_space
 from field_estimation.mission.mission import CONTROL_TICKS
 from field_estimation.network.beacon import Beacon
 from field_estimation.network.control import Control
@@ -43,8 +44,8 @@ def settings(**given):
 class Rig:
     """A base that acts two ticks late, loses a fifth of its speed, and pulls to one side."""
 
-    def __init__(self, x=2.0, y=2.0, heading=0.0, steers=True, **given):
-        self.pilot = Pilot("robot_1", MISSION, settings(**given), steers)
+    def __init__(self, x=2.0, y=2.0, heading=0.0, steers=True, mission=MISSION, **given):
+        self.pilot = Pilot("robot_1", mission, settings(**given), steers)
         self.pose, self.ticks, self.now, self.state = Pose(x, y, heading), 0, 30.0, Control.RUNNING
         self.posing, self.skew, self.listening, self.reading_ticks = True, 0.0, True, 2
         self.commands, self.path, self.measurements = [], [], []
@@ -266,3 +267,31 @@ def test_a_profile_sets_only_parameters_that_the_guide_describes(name):
     parameters, guide = profile["/**"]["ros__parameters"], (ROOT / "docs/deployment.md").read_text()
     assert all(f"| `{key}` |" in guide for key in [*parameters, *vars(settings())])
     assert settings(**parameters).max_speed == min(parameters["max_speed"], 0.5)
+
+
+def walled():
+    hole = [[2.6, 1.0], [2.62, 1.0], [2.62, 2.2], [2.6, 2.2]]
+    robots, schedule = MISSION.document["robots"], MISSION.document["schedule"]
+    mission = small_mission(schedule=schedule, robots=robots, area__holes=[hole])
+    return mission, free_space(mission.area, 0.3).route(np.array([2.0, 2.0]), np.array([3.2, 2.0]))
+
+
+@pytest.mark.parametrize("heading", [0.0, 2.0, -2.0])
+def test_it_drives_round_a_wall_and_keeps_its_clearance(heading):
+    mission, route = walled()
+    rig = Rig(heading=heading, mission=mission).run(TICK).drive(*route[1:]).run(27)
+    assert math.dist(rig.pose.position, route[-1]) < settings().tolerance
+    assert mission.area.shape.boundary.distance(shapely.LineString(rig.path)) > 0.3
+
+
+def test_it_stops_short_of_a_wall_that_its_route_crosses():
+    mission, route = walled()
+    rig = Rig(mission=mission).run(TICK).drive(route[-1]).run(20)
+    assert "clearance" in rig.pilot.stopped_by
+    assert 2.1 < rig.pose.x < 2.3 + settings().tolerance
+
+
+def test_a_base_that_drives_itself_is_given_the_corner_first():
+    mission, route = walled()
+    rig = Rig(steers=False, mission=mission).run(TICK).drive(*route[1:]).run(TICK)
+    assert rig.commands[-1].goal.y > 2.3

@@ -5,6 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from chaos import OBSTRUCTED
+from field_estimation.errors import InputError
 from field_estimation.network.messages import Sample
 from field_estimation.strategies.registry import NAMES, least_range
 from fleet import Run
@@ -99,3 +101,19 @@ def test_the_least_radio_range_is_enough(name):
     assert len(run.said(Sample)) == 25
     assert np.linalg.norm(np.diff(run.places(), axis=1), axis=-1).mean() > 0.8
     assert all(held.residual < 1e-3 for held in run.record.agreements.values())
+
+
+@pytest.mark.parametrize("name", MOVING)
+@pytest.mark.parametrize("index", range(len(OBSTRUCTED)))
+def test_limits_hold_among_obstacles(name, index):
+    motion = ["unicycle", "ideal"][index % 2]
+    robots = {"count": 3, "max_step": 1.5, "separation": 0.6, "motion": motion}
+    run = Run(small_mission(strategy__name=name, area=OBSTRUCTED[index], robots=robots))
+    run.assert_within_limits()
+    assert np.linalg.norm(np.diff(run.places(), axis=1), axis=-1).mean() > 0.6
+
+
+@pytest.mark.parametrize("name", sorted(set(NAMES) - {*MOVING, "static"}))
+def test_a_strategy_that_needs_a_convex_area_says_why(name):
+    with pytest.raises(InputError, match=f"{name} needs a convex area with no holes, because it"):
+        small_mission(strategy__name=name, area=OBSTRUCTED[0])

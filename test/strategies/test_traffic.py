@@ -49,6 +49,7 @@ def send(monkeypatch, shape, starts, targets, steps, motion="ideal", **more):
 
 LEFT, RIGHT = [[1, 2.5], [1, 1.5]], [[11, 2.5], [11, 3.5]]
 DEAD_END = shapely.box(0, 0, 4, 5) | shapely.box(0, 2.1, 9, 2.9)
+PARKED = [[6.5, 2.5], [5, 2.5]]
 CLUSTER = [[x, y] for x in (5.3, 6, 6.7) for y in (1.8, 2.5, 3.2) if [x, y] != [6, 2.5]]
 #: The area, the starts, the targets, and the steps allowed.
 CASES = {
@@ -63,8 +64,9 @@ CASES = {
     "door": (rooms(0.2, 0.7), LEFT + RIGHT, RIGHT + LEFT, 30),
     "parked in the door": (rooms(0.2, 0.7), [[6, 2.5], LEFT[0]], [[6, 2.5], RIGHT[0]], 20),
     "dead end": (DEAD_END, [[6, 2.5], [8, 2.5]], [[8, 2.5], [6, 2.5]], 30),
+    "two parked in an aisle": (rooms(6, 0.8), [*PARKED, RIGHT[0]], [*PARKED, LEFT[1]], 30),
     "pillar": (HALL - shapely.box(5, 1, 7, 4), [LEFT[0], RIGHT[0]], [RIGHT[0], LEFT[0]], 20),
-    "crowd": (HALL, ring(8, 2), ring(8, -2), 24),
+    "crowd": (HALL, ring(8, 2), ring(8, -2), 32),
     "middle of a cluster": (HALL, [*CLUSTER, LEFT[0]], [*CLUSTER, [6, 2.5]], 20),
 }
 
