@@ -41,7 +41,8 @@ def _refuse(screen: Screen, message: FleetMessage) -> str:
     senders = {"robot": screen.robots, "station": screen.stations}.get(message.sent_by)
     if not _are_agents(screen, (message.sender,), senders):
         return "from a stranger"
-    for name, width in _contents(type(message)):
+    kind: type = type(message)  # mypy takes a narrower type for unhashable
+    for name, width in _contents(kind):
         value = getattr(message, name)
         if isinstance(value, tuple):
             pool = screen.robots if name == "robots" else None
