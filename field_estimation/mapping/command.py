@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -108,10 +108,11 @@ def _write_mission(mapped: SurveyMap, folder: Path) -> None:
     if projection:
         # Local metres would put the area elsewhere for another survey of the same place.
         rings = [np.column_stack(projection.to_geographic(ring)[::-1]) for ring in rings]
+    steps = mapped.schedule
     document = {
         "format": 1,
         "area": as_section(rings, geographic=projection is not None),
-        **({"schedule": asdict(mapped.schedule)} if mapped.schedule else {}),
+        **({"schedule": {"steps": steps.steps, "period": steps.period}} if steps else {}),
         "model": mapped.fit.section,
         "map": {"resolution": mapped.grid.resolution},
     }

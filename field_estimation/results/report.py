@@ -11,6 +11,7 @@ from field_estimation.results.page import text
 from field_estimation.results.page.charts import accuracy_charts, network_charts
 from field_estimation.results.page.fleet import fleet_data
 from field_estimation.results.page.frames import frames_of
+from field_estimation.results.page.learning import learning_charts
 from field_estimation.results.page.maps import map_data
 from field_estimation.results.page.template import write_page
 from field_estimation.results.result import Result
@@ -22,14 +23,14 @@ def write_report(result: Result, path: Path) -> None:
     frames, most = frames_of(result)
     data = {
         "map": {
-            **map_data(result.sheet, frames, mission.model.variance),
+            **map_data(result.sheet, frames, result.model.variance),
             "steps": mission.schedule.steps,
         },
         "fleet": fleet_data(result, [frame.step for frame in frames]),
         # The last point is on the mission's own grid, so that it is the summary's figure.
         "charts": {
             "accuracy": accuracy_charts(mission, [*frames[:-1], result.final]),
-            "network": network_charts(result.record, frames),
+            "network": [*learning_charts(result), *network_charts(result.record, frames)],
         },
     }
     write_page(

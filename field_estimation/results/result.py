@@ -186,5 +186,6 @@ class Result:
             "bytes": sum(payload for _, payload in traffic.values()),
             "model": model,
             **({"fitted": self.fit.fitted} if self.fit else {}),
+            "crs": self.mission.projection and self.mission.projection.crs,
             "warnings": self.warnings,
         }

@@ -79,11 +79,13 @@ class Station(Agent):
 
     def run(self) -> Routine[None]:
         """Collect, plan, estimate and map, once a step."""
-        schedule, window = self.mission.schedule, self.mission.window
+        # One that has just started must not join rounds that it may have begun before a restart.
+        schedule, grace = self.mission.schedule, self.mission.window
         for step in range(1, schedule.steps + 1):
-            if not (yield from self.await_step(step, schedule.due(step), window)):
+            if not (yield from self.await_step(step, schedule.due(step), grace)):
                 self._since = step + 1
                 continue
+            grace = schedule.period / 2
             agreed = yield from self._call_roll(step)
             self._collect(step)
             heard = self.received(Voronoi, step, Voronoi.POSITION)
