@@ -1,4 +1,4 @@
-"""The limits on where a robot may drive: the area, its obstacles, its safe region, and the other robots.
+"""Where a robot may drive is limited by the area, its obstacles, its safe region and other robots.
 
 Each is judged on the stretch that the robot would cover before it could stop. One that is already
 past a limit may drive in any way that does not make it worse, so that it can come back.

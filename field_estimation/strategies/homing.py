@@ -13,9 +13,10 @@ from field_estimation.strategies.layout import layout_of
 _HOME = 0.05
 #: It allows this many times the length of its way home, and these steps more, for giving way.
 _DETOURS, _SPARE_STEPS = 1.2, 2
-#: Robots that start within this many separations of it come home in turn, and it allows steps for
-#: each. From the third on they can shut each other out, and count double.
-_NEAR, _STEPS_EACH = 3.0, 1.75
+#: Robots that start within this many separations of each other come home in turn.
+_NEAR = 3.0
+#: Steps more for each of those that comes later, that is there before, and that is more than two.
+_STEPS_LATER, _STEPS_BEFORE, _STEPS_CROWDED = 2.5, 1.0, 2.0
 _STEPS_A_CORNER = 0.1
 
 
@@ -27,15 +28,17 @@ class Homing:
         homeward: Whether it has turned back. It never turns out again.
     """
 
-    def __init__(self, mission: Mission, start: Array) -> None:
+    def __init__(self, mission: Mission, index: int) -> None:
         """Start with the whole budget."""
-        robots = mission.robots
+        robots, start = mission.robots, mission.robots.starts[index]
         self._mission, self.start = mission, start
         self.driven, self.homeward = 0.0, False
         self._last = start
-        near = int(np.sum(np.hypot(*(robots.starts - start).T) < _NEAR * robots.separation))
-        others = max(near - 1, 0)
-        self._spare_steps = _SPARE_STEPS + _STEPS_EACH * (others + max(others - 2, 0))
+        near = np.hypot(*(robots.starts - start).T) < _NEAR * robots.separation
+        before, later = int(near[:index].sum()), int(near[index + 1 :].sum())
+        others = before + later
+        self._spare_steps = _SPARE_STEPS + _STEPS_LATER * later + _STEPS_BEFORE * before
+        self._spare_steps += _STEPS_CROWDED * max(others - 2, 0)
         self._spare_metres = robots.max_step / 2 + others * robots.separation
 
     @property

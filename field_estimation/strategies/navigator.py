@@ -24,7 +24,7 @@ _THERE, _ASTRAY = 0.03, 0.02
 #: A robot is held up if it gains less than this share of what it would have gained alone.
 _HELD_UP = 0.5
 #: After this many steps of asking without moving, it lets others have their turn.
-_PATIENCE = 6
+_PATIENCE = 15
 _NOTHING = np.empty((0, 2))
 
 
@@ -37,7 +37,7 @@ class Navigator:
         self._space = free_space(mission.area, mission.robots.clearance)
         self._request, self._waited = _NOTHING, 0
         self._heard: dict[str, Voronoi] = {}
-        #: The robots that ask for way, in order of rank. Those that began together keep their order.
+        #: The robots that ask for way, in order of rank. The lower number breaks a tie.
         self._queue: list[str] = []
 
     def request(self, position: Array, can_move: bool) -> Array:
@@ -67,9 +67,9 @@ class Navigator:
             return np.array([position, voronoi.step_towards(region, position, target, most)])
         route = self._from(position, space.route(space.project(position), target))
         whole = polyline.length(route)
-        if not backing and whole <= min(most, polyline.within(route, region)):
-            if all(polyline.shape(way).distance(Point(route[-1])) > scene.gap for way in reserved):
-                return route
+        aside = all(polyline.shape(way).distance(Point(route[-1])) > scene.gap for way in reserved)
+        if aside and not backing and whole <= min(most, polyline.within(route, region)):
+            return route
         wanted = scene.way(name, target)
         blocked = scene.on(polyline.cut(wanted, scene.reach), near)
         way = ruling.ways[name] if backing else stop_short(wanted, reserved, scene.gap)

@@ -84,7 +84,7 @@ class Robot(Agent):
         #: Whether the fleet's plans can count on it: it has a reading, and is not stuck.
         self.useful = True
         self._headway = Headway(mission.robots.max_step)
-        self._homing = Homing(mission, mission.robots.starts[self.index])
+        self._homing = Homing(mission, self.index)
         #: Whether the stations have said that the target is met, and the robots were then home.
         self._done = self._all_home = False
         stations = layout_of(mission).running
