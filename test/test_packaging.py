@@ -28,7 +28,7 @@ def run_dependencies():
 def package_files():
     """Every file that an installed package must hold."""
     sources = [p for p in ROOT.glob("field_estimation/**/*.*") if "__pycache__" not in p.parts]
-    configs = [*ROOT.glob("config/**/*.yaml"), *ROOT.glob("config/sites/*")]
+    configs = [p for p in ROOT.glob("config/**/*.*") if p.suffix != ".rviz"]
     return {str(p.relative_to(ROOT)) for p in sources if not p.name.startswith(".")} | {
         f"field_estimation/{p.relative_to(ROOT)}" for p in configs
     }

@@ -76,8 +76,7 @@ def _draw_site(axes: Axes, forecast: Forecast) -> None:
     axes.plot(*starts.T, "o", ms=7, mfc=ORANGE, mec=INK, zorder=4, label="start")
     axes.margins(0.02)
     axes.set_title("At the start", loc="left", pad=22)
-    place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderpad": 0, "columnspacing": 1}
-    axes.legend(**place, ncols=5, frameon=False, fontsize=8)
+    axes.legend(loc=(0, 1.01), ncols=5, frameon=False, fontsize=8, borderpad=0, columnspacing=1)
 
 
 def _out_of_reach(mission: Mission) -> shapely.Geometry:

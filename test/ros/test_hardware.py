@@ -147,10 +147,12 @@ def test_preflight_names_what_is_wrong_with_the_hardware(tmp_path):
 import rclpy
 from geometry_msgs.msg import Twist
 from rclpy.qos import DurabilityPolicy, QoSProfile
+from sensor_msgs.msg import NavSatFix
 rclpy.init()
 node = rclpy.create_node("picky")
 profile = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 node.create_subscription(Twist, "latched", print, profile)
+node.create_publisher(NavSatFix, "fix", 1)
 rclpy.spin(node)
 """
     phrases = [
@@ -165,7 +167,7 @@ rclpy.spin(node)
         site = Site(start, tmp_path, 2)
         start([sys.executable, "-c", picky], site.fleet.variables)
         wrong = {"pose_topic": "{name}/odometry", "reading_field": "temprature", "max_speed": 0.05}
-        site.robot("robot_1", command_topic="wheels", **wrong)
+        first = site.robot("robot_1", command_topic="wheels", **wrong)
         site.robot("robot_2", command_topic="latched", use_sim_time=False)
 
         def all_named():
@@ -173,6 +175,10 @@ rclpy.spin(node)
             return all(phrase in answer for phrase in phrases)
 
         wait_for(all_named, "every fault to be named")
+        first.send_signal(signal.SIGTERM)
+        first.wait(LIMIT)
+        site.robot("robot_1", pose_topic="fix")
+        wait_for(lambda: "not geographic" in site.call("robot_2/preflight"), "a fix to be refused")
 
 
 def test_a_robot_takes_its_pose_from_tf_and_gives_goals_to_nav2(tmp_path):
