@@ -102,7 +102,8 @@ class Navigator:
                 fixed.append(Point(said.position))
             else:
                 robots.append((name, said.x, said.y))
-        requests = tuple((name, *self._heard[name].path[0].tolist()) for name in self._queue)
+        targets = {name: self._heard[name].path[0].tolist() for name in self._queue}
+        requests = tuple((name, x, y) for name, (x, y) in targets.items())
         stride = self._limits.max_step
         return Scene(self._space, self._gap, stride, tuple(robots), requests, tuple(fixed))
 

@@ -42,7 +42,7 @@ class Scene:
     @cached_property
     def places(self) -> dict[str, Array]:
         """The positions of `robots`, by name."""
-        return {name: np.array(place) for name, *place in self.robots}  # type: ignore[misc]
+        return {name: np.array([x, y]) for name, x, y in self.robots}
 
     @property
     def reach(self) -> float:

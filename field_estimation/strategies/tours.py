@@ -21,6 +21,9 @@ _MARGINS = (0.15, 0.35)
 #: Shares of full speed. Less leaves something in hand, and staggers the samples differently.
 _PACES = (1.0, 0.96, 0.9)
 
+#: A robot's journey to its piece of a tour, and that piece.
+Job = tuple[Array, Array]
+
 
 def timetables(mission: Mission) -> Iterator[Array]:
     """Yield the timetables that are worth trying, for robots that are never in each other's way."""
@@ -36,8 +39,8 @@ def timetables(mission: Mission) -> Iterator[Array]:
         across = mission.area.corners @ [-y, x]
         spacing = np.ptp(across) / lanes
         levels = across.min() + (np.arange(lanes) + 0.5) * spacing
-        # For each robot: the ways of mowing its part of the space, each as its journey and piece.
-        options: list[list[tuple[Array, Array]]] = [[] for _ in starts]
+        # For each robot: the ways of mowing its part of the space.
+        options: list[list[Job]] = [[] for _ in starts]
         for part in dict.fromkeys(homes):
             team = [index for index, home in enumerate(homes) if home is part]
             for strips in _orders(part, _strips(part, along, levels)):
@@ -48,7 +51,7 @@ def timetables(mission: Mission) -> Iterator[Array]:
         for jobs in zip(*options, strict=True):
             for pace in _PACES:
                 for patrol in (False, True) if mission.model.time else (False,):
-                    yield np.array([_track(mission, *job, pace, patrol) for job in jobs])
+                    yield np.array([_track(mission, job, pace, patrol) for job in jobs])
 
 
 def _strips(space: FreeSpace, along: Array, levels: Array) -> Array:
@@ -121,7 +124,7 @@ def _join(space: FreeSpace, strips: Array, margin: float) -> Array:
     return np.vstack([strips[0, 0], *links, strips[-1, 1]])
 
 
-def _share_out(space: FreeSpace, tour: Array, starts: Array) -> list[tuple[Array, Array]]:
+def _share_out(space: FreeSpace, tour: Array, starts: Array) -> list[Job]:
     """Return each robot's journey and piece of a tour, so that all have about as far to go."""
     length, measure = polyline.length(tour), space.distances_to(starts)
     shares = np.ones(len(starts))
@@ -141,8 +144,9 @@ def _share_out(space: FreeSpace, tour: Array, starts: Array) -> list[tuple[Array
     return jobs
 
 
-def _track(mission: Mission, journey: Array, piece: Array, pace: float, patrol: bool) -> Array:
+def _track(mission: Mission, job: Job, pace: float, patrol: bool) -> Array:
     """Return a robot's samples: at full speed to its piece, then evenly, or to and fro."""
+    journey, piece = job
     most, steps = pace * mission.robots.max_step, np.arange(mission.schedule.steps)
     way, length = polyline.length(journey), max(polyline.length(piece), 1e-300)
     arrival = way / most
