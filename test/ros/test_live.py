@@ -213,10 +213,12 @@ def test_a_station_in_a_long_solve_still_answers_and_ends_with_no_monitor(bench_
         station = bench.start("station_1", SLOW_STATION, {"FLAG": str(flag)})
         bench.hear(["station_1"], lambda s: s.waiting_for == "the start service")
         assert bench.call("station_1/start").success
-        bench.time = 11.0
+        bench.time = 10.0
+        bench.hear(["station_1"], lambda s: s.waiting_for.startswith("voronoi"))
+        bench.time = 11.5
         bench.until(flag.with_suffix(".begun").exists)
-        bench.time = 25.0
-        bench.hear(["station_1"], at(25))
+        bench.time = 24.0
+        bench.hear(["station_1"], at(24))
         assert "robot_1 is not heard" in bench.call("station_1/preflight").message
         assert not bench.tiles
         flag.touch()
