@@ -25,14 +25,14 @@ class PathSpace:
     Attributes:
         free: Where a waypoint may be.
         bounds: The corners of a convex polygon round that.
-        max_step: The longest leg, in metres, which makes a robot's budget last to the end.
+        max_step: The longest leg, in metres. If only the last map counts, the budget must last.
     """
 
     def __init__(self, mission: Mission, claims: Sequence[Array] = ()) -> None:
         """Take the limits from the mission, and keep clear of silent robots' `claims`."""
         robots, schedule = mission.robots, mission.schedule
         self.bounds, self.max_step = mission.bounds, robots.max_step
-        if not (schedule.target_deviation or robots.return_to_start):
+        if is_judged_at_the_end(mission):
             self.max_step = min(robots.max_step, robots.budget / max(schedule.steps - 1, 1))
         self.free = free_space(mission.area, robots.clearance)
         held = [shapely.multipoints(claim).convex_hull for claim in claims]
@@ -153,6 +153,12 @@ class PathSpace:
             group = slice(index * DIRECTIONS, (index + 1) * DIRECTIONS)
             choices[1:][group, fork + 1 :] = rays[group, : horizon - fork]
         return self.snap(choices)
+
+
+def is_judged_at_the_end(mission: Mission) -> bool:
+    """Return whether the field is static, and robots explore it until the last step."""
+    robots, schedule = mission.robots, mission.schedule
+    return not (mission.model.time or schedule.target_deviation or robots.return_to_start)
 
 
 @lru_cache(maxsize=8)

@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 
 from field_estimation.geometry import Array, polyline
 from field_estimation.mission.mission import Mission
-from field_estimation.strategies.adaptive.paths import space_of
+from field_estimation.strategies.adaptive.paths import is_judged_at_the_end, space_of
 from field_estimation.strategies.adaptive.tours import lengths_of, share_out
 
 #: The cost of a step grows as the cube of the samples planned.
@@ -26,7 +26,7 @@ def plans_to_the_end(mission: Mission) -> bool:
     """Return whether the field is static, the end is known, and planning so far is affordable."""
     robots, schedule = mission.robots, mission.schedule
     return (
-        not (mission.model.time or schedule.target_deviation or robots.return_to_start)
+        is_judged_at_the_end(mission)
         and "horizon" not in mission.options
         and 1 < schedule.steps <= min(MOST_STEPS, MOST_SAMPLES / len(robots.names))
     )
