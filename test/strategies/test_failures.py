@@ -15,6 +15,7 @@ from field_estimation.model.posterior import Posterior
 from field_estimation.network.messages import Backlog, Tile, Waypoints
 from field_estimation.results.failures import failures
 from field_estimation.strategies import logbook
+from field_estimation.strategies.lookout import Lookout
 from fleet import Run
 from support import small_mission
 
@@ -60,6 +61,7 @@ def test_it_is_the_claims_that_keep_the_parts_of_a_split_apart(monkeypatch):
     split = fault(["robot_1", "station_1"], "split", 1)
     fly(split, steps=40)
     monkeypatch.setattr(voronoi, "clear_of", lambda region, *rest: region)
+    monkeypatch.setattr(Lookout, "claims", lambda *_: [])  # routes go round claims too
     with pytest.raises(AssertionError):
         fly(split, steps=40)
 
