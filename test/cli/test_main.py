@@ -12,6 +12,7 @@ from support import ROOT, SMALL
 
 QUICK = [str(SMALL), "--set", "strategy.name=random", "--set", "schedule.steps=3"]
 FILES = {"samples.csv", "map.csv", "tracks.csv", "summary.json", "mission.yaml", "map.png"}
+FILES |= {"map.tif", "samples.geojson"}
 
 
 def test_run_writes_a_new_folder_and_says_where(tmp_path, monkeypatch, capsys):
