@@ -12,7 +12,7 @@ float64 y               # Where it took the step's sample [m]
 string[] neighbours     # Round 1: the robots whose cells border its own
 float64[] cell          # Round 1: its Voronoi cell, as x, y of each corner, counter-clockwise [m]
 float64[] safe_region   # Round 1: where it may drive, as x, y of each corner [m]
-float64[] path          # Rounds 1 and 2: x, y of each waypoint that it means to visit [m]
+float64[] path          # x, y of each waypoint that it means to visit; in round 0, the target for which it asks for way, or its position if it cannot move [m]
 float64[] route         # Round 2: x, y of each corner of the leg that it is about to drive [m]
 string station          # Round 1: the station that it asks to plan for it; empty if it hears none
 string[] missed         # Round 1: the robots whose position it did not hear, if the radio spans the site

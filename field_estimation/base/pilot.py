@@ -22,7 +22,7 @@ from field_estimation.geometry import polyline
 from field_estimation.mission.mission import Mission
 from field_estimation.network.beacon import Beacon
 from field_estimation.network.control import Control
-from field_estimation.network.messages import Leg, Measurement
+from field_estimation.network.wired import Leg, Measurement
 
 #: Seconds over which the motion of a base that drives itself is measured.
 _BASELINE = 0.2

@@ -8,7 +8,8 @@ import numpy as np
 from field_estimation.base.frames import Pose
 from field_estimation.base.settings import Settings
 from field_estimation.mission.mission import CONTROL_TICKS, Mission
-from field_estimation.network.messages import Measurement, instant
+from field_estimation.network.messages import instant
+from field_estimation.network.wired import Measurement
 
 
 class Sampler:

@@ -2,6 +2,8 @@
 
 import argparse
 
+import numpy as np
+
 from field_estimation.cli.common import add_mission, add_out, progress
 from field_estimation.errors import InputError
 from field_estimation.formats.table import write_table
@@ -77,8 +79,13 @@ def execute(arguments: argparse.Namespace) -> None:
     width, height = mission.area.size
     figure = new_figure(8, min(max(7 * height / width, 2), 8) + 1.3)
     draw_placement(figure.add_subplot(), corners + mission.origin, sites + mission.origin, by)
+    columns = dict(zip("xy", (sites + mission.origin).T, strict=True))
+    if mission.projection:
+        columns["lat"], columns["lon"] = mission.projection.to_geographic(sites + mission.origin)
     with writing_to(folder):
-        write_table(folder / "positions.csv", ("x", "y"), (sites + mission.origin).tolist())
+        write_table(
+            folder / "positions.csv", list(columns), np.transpose([*columns.values()]).tolist()
+        )
         (folder / "summary.json").write_text(strict_json(summary, indent=2) + "\n")
         save_figure(figure, folder / "positions.png")
     print(

@@ -16,15 +16,12 @@ from field_estimation.geometry import Array
 from field_estimation.network.messages import (
     NANOSECONDS,
     FleetMessage,
-    Goal,
     Message,
-    Odometry,
     Sample,
     Tile,
-    Velocity,
     Voronoi,
-    Wired,
 )
+from field_estimation.network.wired import Goal, Odometry, Velocity, Wired
 
 M = TypeVar("M", bound=Message)
 #: The fleet's working frame.

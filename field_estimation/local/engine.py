@@ -4,7 +4,8 @@ from collections import defaultdict, deque
 from collections.abc import Callable
 
 from field_estimation.mission.mission import Mission
-from field_estimation.network.messages import FleetMessage, Message, Odometry, Reading, Wired
+from field_estimation.network.messages import FleetMessage, Message
+from field_estimation.network.wired import Odometry, Reading, Wired
 from field_estimation.results.record import Record
 from field_estimation.strategies.registry import agent_names, make_agent
 from field_estimation.world import simulation

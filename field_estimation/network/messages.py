@@ -1,4 +1,4 @@
-"""What agents say to each other and to their hardware.
+"""What agents say to each other.
 
 Each fleet message has a twin in msg/, with the same name and fields, which gives the units.
 Positions are in the fleet's working frame.
@@ -6,7 +6,7 @@ Positions are in the fleet's working frame.
 
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, ClassVar
 
 import numpy as np
 
@@ -31,82 +31,6 @@ class Message:
 
     topic: ClassVar[str]
     stamp: float
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Wired(Message):
-    """A message between a robot and its own base or sensor. It never crosses the radio."""
-
-    robot: str
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Odometry(Wired):
-    """Where a robot is."""
-
-    topic = "odom"
-    x: float
-    y: float
-    heading: float
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Reading(Wired):
-    """What a robot's sensor reads."""
-
-    topic = "reading"
-    value: float
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Velocity(Wired):
-    """A command to a unicycle, in m/s and rad/s."""
-
-    topic = "cmd_vel"
-    speed: float
-    turn_rate: float
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Goal(Wired):
-    """A command to a base that drives itself: be here at the next step."""
-
-    topic = "goal"
-    x: float
-    y: float
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Leg(Wired):
-    """A robot tells its base to drive along `route`, which starts where it is. It has no topic.
-
-    The base must keep inside the convex `safe_region`, and be at rest for the sample due `until`.
-    """
-
-    route: Pairs
-    safe_region: Pairs
-    until: float
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Measurement(Wired):
-    """A base tells its robot a step's reading, and where it was taken. It has no topic.
-
-    `stamp` is when it was taken, and `track` has the rows (t, x, y) driven since the last one.
-    """
-
-    step: int
-    x: float
-    y: float
-    value: float
-    track: Triples
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Memo(Wired):
-    """What a robot must know after a restart, as JSON can hold it. It goes to the robot's disk."""
-
-    content: dict[str, Any]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -7,7 +7,8 @@ from collections.abc import Callable, Sequence
 from rosgraph_msgs.msg import Clock
 
 from field_estimation.network.agent import Agent
-from field_estimation.network.messages import Message, Wired
+from field_estimation.network.messages import Message
+from field_estimation.network.wired import Wired
 from field_estimation.ros import qos
 from field_estimation.ros.convert import ros_type, to_ros, to_seconds
 from field_estimation.ros.node import FleetNode, Part

@@ -13,7 +13,8 @@ from field_estimation.errors import InputError
 from field_estimation.formats.scratch import scratch_folder
 from field_estimation.formats.wire import MISSION_TOPIC, topic_name
 from field_estimation.mission.mission import Mission
-from field_estimation.network.messages import Message, Wired
+from field_estimation.network.messages import Message
+from field_estimation.network.wired import Wired
 from field_estimation.results.folder import writing_to
 from field_estimation.world.lockstep import Status
 

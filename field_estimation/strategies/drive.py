@@ -10,7 +10,7 @@ import numpy as np
 
 from field_estimation.geometry import Array, polyline
 from field_estimation.mission.mission import CONTROL_TICKS, Mission, Robots
-from field_estimation.network.messages import Odometry
+from field_estimation.network.wired import Odometry
 
 #: It drives only while it faces the goal to within this angle, in radians.
 ALIGNED = 0.01

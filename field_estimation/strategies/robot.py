@@ -17,9 +17,6 @@ from field_estimation.mission.mission import Mission
 from field_estimation.network.agent import Agent, Kinds, Routine, Wait
 from field_estimation.network.messages import (
     Backlog,
-    Leg,
-    Measurement,
-    Memo,
     Message,
     Progress,
     Roll,
@@ -29,6 +26,7 @@ from field_estimation.network.messages import (
     instant,
 )
 from field_estimation.network.screen import LARGEST
+from field_estimation.network.wired import Leg, Measurement, Memo
 from field_estimation.strategies import drive
 from field_estimation.strategies.headway import Headway
 from field_estimation.strategies.homing import Homing, all_home
@@ -126,7 +124,7 @@ class Robot(Agent):
             self.send(Backlog, self._recovered[-1].step, samples=rows_of(self._recovered))
         taken = max((sample.step for sample in self._recovered), default=0)
         for step in range(taken + 1, schedule.steps + 1):
-            if not (yield from self.await_step(step, schedule.due(step), self.mission.window)):
+            if not (yield from self.await_step(step, schedule.due(step), schedule.period / 2)):
                 continue
             if self._is_over(step - 1):
                 return

@@ -3,15 +3,8 @@
 import numpy as np
 
 from field_estimation.mission.mission import CONTROL_TICKS, Mission
-from field_estimation.network.messages import (
-    Goal,
-    Leg,
-    Measurement,
-    Message,
-    Odometry,
-    Reading,
-    Velocity,
-)
+from field_estimation.network.messages import Message
+from field_estimation.network.wired import Goal, Leg, Measurement, Odometry, Reading, Velocity
 from field_estimation.strategies import drive
 
 

@@ -7,16 +7,8 @@ from itertools import count
 
 from field_estimation.mission.mission import Mission
 from field_estimation.network.agent import NEVER, Agent, Kinds
-from field_estimation.network.messages import (
-    FleetMessage,
-    Leg,
-    Measurement,
-    Memo,
-    Message,
-    Sample,
-    Velocity,
-    Wired,
-)
+from field_estimation.network.messages import FleetMessage, Message, Sample
+from field_estimation.network.wired import Leg, Measurement, Memo, Velocity, Wired
 from field_estimation.strategies.registry import make_agent
 from field_estimation.strategies.robot import Robot
 from field_estimation.world.base import SimulatedBase

@@ -3,7 +3,8 @@
 import numpy as np
 
 from field_estimation.mission.mission import Mission, random_stream
-from field_estimation.network.messages import NANOSECONDS, Odometry, Reading
+from field_estimation.network.messages import NANOSECONDS
+from field_estimation.network.wired import Odometry, Reading
 from field_estimation.world.fields import true_field
 from field_estimation.world.random_field import RandomField
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from field_estimation.geometry import polyline
 from field_estimation.mission.mission import CONTROL_TICKS, Mission, random_stream
-from field_estimation.network.messages import Goal, Odometry, Velocity, Wired, instant
+from field_estimation.network.messages import instant
+from field_estimation.network.wired import Goal, Odometry, Velocity, Wired
 
 
 @dataclass

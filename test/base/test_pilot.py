@@ -18,7 +18,7 @@ from field_estimation.geometry.routes import free_space
 from field_estimation.mission.mission import CONTROL_TICKS
 from field_estimation.network.beacon import Beacon
 from field_estimation.network.control import Control
-from field_estimation.network.messages import Leg
+from field_estimation.network.wired import Leg
 from support import ROOT, small_mission
 
 TICK, EPOCH = 0.05, 1.8e9

@@ -11,7 +11,7 @@ from field_estimation.base.pilot import Command, Pilot
 from field_estimation.base.reckoning import Reckoning
 from field_estimation.base.settings import Settings
 from field_estimation.network.control import Control
-from field_estimation.network.messages import Leg
+from field_estimation.network.wired import Leg
 from support import small_mission
 
 TICK, EPOCH, DECLINATION, HEADING = 0.05, 1.8e9, 0.2, 1.0

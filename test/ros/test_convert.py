@@ -13,7 +13,8 @@ from field_estimation.geometry import Array
 from field_estimation.network import messages
 from field_estimation.network.beacon import Beacon
 from field_estimation.network.control import Control
-from field_estimation.network.messages import FleetMessage, Goal, Odometry, Reading, Velocity
+from field_estimation.network.messages import FleetMessage
+from field_estimation.network.wired import Goal, Odometry, Reading, Velocity
 from field_estimation.strategies.registry import NAMES, find_strategy
 from field_estimation.world.lockstep import Status
 from field_estimation.world.radio import Whereabouts

@@ -14,7 +14,7 @@ from rosbags.rosbag2 import Reader
 from field_estimation import InputError, run
 from field_estimation.formats.bag.reader import Bag
 from field_estimation.network.control import Control
-from field_estimation.network.messages import Wired
+from field_estimation.network.wired import Wired
 from field_estimation.results.packed_mission import pack_mission, unpack_mission
 from field_estimation.results.recorded import find_fleet, read_recorded
 from field_estimation.results.result import Result

@@ -12,7 +12,7 @@ from scipy.spatial.distance import cdist
 from field_estimation.errors import InputError
 from field_estimation.local.engine import LocalEngine
 from field_estimation.network.flooding import Entries
-from field_estimation.network.messages import Reading
+from field_estimation.network.wired import Reading
 from field_estimation.strategies.kdice.admm import Admm
 from field_estimation.strategies.kdice.messages import Kdice, OnboardMap
 from field_estimation.strategies.kdice.movement import towards_centroid

@@ -4,7 +4,7 @@ from scipy.interpolate import RegularGridInterpolator
 
 from field_estimation.errors import InputError
 from field_estimation.formats.raster import Raster
-from field_estimation.network.messages import Odometry
+from field_estimation.network.wired import Odometry
 from field_estimation.world.fields import GridField, true_field
 from field_estimation.world.sensors import Sensors
 from support import small_mission

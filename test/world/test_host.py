@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from field_estimation.network.agent import NEVER, Agent
-from field_estimation.network.messages import Reading, Sample, Velocity
+from field_estimation.network.messages import Sample
+from field_estimation.network.wired import Reading, Velocity
 from field_estimation.world.host import Host
 from fleet import Run
 from support import small_mission

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from field_estimation.network.messages import Goal, Velocity
+from field_estimation.network.wired import Goal, Velocity
 from field_estimation.world.vehicles import Vehicle, Vehicles
 from support import small_mission
 

@@ -10,7 +10,7 @@ from field_estimation.base.settings import Settings
 from field_estimation.errors import InputError, suggest
 from field_estimation.network.beacon import Beacon
 from field_estimation.network.control import Control
-from field_estimation.network.messages import Leg, Wired
+from field_estimation.network.wired import Leg, Wired
 from field_estimation.ros import qos
 from field_estimation.ros.convert import from_ros, ros_type, to_ros
 from field_estimation.ros.hardware.inputs import PoseInput, ReadingInput

@@ -6,7 +6,8 @@ from tempfile import TemporaryFile
 
 from field_estimation.errors import InputError
 from field_estimation.formats.journal import Journal
-from field_estimation.network.messages import Memo, Message, Sample
+from field_estimation.network.messages import Message, Sample
+from field_estimation.network.wired import Memo
 from field_estimation.ros.node import FleetNode, Part
 
 

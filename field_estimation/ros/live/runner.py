@@ -8,7 +8,8 @@ from threading import Event, Thread
 
 from field_estimation.network.agent import NEVER, Agent
 from field_estimation.network.control import Control
-from field_estimation.network.messages import Message, Wired
+from field_estimation.network.messages import Message
+from field_estimation.network.wired import Wired
 from field_estimation.ros.live.keeping import Keeping, robots_log_folder
 from field_estimation.ros.live.timekeeper import Timekeeper
 from field_estimation.ros.node import SILENT, FleetNode, Part

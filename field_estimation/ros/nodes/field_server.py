@@ -8,7 +8,7 @@ from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import PointCloud2
 
 from field_estimation.formats.wire import topic_name
-from field_estimation.network.messages import Odometry, Reading
+from field_estimation.network.wired import Odometry, Reading
 from field_estimation.ros import qos
 from field_estimation.ros.convert import from_ros, ros_type, to_ros
 from field_estimation.ros.display import point_cloud

@@ -10,7 +10,7 @@ import time
 from rosgraph_msgs.msg import Clock
 
 from field_estimation.errors import InputError
-from field_estimation.network.messages import Goal, Odometry, Velocity
+from field_estimation.network.wired import Goal, Odometry, Velocity
 from field_estimation.ros import qos
 from field_estimation.ros.convert import to_time
 from field_estimation.ros.lockstep import LOCKSTEP

@@ -13,7 +13,7 @@ from geometry_msgs.msg import Twist
 from rosgraph_msgs.msg import Clock
 
 from field_estimation.errors import InputError
-from field_estimation.network.messages import Odometry, Velocity
+from field_estimation.network.wired import Odometry, Velocity
 from field_estimation.ros.convert import ros_type, to_ros, to_time
 from field_estimation.ros.node import FleetNode, topic_name
 from field_estimation.ros.process import run_node

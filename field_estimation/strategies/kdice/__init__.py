@@ -4,12 +4,13 @@ It is CVT-KDiCE, of Shin, Paul and Dekorsy, "Spatial field reconstruction with d
 least squares in mobile sensor networks".
 """
 
-from field_estimation.strategies.kdice.needs import prepare
+from field_estimation.strategies.kdice.needs import least_range, prepare
 from field_estimation.strategies.kdice.robot import KdiceRobot
 from field_estimation.strategies.strategy import Strategy
 
 STRATEGY = Strategy(
     KdiceRobot,
+    least_range=least_range,
     prepare=prepare,
     needs_convex="it heads for the centroid of a convex cell, and keeps links on straight legs",
     options={

@@ -3,10 +3,12 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.sparse.csgraph import minimum_spanning_tree
 
 from field_estimation.errors import InputError
 from field_estimation.geometry import Array, placement
 from field_estimation.mission.mission import Mission, random_stream
+from field_estimation.model.kernels import distances
 from field_estimation.strategies.kdice.messages import Kdice
 from field_estimation.strategies.kdice.robot import TALK
 
@@ -34,6 +36,12 @@ def prepare(mission: Mission) -> Mission:
             f"robot_1, and strategy kdice needs one. Move it, or raise radio.range ({reach:g} m)."
         )
     return replace(mission, robots=replace(robots, starts=_connected_starts(mission)))
+
+
+def least_range(mission: Mission) -> float:
+    """Return the shortest range at which the starts are connected."""
+    starts = mission.robots.starts
+    return float(minimum_spanning_tree(distances(starts, starts)).max())
 
 
 def _connected_starts(mission: Mission) -> Array:
