@@ -21,6 +21,7 @@ from field_estimation.network.screen import Screen
 T = TypeVar("T")
 M = TypeVar("M", bound=FleetMessage)
 Kinds: TypeAlias = tuple[type[Message], ...]
+Outlet: TypeAlias = Callable[[list[Message]], None]
 NEVER = float("inf")
 #: These bound an inbox: the steps beyond the last one finished, and the rounds in all.
 _STEPS_AHEAD, _MOST_ROUNDS = 3, 20_000
@@ -36,6 +37,7 @@ class Wait:
 
 
 Routine: TypeAlias = Generator[Wait, None, T]
+_FLUSH = Wait("its messages to go out", -NEVER)
 
 
 class Agent:
@@ -91,10 +93,17 @@ class Agent:
             return "repeated"
         return "late" if key in self._closed else ""
 
-    def advance(self, now: float) -> list[Message]:
-        """Run until the agent must wait, and return what it has published."""
+    def advance(self, now: float, outlet: Outlet | None = None) -> list[Message]:
+        """Run until the agent must wait, and return what it has published.
+
+        If there is an `outlet`, what was published before a `flush` goes to it there and then,
+        and is not returned. The caller must first send whatever it still holds, to keep the order.
+        """
         self.now = now
         while self.wait and (now >= self.wait.until or (self.wait.ready and self.wait.ready())):
+            if outlet and self.wait is _FLUSH:
+                published, self._outbox = self._outbox, []
+                outlet(published)
             self.wait = next(self._routine, None)
         published, self._outbox = self._outbox, []
         return published
@@ -113,6 +122,13 @@ class Agent:
         )
         self.publish(message)
         return message
+
+    def flush(self) -> Routine[None]:
+        """Let what has been said go out before a long computation.
+
+        No time passes and no message comes in meanwhile, so it cannot change a result.
+        """
+        yield _FLUSH
 
     def sleep(self, until: float, what: str) -> Routine[None]:
         """Wait for a time."""
