@@ -4,18 +4,23 @@ ENV := $(PYTHON) "$(dir $(lastword $(MAKEFILE_LIST)))tools/env.py"
 # Paths reach the recipe through the environment, so neither make nor the shell interprets them.
 override MISSION := $(value MISSION)
 override OUT := $(value OUT)
-export MISSION OUT
+override ONLY := $(value ONLY)
+export MISSION OUT ONLY
 
-.PHONY: help demo test shell clean
+.PHONY: help demo test bench shell clean
 
 help:
 	@echo 'make demo [MISSION=path] [OUT=dir]   build, then run a mission on ROS 2'
 	@echo 'make test                            build, then run the linters and the tests'
+	@echo 'make bench [ONLY=name]               build, then run the benchmarks beside their peers'
 	@echo 'make shell                           build, then open a shell in the environment'
 	@echo 'make clean                           delete the environments and their builds'
 
 demo:
 	@exec $(ENV) demo --mission="$$MISSION" --out="$$OUT"
+
+bench:
+	@exec $(ENV) bench --only="$$ONLY"
 
 test shell clean:
 	@exec $(ENV) $@

@@ -15,7 +15,6 @@ LINTERS: Mapping[str, Command] = {
 PYTEST: Command = ["python", "-m", "pytest", "--numprocesses=2", "--dist=worksteal"]
 VARIABLES = {
     "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
-    "ROS_PYTHON_CHECK_FIELDS": "1",
     "MKL_NUM_THREADS": "1",
     "OMP_NUM_THREADS": "1",
     "OPENBLAS_NUM_THREADS": "1",
@@ -24,7 +23,7 @@ VARIABLES = {
 
 def run_checks(env: Environment) -> int:
     """Run every check in the current folder, even after one fails, and return an exit status."""
-    variables = env.run_variables() | VARIABLES
+    variables = env.run_variables() | VARIABLES | {"ROS_PYTHON_CHECK_FIELDS": "1"}
     failed = []
     for name, command in LINTERS.items():
         try:

@@ -9,11 +9,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
+from workspace.bench import BENCHMARKS, run_benchmarks
 from workspace.checks import run_checks
 from workspace.colcon import build_package
 from workspace.dependencies import install_dependencies
 from workspace.environment import FOLDER, Environment, deactivated
 from workspace.host import Ros, find_host, why_no_wheels
+from workspace.peers import PEERS, peer_python
 from workspace.stage import SetupError, say
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -25,7 +27,12 @@ def main(argv: Sequence[str]) -> int:
         if arguments.action == "clean":
             shutil.rmtree(ROOT / FOLDER, ignore_errors=True)
             return 0
-        env = prepare(ROOT, for_tests=arguments.action != "demo")
+        if arguments.action == "peer":
+            print(peer_python(ROOT, arguments.name))
+            return 0
+        env = prepare(ROOT, for_tests=arguments.action not in ("demo", "bench"))
+        if arguments.action == "bench":
+            return run_benchmarks(env, arguments.only)
         if arguments.action == "test":
             os.chdir(ROOT)
             return run_checks(env)
@@ -102,6 +109,10 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
     run.add_argument("program")
     run.add_argument("arguments", nargs=argparse.REMAINDER)
     actions.add_parser("test", help="run the linters and the tests")
+    bench = actions.add_parser("bench", help="run the benchmarks")
+    bench.add_argument("--only", default="", choices=("", *BENCHMARKS), metavar="NAME")
+    peer = actions.add_parser("peer", help="set up a benchmark's peers, and print their Python")
+    peer.add_argument("name", choices=PEERS)
     actions.add_parser("shell", help="open a shell")
     actions.add_parser("clean", help="delete the environments and their builds")
     return parser.parse_args(argv)
