@@ -13,6 +13,7 @@ Past samples are factorised once. With U = A_past^-1 A_past,plan and V = [-U; I]
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg.lapack import dpotrf, dtrtri
 
 from field_estimation.geometry import Array
 from field_estimation.model.factor import factorise, whiten
@@ -32,6 +33,25 @@ class Quadrature:
     times: Array
 
 
+@dataclass(frozen=True)
+class _Relations:
+    """How some rows (x, y, t) are correlated with all else.
+
+    Attributes:
+        S: In space, with the quadrature's points, weighted.
+        T: In time, with its times, weighted.
+        K: With the samples, past and then planned.
+        distances: To the quadrature's points and then the samples.
+        in_time: The temporal factor of `K`.
+    """
+
+    S: Array
+    T: Array
+    K: Array
+    distances: Array
+    in_time: Array | float
+
+
 class VarianceReduction:
     """The fall in phi, summed over the quadrature's points and averaged over its times."""
 
@@ -40,107 +60,132 @@ class VarianceReduction:
     ) -> None:
         """Condition on `past`, rows (x, y, t). `parameters` is the trend's posterior given them."""
         self._model, self._quadrature, self._past = model, quadrature, past
-        self._basis = parameters.basis
-        K = model.correlation(past, past)
-        L, self._nugget = factorise(K, max(model.nugget, LEAST_NUGGET))
-        self._W = whiten(L, np.eye(len(past)))
-        self._WF, self._spread = self._W @ self._basis(past), parameters.spread
+        self._basis, self._size = parameters.basis, len(quadrature.points)
+        self._places = np.concatenate([quadrature.points, past[:, :2]])
         self._root_weights = np.sqrt(quadrature.weights)
-        S, T = self._profiles(past)
+        own = self._relate(past, past[:0])
+        L, self._nugget = factorise(own.K, max(model.nugget, LEAST_NUGGET))
+        W, spread = whiten(L, np.eye(len(past))), parameters.spread
+        # A_past^-1 = H' J H, where J is 1 for each sample and -1 for each term of the trend.
+        self._H = np.block(
+            [
+                [W, np.zeros((len(W), len(spread)))],
+                [spread.T @ (W @ self._basis(past)).T @ W, -spread.T],
+            ]
+        )
+        self._JH = np.concatenate([self._H[: len(W)], -self._H[len(W) :]])
         f = self._basis(quadrature.points).T * self._root_weights
-        self._S = np.concatenate([S, f])
-        self._T = np.concatenate([T, np.full((len(f), T.shape[1]), T.shape[1] ** -0.5)])
-        self._G = (self._S @ self._S.T) * (self._T @ self._T.T)
+        times = own.T.shape[1]
+        self._S = np.concatenate([own.S, f])
+        self._T = np.concatenate([own.T, np.full((len(f), times), times**-0.5)])
+        self._G = self._gram(self._S, self._T, self._S, self._T)
 
-    def _profiles(self, rows: Array) -> tuple[Array, Array]:
-        """Return each row's weighted correlation with the quadrature's points and times."""
-        model, quadrature = self._model, self._quadrature
-        S = model.space.between(rows, quadrature.points) * self._root_weights
-        return S, model.in_time(rows[:, 2], quadrature.times) / np.sqrt(len(quadrature.times))
+    def _relate(self, rows: Array, plan: Array) -> _Relations:
+        """Relate `rows` to the quadrature, the past and `plan`, with one call of each kernel."""
+        model, size, times = self._model, self._size, self._quadrature.times
+        distances = model.space.distances(rows, np.concatenate([self._places, plan[:, :2]]))
+        spatial = model.space(distances)
+        S, K = spatial[:, :size] * self._root_weights, spatial[:, size:]
+        if model.time is None:
+            return _Relations(S, np.ones((len(rows), 1)), K, distances, 1.0)
+        # Rows share a few times, one for each step.
+        steps, step = np.unique(rows[:, 2], return_inverse=True)
+        temporal = model.in_time(steps, np.concatenate([times, self._past[:, 2], plan[:, 2]]))
+        T, in_time = temporal[step, : len(times)] * len(times) ** -0.5, temporal[step, len(times) :]
+        return _Relations(S, T, K * in_time, distances, in_time)
+
+    def _gram(self, S: Array, T: Array, S_other: Array, T_other: Array) -> Array:
+        """Return the block of G between two sets of rows, or between two stacks of sets."""
+        G = S @ S_other.swapaxes(-1, -2)
+        if self._model.time is not None:
+            G *= T @ T_other.swapaxes(-1, -2)
+        return G
+
+    def _border(self, rows: Array, K: Array) -> Array:
+        """Return the rows of A, from their correlations `K`: the past, the trend, then the plan."""
+        count = len(self._past)
+        return np.concatenate([K[:, :count], self._basis(rows), K[:, count:]], axis=1)
 
     def _solve_past(self, B: Array) -> Array:
-        """Return A_past^-1 B. W is the inverse of K's Cholesky factor."""
-        count = len(self._past)
-        WB = self._W @ B[:count]
-        beta = self._spread @ (self._spread.T @ (self._WF.T @ WB - B[count:]))
-        return np.concatenate([self._W.T @ (WB - self._WF @ beta), beta])
+        """Return B A_past^-1."""
+        return (B @ self._H.T) @ self._JH
 
-    def _border(self, rows: Array) -> Array:
-        """Return A_past,rows."""
-        return np.concatenate([self._model.correlation(self._past, rows), self._basis(rows).T])
-
-    def _condition(self, plan: Array) -> tuple[Array, Array, Array, Array, Array]:
-        """Return C, V, V' G, and the two factors of G, with the rows of the plan last."""
-        B = self._border(plan)
-        U = self._solve_past(B)
-        C = self._model.correlation(plan, plan) + self._nugget * np.eye(len(plan)) - B.T @ U
-        S_plan, T_plan = self._profiles(plan)
-        S, T = np.concatenate([self._S, S_plan]), np.concatenate([self._T, T_plan])
-        in_time = T_plan @ T.T
-        G_plan = (S_plan @ S.T) * in_time
-        VG = G_plan - U.T @ np.hstack([self._G, G_plan[:, : len(U)].T])
-        return C, np.concatenate([-U, np.eye(len(plan))]), VG, S, in_time
+    def _condition(self, plan: Array, own: _Relations) -> tuple[Array, Array, Array, Array, Array]:
+        """Return C, V', V' G, and the two factors of G, with the rows of the plan last."""
+        known, A, identity = len(self._S), self._border(plan, own.K), np.eye(len(plan))
+        U = self._solve_past(A[:, :known])
+        C = A[:, known:] + self._nugget * identity - U @ A[:, :known].T
+        S, T = np.concatenate([self._S, own.S]), np.concatenate([self._T, own.T])
+        G_plan = self._gram(own.S, own.T, S, T)
+        VG = G_plan - U @ np.concatenate([self._G, G_plan[:, :known].T], axis=1)
+        return C, np.concatenate([-U, identity], axis=1), VG, S, T
 
     def gain(self, plan: Array) -> float:
         """Return what samples at the rows (x, y, t) of `plan` would gain."""
-        C, V, VG, _, _ = self._condition(plan)
-        return float(np.trace(np.linalg.solve(C, VG @ V)))
+        C, V, VG, _, _ = self._condition(plan, self._relate(plan, plan))
+        return float(np.trace(np.linalg.solve(C, VG @ V.T)))
 
     def gradient(self, plan: Array) -> Array:
         """Return the derivative of `gain` by each planned position, shape (m, 2)."""
-        C, V, VG, S, in_time = self._condition(plan)
+        own = self._relate(plan, plan)
+        C, V, VG, S, T = self._condition(plan, own)
         count, known = len(self._past), len(self._S)
-        Z = np.linalg.inv(C)
+        Z = _invert(C)
         # The plan's rows of A^-1 weigh the change in G, and those of A^-1 G A^-1 that in A.
-        inverse = Z @ V.T
-        ZVG = Z @ VG
-        sandwich = ZVG @ V @ inverse
-        sandwich[:, :known] += self._solve_past(ZVG[:, :known].T).T
-        by_gram = self._pull(
-            plan, self._quadrature.points, ((inverse * in_time) @ S) * self._root_weights
-        )
-        samples = np.concatenate([self._past, plan])
-        weights = np.hstack([sandwich[:, :count], sandwich[:, known:]])
-        by_matrix = self._pull(
-            plan, samples, weights * self._model.in_time(plan[:, 2], samples[:, 2])
-        )
-        return 2 * (by_gram - by_matrix - sandwich[:, count:known] @ self._basis.jacobian)
+        inverse, ZVG = Z @ V, Z @ VG
+        sandwich = ZVG @ V.T @ inverse
+        sandwich[:, :known] += self._solve_past(ZVG[:, :known])
+        if self._model.time is not None:
+            inverse *= own.T @ T.T
+        by_matrix = np.concatenate([sandwich[:, :count], sandwich[:, known:]], axis=1) * own.in_time
+        weights = np.concatenate([(inverse @ S) * self._root_weights, -by_matrix], axis=1)
+        by_trend = sandwich[:, count:known] @ self._basis.jacobian
+        return 2 * (self._pull(plan[:, :2], own.distances, weights) - by_trend)
 
-    def _pull(self, plan: Array, others: Array, weights: Array) -> Array:
-        """Return sum_j weights_ij d space(|plan_i - others_j|) / d plan_i.
+    def _pull(self, plan: Array, distances: Array, weights: Array) -> Array:
+        """Return sum_j weights_ij d space(distances_ij) / d plan_i.
 
         A rough kernel has a kink at zero distance, where its gradient is taken as zero.
         """
         space = self._model.space
-        distance = space.distances(plan, others)
-        apart = distance > 1e-9 * space.length
-        scale = weights * space.slope(distance) * apart / np.where(apart, distance, 1.0)
-        origin = others[0, :2]  # so that coordinates far from (0, 0) lose nothing
-        pull = scale.sum(axis=1)[:, None] * (plan[:, :2] - origin)
-        return (pull - scale @ (others[:, :2] - origin)) @ space.stretch @ space.stretch.T
+        weights *= space.slope(distances)
+        weights /= np.where(distances > 1e-9 * space.length, distances, np.inf)
+        # Offsets from one of the places, so that coordinates far from (0, 0) lose nothing.
+        places = np.concatenate([self._places, plan]) - self._places[0]
+        pull = weights.sum(axis=1)[:, None] * places[len(self._places) :] - weights @ places
+        return pull @ space.stretch @ space.stretch.T
 
     def gains_beside(self, others: Array, choices: Array) -> Array:
         """Return what each of `choices`, shape (c, m, 3), would add to the planned `others`.
 
         Choices never meet each other, so only the diagonal blocks of their C and R are formed.
+        Rows that a choice shares with the first are worked out once.
         """
-        model, (number, length, _) = self._model, choices.shape
-        rows = choices.reshape(-1, 3)
-        C, V, _, S, _ = self._condition(others)
-        T = np.concatenate([self._T, self._profiles(others)[1]])
-        B = np.concatenate([self._border(rows), model.correlation(others, rows)])
-        U = V @ np.linalg.solve(C, V.T @ B)
-        U[: len(self._S)] += self._solve_past(B[: len(self._S)])
-        S_rows, T_rows = self._profiles(rows)
-        G_rows = (S @ S_rows.T) * (T @ T_rows.T)
-        GU = ((S @ S.T) * (T @ T.T)) @ U
-
-        def blocks(left: Array, right: Array) -> Array:
-            shape = (number, length, len(left))
-            return left.T.reshape(shape) @ right.T.reshape(shape).transpose(0, 2, 1)
-
-        K = model.correlation_at(np.moveaxis(choices[:, :, None] - choices[:, None], -1, 0))
-        C = K + self._nugget * np.eye(length) - blocks(B, U)
-        # U' G_rows stands for its transpose too: the trace against a symmetric C^-1 is the same.
-        R = blocks(S_rows.T, S_rows.T) * blocks(T_rows.T, T_rows.T) + blocks(U, GU - 2 * G_rows)
+        known, length = len(self._S), choices.shape[1]
+        fresh = (choices != choices[0]).any(axis=2)
+        fresh[0] = True
+        rows = choices[fresh]
+        index = np.where(fresh, np.cumsum(fresh).reshape(fresh.shape) - 1, np.arange(length))
+        C, V, _, S, T = self._condition(others, self._relate(others, others))
+        own = self._relate(rows, others)
+        B = self._border(rows, own.K)
+        U = (B @ V.T) @ (_invert(C) @ V)
+        U[:, :known] += self._solve_past(B[:, :known])
+        # U G_rows stands for its transpose too: the trace against a symmetric C^-1 is the same.
+        GU = U @ self._gram(S, T, S, T) - 2 * self._gram(own.S, own.T, S, T)
+        U, S, T = U[index].swapaxes(1, 2), own.S[index], own.T[index]
+        axes = np.ascontiguousarray(np.moveaxis(choices, -1, 0))
+        K = self._model.correlation_at(axes[..., None] - axes[:, :, None])
+        C = K + self._nugget * np.eye(length) - B[index] @ U
+        R = self._gram(S, T, S, T) + GU[index] @ U
         return np.trace(np.linalg.solve(C, R), axis1=1, axis2=2)
+
+
+def _invert(C: Array) -> Array:
+    """Return the inverse of a covariance, which rounding may have left short of definite."""
+    if len(C):
+        L, failed = dpotrf(C, lower=True)
+        if not failed:
+            W = dtrtri(L, lower=True)[0]
+            return W.T @ W
+    return np.linalg.inv(C)
