@@ -8,6 +8,8 @@ has much to gain drags along those that have little, as it does at the constrain
 Among obstacles, the straight line of a leg may be max_step less what its detour last added.
 """
 
+from itertools import pairwise
+
 import numpy as np
 
 from field_estimation.geometry import Array, convex
@@ -84,9 +86,11 @@ class Ascent:
 
     def _confine(self, waypoints: Array) -> Array:
         first = convex.project(self._safe_region, waypoints[:1])
-        if self._space.free.is_convex:
-            return np.concatenate([first, convex.project(self._space.bounds, waypoints[1:])])
-        return self._space.free.project(np.concatenate([first, waypoints[1:]]))
+        space, rest = self._space, waypoints[1:]
+        if not space.free.is_convex:
+            return space.free.project(np.concatenate([first, rest]))
+        inside = space.within_bounds(rest)
+        return np.concatenate([first, rest if inside else convex.project(space.bounds, rest)])
 
     def _tighten(self, position: Array, waypoints: Array, rates: Array) -> Array:
         """Project onto legs of at most max_step, by coordinate ascent on each leg's tension.
@@ -99,19 +103,25 @@ class Ascent:
         for leg, tension in enumerate(tensions):
             points[leg] += give[leg] * tension
             points[leg + 1] -= give[leg + 1] * tension
-        legs = range(len(tensions))
-        for leg in [*reversed(legs), *legs] * SWEEPS:
-            both, most = give[leg] + give[leg + 1], limits[leg]
-            slack = points[leg + 1] - points[leg] + both * tensions[leg]
-            tension = slack * (1 - most / abs(slack)) / both if abs(slack) > most else 0j
-            points[leg] += give[leg] * (tension - tensions[leg])
-            points[leg + 1] -= give[leg + 1] * (tension - tensions[leg])
-            tensions[leg] = tension
+        legs = [(i, i + 1, a, b, a + b, limits[i]) for i, (a, b) in enumerate(pairwise(give))]
+        # A leg just taken is at its optimum, so the ends are not taken twice where a pass turns.
+        for leg, end, here, there, both, most in legs[-1:] + (legs[-2::-1] + legs[1:]) * SWEEPS:
+            before = tensions[leg]
+            slack = points[end] - points[leg] + both * before
+            if (size := abs(slack)) > most:
+                tensions[leg] = tension = slack * ((1 - most / size) / both)
+                change = tension - before
+            elif before:
+                tensions[leg], change = 0j, -before
+            else:
+                continue
+            points[leg] += here * change
+            points[end] -= there * change
         return _to_pairs(points[1:])
 
 
 def _to_complex(points: Array) -> list[complex]:
-    return [complex(x, y) for x, y in points.tolist()]
+    return np.ascontiguousarray(points, float).view(complex).ravel().tolist()
 
 
 def _to_pairs(points: list[complex]) -> Array:

@@ -12,11 +12,14 @@ from field_estimation.geometry.area import Area, corners_of
 from field_estimation.geometry.routes import FreeSpace, free_space
 from field_estimation.mission.mission import Mission
 
-DIRECTIONS = 8
+#: Tours to the end are seldom beaten while every robot is at work, so few directions are tried.
+DIRECTIONS, DIRECTIONS_ON_TOUR = 8, 2
 #: Where alternatives leave a path, as shares of its length.
 FORKS = (0.0, 0.4, 0.75)
 #: Among obstacles, alternatives go from one landmark to another, and turn by this angle at each.
 _LANDMARKS, _TURN = 24, 2.4
+#: The cost of a step grows as the cube of the samples planned.
+MOST_SAMPLES, MOST_STEPS = 320, 80
 
 
 class PathSpace:
@@ -26,6 +29,7 @@ class PathSpace:
         free: Where a waypoint may be.
         bounds: The corners of a convex polygon round that.
         max_step: The longest leg, in metres. If only the last map counts, the budget must last.
+        on_tour: Whether paths run to the end of the mission.
     """
 
     def __init__(self, mission: Mission, claims: Sequence[Array] = ()) -> None:
@@ -41,6 +45,12 @@ class PathSpace:
         barred = [claim for claim in barred if claim.area > self.max_step**2]
         if barred and (rest := self.free.shape.difference(shapely.union_all(barred))).area:
             self.free, self.bounds = FreeSpace(rest), corners_of(rest.convex_hull)
+        self.on_tour = (
+            is_judged_at_the_end(mission)
+            and "horizon" not in mission.options
+            and 1 < schedule.steps <= min(MOST_STEPS, MOST_SAMPLES / len(robots.names))
+        )
+        self._directions = DIRECTIONS_ON_TOUR if self.on_tour and not claims else DIRECTIONS
         self._routes: dict[bytes, Array] = {}
         self._normals, self._offsets = half_planes(self.bounds)
         self._corner = mission.area.low
@@ -55,6 +65,10 @@ class PathSpace:
         snapped = self._corner + np.round((paths - self._corner) / self._lattice) * self._lattice
         snapped[..., 0, :] = paths[..., 0, :]
         return snapped
+
+    def within_bounds(self, points: Array) -> bool:
+        """Return whether all the points are in `bounds`."""
+        return bool((points @ self._normals.T <= self._offsets).all())
 
     def legs(self, a: Array, b: Array) -> Array:
         """Return the length of the leg from each of `a` to its `b`, round any obstacles."""
@@ -125,7 +139,7 @@ class PathSpace:
         for _ in range(4):
             for normal, offset in zip(self._normals, self._offsets, strict=True):
                 points -= 2 * np.maximum(points @ normal - offset, 0.0)[:, None] * normal
-            if (points @ self._normals.T <= self._offsets).all():
+            if self.within_bounds(points):
                 break
         else:
             points = convex.project(self.bounds, points)
@@ -141,16 +155,17 @@ class PathSpace:
 
     def alternatives(self, path: Array, twist: float) -> Array:
         """Return the path, then others that leave it now or later, in every direction."""
-        angles = 2 * np.pi * (np.arange(DIRECTIONS) + twist) / DIRECTIONS
+        count = self._directions
+        angles = 2 * np.pi * (np.arange(count) + twist) / count
         headings = np.column_stack([np.cos(angles), np.sin(angles)])
         horizon = len(path) - 1
         forks = sorted({int(share * horizon) for share in FORKS})
         rays = self.rays(
-            np.repeat(path[forks], DIRECTIONS, axis=0), np.tile(headings, (len(forks), 1)), horizon
+            np.repeat(path[forks], count, axis=0), np.tile(headings, (len(forks), 1)), horizon
         )
         choices = np.tile(path, (len(rays) + 1, 1, 1))
         for index, fork in enumerate(forks):
-            group = slice(index * DIRECTIONS, (index + 1) * DIRECTIONS)
+            group = slice(index * count, (index + 1) * count)
             choices[1:][group, fork + 1 :] = rays[group, : horizon - fork]
         return self.snap(choices)
 

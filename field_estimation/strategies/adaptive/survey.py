@@ -8,15 +8,13 @@ needs only the mission file, so every station finds the same.
 from functools import lru_cache
 
 import numpy as np
-from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from field_estimation.geometry import Array, polyline
 from field_estimation.mission.mission import Mission
-from field_estimation.strategies.adaptive.paths import is_judged_at_the_end, space_of
+from field_estimation.strategies.adaptive.paths import space_of
 from field_estimation.strategies.adaptive.tours import lengths_of, share_out
 
-#: The cost of a step grows as the cube of the samples planned.
-MOST_SAMPLES, MOST_STEPS = 320, 80
 _TRIES, _RELAXATIONS, _POINTS_PER_PLACE = 4, 30, 16
 #: Distances are rounded to this share of a step.
 _GRAIN = 1e-2
@@ -24,12 +22,7 @@ _GRAIN = 1e-2
 
 def plans_to_the_end(mission: Mission) -> bool:
     """Return whether the field is static, the end is known, and planning so far is affordable."""
-    robots, schedule = mission.robots, mission.schedule
-    return (
-        is_judged_at_the_end(mission)
-        and "horizon" not in mission.options
-        and 1 < schedule.steps <= min(MOST_STEPS, MOST_SAMPLES / len(robots.names))
-    )
+    return space_of(mission).on_tour
 
 
 @lru_cache(maxsize=4)
@@ -54,10 +47,11 @@ def survey(mission: Mission) -> Array:
         tries.append(list(map(polyline.along, ways, marks)))
         count *= (legs / max(lengths.mean(), 1.0)) ** 2
     points, weights = _ground(mission, most)
-    gaps = [KDTree(np.vstack([starts, *paths])).query(points)[0] for paths in tries]
+    gaps = [cdist(points, np.vstack([starts, *paths])).min(axis=1) for paths in tries]
     return np.array(tries[np.argmin(np.power(gaps, 3) @ weights)])
 
 
+@lru_cache(maxsize=2)
 def _ground(mission: Mission, places: int) -> tuple[Array, Array]:
     """Return a quadrature of the area that is fine enough for so many places."""
     area = mission.area
@@ -71,9 +65,10 @@ def _spread(mission: Mission, count: int, rng: np.random.Generator) -> Array:
     shares = (np.arange(count) + rng.random(count)) / count
     places = points[np.searchsorted(np.cumsum(weights), shares * weights.sum())]
     places = places + rng.normal(0, 0.1 * np.sqrt(weights.max()), places.shape)  # breaks ties
+    moments = [weights * x for x in (*points.T, 1.0)]
     for _ in range(_RELAXATIONS):
-        nearest = KDTree(places).query(points)[1]
-        sums = np.array([np.bincount(nearest, weights * x, count) for x in (*points.T, 1.0)]).T
+        nearest = cdist(points, places, "sqeuclidean").argmin(axis=1)
+        sums = np.array([np.bincount(nearest, moment, count) for moment in moments]).T
         held = sums[:, 2] > 0
         places[held] = sums[held, :2] / sums[held, 2:]
     return places
