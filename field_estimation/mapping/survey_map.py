@@ -12,6 +12,7 @@ import shapely
 from field_estimation.formats.survey import Survey
 from field_estimation.geometry import Array
 from field_estimation.geometry.area import Area, Grid
+from field_estimation.mapping.strays import stray_warnings
 from field_estimation.mission.mission import Schedule
 from field_estimation.model.fitting import fit
 from field_estimation.model.posterior import Posterior
@@ -67,6 +68,7 @@ class SurveyMap:
             found.append(f"Skipped {counted(count, 'row')}: {reason}.")
         if not shapely.intersects_xy(self.area.shape, *survey.points.T).any():
             found.append("No sample is inside the area. Check that the two are in one frame.")
+        found += stray_warnings(survey)
         return [*found, *survey.warnings, *self.fit.warnings, *self.posterior.warnings]
 
     @cached_property

@@ -1,8 +1,8 @@
 """Factorising the correlation matrix of samples, however close together they are."""
 
 import numpy as np
-from scipy.linalg import LinAlgError, cholesky, solve_triangular
-from scipy.linalg.lapack import dpocon
+from scipy.linalg import LinAlgError
+from scipy.linalg.lapack import dpocon, dpotrf, dtrtrs
 
 from field_estimation.errors import InputError
 from field_estimation.geometry import Array
@@ -25,13 +25,10 @@ def factorise(K: Array, nugget: float) -> tuple[Array, float]:
     while True:
         noisy = K.copy()
         noisy.flat[:: len(K) + 1] += nugget
-        try:
-            L = cholesky(noisy, lower=True, overwrite_a=True, check_finite=False)
-        except LinAlgError:
-            pass
-        else:
-            if dpocon(L, norm + nugget, uplo="L")[0] > _LEAST_RECIPROCAL_CONDITION:
-                return L, nugget
+        # K is symmetric, and its transpose is in LAPACK's order, which saves a copy.
+        L, failed = dpotrf(noisy.T, lower=True, overwrite_a=True)
+        if not failed and dpocon(L, norm + nugget, uplo="L")[0] > _LEAST_RECIPROCAL_CONDITION:
+            return L, nugget
         nugget = max(10 * nugget, 1e-12)
 
 
@@ -39,7 +36,11 @@ def whiten(L: Array, B: Array, transpose: bool = False) -> Array:
     """Return L^-1 B, or L'^-1 B. Either may be empty."""
     if B.size == 0:
         return np.zeros(B.shape)
-    return solve_triangular(L, B, lower=True, trans=int(transpose), check_finite=False)
+    # On a station's small matrices, solve_triangular's checks take longer than the solve.
+    solution, singular = dtrtrs(L, B, lower=True, trans=int(transpose))
+    if singular:
+        raise LinAlgError("The factor is singular.")
+    return solution
 
 
 def solve(L: Array, B: Array) -> Array:

@@ -1,16 +1,22 @@
 """The algebra of `Posterior`, for samples that are few enough to be factorised together."""
 
+from collections.abc import Iterator
+
 import numpy as np
+from scipy.linalg.lapack import dtrtri
 
 from field_estimation.geometry import Array
 from field_estimation.model.factor import factorise, whiten
 from field_estimation.model.parameters import Parameters
 from field_estimation.model.prior import Model
+from field_estimation.model.tiles import Tile, divide, worth_tiling
 from field_estimation.model.trend import Basis
 
 _BLOCK = 250_000  # correlations held at once while predicting
 #: Samples that miss the model by this many times its variance, on average, contradict it.
 _CONTRADICTION = 100.0
+#: A nugget of this or more is taken at its word.
+_PLAIN_NUGGET = 1e-6
 
 
 class Kriging:
@@ -43,6 +49,9 @@ class Kriging:
     def _factorise(self, K: Array, columns: Array, basis: Basis) -> tuple[Array, Array, float]:
         """Return L, L^-1 [F y] and the nugget, raised if a noise-free fit would swing wildly."""
         model, count = self._model, len(columns)
+        if model.nugget >= _PLAIN_NUGGET:
+            L, nugget = factorise(K, model.nugget)
+            return L, whiten(L, columns), nugget
 
         def attempt(nugget: float) -> tuple[Array, Array, float, float]:
             L, nugget = factorise(K, nugget)
@@ -54,7 +63,9 @@ class Kriging:
         # Readings that differ where the kernel says they cannot are noise, whatever the model
         # claims. Judging by their own spread too spares a model whose variance is merely low.
         scale = max(model.variance, float(np.var(columns[:, -1]))) if count else 0.0
-        if nugget >= 1e-6 or (nugget == model.nugget and misfit <= _CONTRADICTION * count * scale):
+        if nugget >= _PLAIN_NUGGET or (
+            nugget == model.nugget and misfit <= _CONTRADICTION * count * scale
+        ):
             return L, W, nugget
 
         def deviance(L: Array, misfit: float) -> float:
@@ -70,15 +81,26 @@ class Kriging:
 
     def at(self, rows: Array) -> tuple[Array, Array]:
         """Return the mean, less the model's, and phi at rows (x, y, t)."""
-        parameters, F = self.parameters, self.whitened[:, :-1]
-        residual = self.whitened[:, -1] - F @ parameters.beta
-        mean, phi = np.empty(len(rows)), np.empty(len(rows))
-        block = max(_BLOCK // max(len(self._rows), 1), 256)
-        for start in range(0, len(rows), block):
-            part = slice(start, start + block)
-            V = whiten(self._L, self._model.correlation(rows[part], self._rows).T)
-            f = parameters.basis(rows[part])
-            mean[part] = f @ parameters.beta + residual @ V
-            trend = (f - V.T @ F) @ parameters.spread
-            phi[part] = 1 - np.einsum("ij,ij->j", V, V) + np.sum(trend * trend, axis=1)
-        return mean, np.maximum(phi, 0.0)
+        mean, phi = np.empty((2, len(rows)))
+        left = np.ones(len(rows), dtype=bool)
+        if worth_tiling(self._rows, rows):
+            for part, explained, weighted in self._by_tiles(rows):
+                mean[part], phi[part] = self.parameters.field(rows[part], explained, weighted)
+                left[part] = False
+        plain, block = np.flatnonzero(left), max(_BLOCK // max(len(self._rows), 1), 256)
+        for start in range(0, len(plain), block):
+            part = plain[start : start + block]
+            some = rows[part]
+            V = whiten(self._L, self._model.correlation(some, self._rows).T)
+            explained, weighted = np.einsum("ij,ij->j", V, V), V.T @ self.whitened
+            mean[part], phi[part] = self.parameters.field(some, explained, weighted)
+        return mean, phi
+
+    def _by_tiles(self, rows: Array) -> Iterator[tuple[Array, Array, Array]]:
+        """Yield indices of rows, k' K^-1 k and k' K^-1 [F y], wherever a tile saves work."""
+        inverse, pivot = dtrtri(self._L, lower=True)[0], float(self._L.diagonal().min()) ** 2
+        for own in divide(rows):
+            tile = Tile(self._model, self._rows, rows[own], pivot)
+            if tile.pays:
+                for part, explained, weighted in tile.products(inverse, self.whitened):
+                    yield own[part], explained, weighted

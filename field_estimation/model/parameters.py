@@ -58,7 +58,18 @@ class Parameters:
     @classmethod
     def from_sums(cls, model: Model, basis: Basis, sums: Array, count: int) -> "Parameters":
         """Condition on `count` samples, given [F y]' K^-1 [F y] itself."""
-        scale = np.sqrt(np.maximum(np.diag(sums), 1e-300))
-        values, vectors = np.linalg.eigh(sums / scale / scale[:, None])
-        root = np.sqrt(np.maximum(values, 0.0))[:, None] * vectors.T * scale
-        return cls.from_root(model, basis, root, count)
+        return cls.from_root(model, basis, root_of(sums), count)
+
+    def field(self, rows: Array, explained: Array, weighted: Array) -> tuple[Array, Array]:
+        """Return the mean, less the model's, and phi, given k' K^-1 k and k' K^-1 [F y] at rows."""
+        xi = self.basis(rows) - weighted[:, :-1]
+        trend = xi @ self.spread
+        phi = 1 - explained + np.einsum("ij,ij->i", trend, trend)
+        return weighted[:, -1] + xi @ self.beta, np.maximum(phi, 0.0)
+
+
+def root_of(sums: Array) -> Array:
+    """Return W with W'W = `sums`, which may be singular."""
+    scale = np.sqrt(np.maximum(np.diag(sums), 1e-300))
+    values, vectors = np.linalg.eigh(sums / scale / scale[:, None])
+    return np.sqrt(np.maximum(values, 0.0))[:, None] * vectors.T * scale

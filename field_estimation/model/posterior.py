@@ -20,12 +20,15 @@ from field_estimation.errors import InputError
 from field_estimation.geometry import Array
 from field_estimation.model.kriging import Kriging
 from field_estimation.model.local_kriging import LocalKriging
+from field_estimation.model.low_rank import LowRankKriging
 from field_estimation.model.parameters import Parameters
 from field_estimation.model.prior import Model
 from field_estimation.model.samples import as_readings, as_rows, merge_repeats
 
 #: Time grows as the cube of this. More samples are kriged in overlapping patches.
 MOST_EXACT = 2500
+#: These draw on far samples more than any other kernel.
+_SMOOTHEST = ("gaussian", "rational_quadratic")
 
 
 @dataclass(frozen=True)
@@ -90,14 +93,19 @@ class Posterior:
         if model.noise_variance == 0:
             distinct, means, _ = merge_repeats(rows, y)
             rows, y = (distinct, means) if len(distinct) < len(rows) else (rows, y)
-        method = Kriging if len(y) <= MOST_EXACT else LocalKriging
-        self._kriging = method(model, rows, y, _parameters)
+        self._kriging = _krige(model, rows, y, _parameters)
         self.parameters = self._kriging.parameters
         self.noise_variance = self._kriging.nugget * model.variance
         if self._kriging.nugget > model.nugget:
             self.warnings.append(
                 f"Samples are too close together for noise_variance {model.noise_variance:g} with "
                 f"this kernel, so {self.noise_variance:.3g} was used. Set the sensor's real noise."
+            )
+        if isinstance(self._kriging, LocalKriging) and model.space.name in _SMOOTHEST:
+            self.warnings.append(
+                f"So many samples are mapped in patches, which under a {model.space.name} kernel "
+                "can be over half a standard deviation off the exact map, and less sure than it. "
+                "A rougher kernel, such as matern32, loses far less."
             )
         if not self.parameters.determined:
             self.warnings.append(
@@ -110,3 +118,14 @@ class Posterior:
         mean, phi = self._kriging.at(as_rows(self.model, points, times))
         parameters = self.parameters
         return Prediction(self.model.mean + mean, parameters.variance * phi, phi, parameters.dof)
+
+
+def _krige(
+    model: Model, rows: Array, y: Array, parameters: Parameters | None
+) -> Kriging | LowRankKriging | LocalKriging:
+    """Return the most exact kriging that can be afforded."""
+    if len(y) <= MOST_EXACT:
+        return Kriging(model, rows, y, parameters)
+    smooth = model.space.name in _SMOOTHEST
+    exact = LowRankKriging.attempt(model, rows, y, parameters) if smooth else None
+    return exact or LocalKriging(model, rows, y, parameters)

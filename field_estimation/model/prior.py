@@ -9,6 +9,9 @@ from field_estimation.geometry import Array
 from field_estimation.model.kernels import Kernel
 from field_estimation.model.trend import TERMS, Basis
 
+#: Correlations worked out at once: few enough for the working to stay in the cache.
+_CACHED = 16_000
+
 
 @dataclass(frozen=True)
 class Model:
@@ -65,6 +68,13 @@ class Model:
 
     def correlation(self, a: Array, b: Array) -> Array:
         """Return the correlation of Z between two sets of rows (x, y, t)."""
+        step = max(_CACHED // max(len(b), 1), 1)
+        if len(a) > step:
+            whole = np.empty((len(a), len(b)))
+            b = np.asfortranarray(b)
+            for start in range(0, len(a), step):
+                whole[start : start + step] = self.correlation(a[start : start + step], b)
+            return whole
         spatial = self.space.between(a, b)
         return spatial if self.time is None else spatial * self.in_time(a[:, 2], b[:, 2])
 
