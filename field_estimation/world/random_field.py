@@ -48,12 +48,18 @@ class RandomField:
             values[start : start + _BLOCK] = np.sum(np.cos(angles) * self._amplitudes, axis=1)
         return values + self._trend(*points.T)
 
-    def on_grid(self, x: Array, y: Array, time: float) -> Array:
-        """Return the field at every pair of `x` and `y`, shape (len(y), len(x)), quickly."""
-        across = np.exp(1j * np.outer(self._vectors[0], x - self._corner[0]))
+    def on_grid(self, x: Array, y: Array, time: float | Array) -> Array:
+        """Return the field at every pair of `x` and `y`, shape (len(y), len(x)), quickly.
+
+        For several times, return a stack of such grids. A wave is a product of one along each axis,
+        so the sum over waves is a matrix product.
+        """
+        # Re(a b) is the dot product of a and b's conjugate, each seen as a pair of real numbers.
+        across = np.exp(-1j * np.outer(x - self._corner[0], self._vectors[0])).view(float)
         up = np.exp(1j * np.outer(y - self._corner[1], self._vectors[1]))
-        now = self._amplitudes * np.exp(1j * (self._phases + time * self._vectors[2]))
-        return ((up * now) @ across).real + self._trend(x, y[:, None])
+        now = self._amplitudes * np.exp(1j * (self._phases + np.outer(time, self._vectors[2])))
+        grids = np.array([(up * waves).view(float) @ across.T for waves in now])
+        return grids.reshape(*np.shape(time), len(y), len(x)) + self._trend(x, y[:, None])
 
     def _trend(self, x: Array, y: Array) -> Array:
         (x0, y0), beta = self._model.origin, self._beta

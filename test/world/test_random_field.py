@@ -44,6 +44,8 @@ def test_the_grid_is_the_same_field():
     field, x, y = draw(DRIFTING, 1, (3, 4)), np.linspace(0, 9, 7), np.linspace(2, 5, 4)
     points = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
     np.testing.assert_allclose(field.on_grid(x, y, 3.0).ravel(), field(points, 3.0), atol=1e-9)
+    grids = field.on_grid(x, y, np.array([3.0, 8.0])).reshape(2, -1)
+    np.testing.assert_allclose(grids, [field(points, 3.0), field(points, 8.0)], atol=1e-9)
 
 
 def test_a_static_field_does_not_change():
