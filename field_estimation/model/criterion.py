@@ -88,8 +88,8 @@ class VarianceReduction:
         S, K = spatial[:, :size] * self._root_weights, spatial[:, size:]
         if model.time is None:
             return _Relations(S, np.ones((len(rows), 1)), K, distances, 1.0)
-        # Rows share a few times, one for each step.
-        steps, step = np.unique(rows[:, 2], return_inverse=True)
+        steps = np.array(sorted(set(rows[:, 2].tolist())))  # many rows share each time
+        step = steps.searchsorted(rows[:, 2])
         temporal = model.in_time(steps, np.concatenate([times, self._past[:, 2], plan[:, 2]]))
         T, in_time = temporal[step, : len(times)] * len(times) ** -0.5, temporal[step, len(times) :]
         return _Relations(S, T, K * in_time, distances, in_time)
@@ -110,29 +110,33 @@ class VarianceReduction:
         """Return B A_past^-1."""
         return (B @ self._H.T) @ self._JH
 
-    def _condition(self, plan: Array, own: _Relations) -> tuple[Array, Array, Array, Array, Array]:
-        """Return C, V', V' G, and the two factors of G, with the rows of the plan last."""
+    def _condition(self, plan: Array, own: _Relations) -> tuple[Array, Array, Array, Array]:
+        """Return C, V', and the two factors of G, with the rows of the plan last."""
         known, A, identity = len(self._S), self._border(plan, own.K), np.eye(len(plan))
         U = self._solve_past(A[:, :known])
         C = A[:, known:] + self._nugget * identity - U @ A[:, :known].T
         S, T = np.concatenate([self._S, own.S]), np.concatenate([self._T, own.T])
-        G_plan = self._gram(own.S, own.T, S, T)
-        VG = G_plan - U @ np.concatenate([self._G, G_plan[:, :known].T], axis=1)
-        return C, np.concatenate([-U, identity], axis=1), VG, S, T
+        return C, np.concatenate([-U, identity], axis=1), S, T
+
+    def _times_gram(self, V: Array, S: Array, T: Array) -> Array:
+        """Return V' G. The block of G between past samples is known."""
+        known = len(self._S)
+        G_plan = self._gram(S[known:], T[known:], S, T)
+        return G_plan + V[:, :known] @ np.concatenate([self._G, G_plan[:, :known].T], axis=1)
 
     def gain(self, plan: Array) -> float:
         """Return what samples at the rows (x, y, t) of `plan` would gain."""
-        C, V, VG, _, _ = self._condition(plan, self._relate(plan, plan))
-        return float(np.trace(np.linalg.solve(C, VG @ V.T)))
+        C, V, S, T = self._condition(plan, self._relate(plan, plan))
+        return float(np.trace(np.linalg.solve(C, self._times_gram(V, S, T) @ V.T)))
 
     def gradient(self, plan: Array) -> Array:
         """Return the derivative of `gain` by each planned position, shape (m, 2)."""
         own = self._relate(plan, plan)
-        C, V, VG, S, T = self._condition(plan, own)
+        C, V, S, T = self._condition(plan, own)
         count, known = len(self._past), len(self._S)
         Z = _invert(C)
         # The plan's rows of A^-1 weigh the change in G, and those of A^-1 G A^-1 that in A.
-        inverse, ZVG = Z @ V, Z @ VG
+        inverse, ZVG = Z @ V, Z @ self._times_gram(V, S, T)
         sandwich = ZVG @ V.T @ inverse
         sandwich[:, :known] += self._solve_past(ZVG[:, :known])
         if self._model.time is not None:
@@ -166,7 +170,7 @@ class VarianceReduction:
         fresh[0] = True
         rows = choices[fresh]
         index = np.where(fresh, np.cumsum(fresh).reshape(fresh.shape) - 1, np.arange(length))
-        C, V, _, S, T = self._condition(others, self._relate(others, others))
+        C, V, S, T = self._condition(others, self._relate(others, others))
         own = self._relate(rows, others)
         B = self._border(rows, own.K)
         U = (B @ V.T) @ (_invert(C) @ V)

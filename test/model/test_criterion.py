@@ -79,6 +79,7 @@ def test_gradient_matches_finite_differences(model, kernel):
 def test_gains_beside_is_the_difference_of_two_gains(model, count):
     criterion, others = criterion_of(model), PLAN[:count]
     choices = np.random.default_rng(1).uniform([0, 0, 10], [10, 10, 20], (5, 3, 3))
+    choices[2:, 0], choices[4] = choices[0, 0], choices[0]  # shared rows are worked out once
     before = criterion.gain(others) if count else 0.0
     expected = [criterion.gain(np.vstack([others, choice])) - before for choice in choices]
     np.testing.assert_allclose(criterion.gains_beside(others, choices), expected, rtol=1e-8)

@@ -12,6 +12,7 @@ from field_estimation.strategies.adaptive.ascent import Ascent
 from field_estimation.strategies.adaptive.cell import Ground
 from field_estimation.strategies.adaptive.leads import Leads
 from field_estimation.strategies.adaptive.paths import space_of
+from field_estimation.strategies.adaptive.short_routes import short_routes
 from field_estimation.strategies.adaptive.survey import survey
 from field_estimation.strategies.adaptive.tours import lengths_of, share_out
 from field_estimation.strategies.layout import layout_of
@@ -53,6 +54,14 @@ def test_alternatives_go_round_walls(twist, length):
     for choice in choices[::4]:
         assert_drivable(mission, choice)
     assert length < 12 or choices[..., 0].max() > 4.2
+
+
+@pytest.mark.parametrize("most", [0.1, 2.0, 7.0, 30.0])
+def test_short_routes_agree_with_the_whole_graph(most):
+    free = space_of(rooms()).free
+    a, b = np.random.default_rng(0).uniform([0, 0], [12, 4], (2, 200, 2))
+    found, expected = short_routes(free, a, b, most), free.distances(a, b).diagonal()
+    np.testing.assert_allclose(np.minimum(found, most), np.minimum(expected, most))
 
 
 def test_a_pull_through_a_wall_leaves_a_path_that_can_be_driven():

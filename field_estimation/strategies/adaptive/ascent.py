@@ -63,10 +63,10 @@ class Ascent:
 
     def _round_obstacles(self, path: Array, moved: Array) -> Array:
         """Return `moved`, but for the ends of legs that an obstacle has come between."""
-        most = self._space.max_step
+        most, longest = self._space.max_step, TORN * self._space.max_step
         moved[1:] = self._space.free.project(moved[1:])
-        lengths = self._space.legs(moved[:-1], moved[1:])
-        torn = lengths > TORN * most
+        lengths = self._space.legs(moved[:-1], moved[1:], longest)
+        torn = lengths > longest
         detours = lengths - np.hypot(*np.diff(moved, axis=0).T)
         self._limits = np.where(torn, self._limits, np.maximum(most - detours, most / 2)).tolist()
         undone = np.zeros(len(path), dtype=bool)
@@ -74,7 +74,7 @@ class Ascent:
             undone |= np.r_[torn, False] | np.r_[False, torn]
             moved[undone] = path[undone]
             torn = undone[:-1] != undone[1:]
-            torn[torn] = self._space.legs(moved[:-1][torn], moved[1:][torn]) > TORN * most
+            torn[torn] = self._space.legs(moved[:-1][torn], moved[1:][torn], longest) > longest
         return moved
 
     def _shorten(self, path: Array) -> Array:

@@ -72,6 +72,7 @@ class CellView:
         """Prepare for waypoints at `steps`, given `past` samples, rows (x, y, t)."""
         self._ground, schedule = ground, mission.schedule
         self._times = schedule.times(steps[0], steps[-1])
+        self._to_the_end = steps[-1] == schedule.steps
         # The variance counts at every step of the mission on which these waypoints bear.
         bearing = int(min(ground.memory / schedule.period, schedule.steps))
         first, last = max(steps[0] - bearing, 1), min(steps[-1] + bearing, schedule.steps)
@@ -112,6 +113,8 @@ class CellView:
     def lead(self, paths: Array) -> Array:
         """Return (x, y, gain) of the cell's best sample at the horizon, beside `paths`."""
         spots = self._ground.spots
+        if self._to_the_end:  # nothing lies beyond the horizon
+            return np.append(spots[0], 0.0)
         rows = np.column_stack([spots, np.full(len(spots), self._times[-1])])
         gains = self._criterion.gains_beside(self._near_rows(paths), rows[:, None])
         best = first_best(gains)

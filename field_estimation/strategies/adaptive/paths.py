@@ -11,6 +11,7 @@ from field_estimation.geometry import Array, convex, polyline, voronoi
 from field_estimation.geometry.area import Area, corners_of
 from field_estimation.geometry.routes import FreeSpace, free_space
 from field_estimation.mission.mission import Mission
+from field_estimation.strategies.adaptive.short_routes import short_routes
 
 #: Tours to the end are seldom beaten while every robot is at work, so few directions are tried.
 DIRECTIONS, DIRECTIONS_ON_TOUR = 8, 2
@@ -70,11 +71,11 @@ class PathSpace:
         """Return whether all the points are in `bounds`."""
         return bool((points @ self._normals.T <= self._offsets).all())
 
-    def legs(self, a: Array, b: Array) -> Array:
-        """Return the length of the leg from each of `a` to its `b`, round any obstacles."""
+    def legs(self, a: Array, b: Array, most: float) -> Array:
+        """Return each leg's length from `a` to `b`, round obstacles. Past `most`, maybe inf."""
         lengths = np.hypot(*(b - a).T)
         if (bent := ~self.free.sees(a, b)).any():
-            lengths[bent] = self.free.distances(a[bent], b[bent]).diagonal()
+            lengths[bent] = short_routes(self.free, a[bent], b[bent], most)
         return lengths
 
     def way(self, places: Array) -> Array:
@@ -88,7 +89,8 @@ class PathSpace:
 
     def drivable(self, path: Array) -> Array:
         """Return where a robot gets to, if it drives towards each waypoint in turn for a step."""
-        driven, fits = path.copy(), self.legs(path[:-1], path[1:]) <= 1.002 * self.max_step
+        most = 1.002 * self.max_step
+        driven, fits = path.copy(), self.legs(path[:-1], path[1:], most) <= most
         for leg, target in enumerate(path[1:]):
             if not fits[leg] or (driven[leg] != path[leg]).any():
                 driven[leg + 1] = polyline.along(
