@@ -37,7 +37,7 @@ CORNER = {
 }
 #: How many points SGP-Tools judges its plan on. Its documentation's example has as many.
 POINTS = 500
-#: A TSP limit does not hurt if the variance is within this share of that at the best limit.
+#: A TSP limit does not hurt if the variance is within this share of that at the longest limit.
 HARMLESS = 0.02
 #: The correlations that SGP-Tools has, at u = distance / length, written out for the score.
 KERNELS = {
@@ -153,7 +153,7 @@ def compare(path: str, limits: list[int]) -> None:
     left = {limit: score(mission, run) for limit, run in runs.items()}
     rows = [row(mission, f"SGP-Tools, TSP limit {n} s", runs[n], left[n]) for n in runs]
     print_table(COLUMNS, [row(mission, "`adaptive`", ours, score(mission, ours)), *rows])
-    limit = min(n for n in runs if left[n] <= (1 + HARMLESS) * min(left.values()))
+    limit = min(n for n in runs if left[n] <= (1 + HARMLESS) * left[max(left)])
     peer = runs[limit]
     print(
         f"\nThe shortest TSP limit that does not hurt is {limit} s. SGP-Tools then takes "

@@ -27,7 +27,7 @@ def peer_python(root: Path, name: str) -> Path:
         if read_stamp(stamp) != wanted or not python.exists():
             shutil.rmtree(folder, ignore_errors=True)
             folder.mkdir()
-            options = ["--disable-pip-version-check", "--no-compile", "--no-input"]
+            options = ["--disable-pip-version-check", "--no-input"]
             commands: list[Command] = [
                 [sys.executable, "-m", "venv", folder / "venv"],
                 [python, "-m", "pip", "install", *options, "-r", requirements],
