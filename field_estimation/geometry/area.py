@@ -108,8 +108,14 @@ class Grid:
     @cached_property
     def points(self) -> Array:
         """The centres inside the area, row by row from the bottom, shape (n, 2)."""
-        rows, columns = np.nonzero(self.inside)
-        return np.column_stack([self.x[columns], self.y[rows]])
+        return self.within([-np.inf, -np.inf, np.inf, np.inf])
+
+    def within(self, bounds: ArrayLike) -> Array:
+        """Return those of `points` that are in a box: left, bottom, right and top."""
+        box = np.reshape(bounds, (2, 2))
+        across, up = slice(*self.x.searchsorted(box[:, 0])), slice(*self.y.searchsorted(box[:, 1]))
+        rows, columns = np.nonzero(self.inside[up, across])
+        return np.column_stack([self.x[across][columns], self.y[up][rows]])
 
     def image(self, values: Array) -> Array:
         """Spread one value for each of `points` over the grid, with NaN outside the area."""

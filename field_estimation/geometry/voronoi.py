@@ -6,6 +6,9 @@ import numpy as np
 
 from field_estimation.geometry import Array, convex
 
+#: So few sites are quicker to try than to sift.
+_FEW = 16
+
 
 def cell(bounds: Array, site: Array, others: Array, margin: float = 0.0) -> Array:
     """Return the part of the convex `bounds` that is nearer to `site` than to any of `others`.
@@ -43,8 +46,13 @@ def neighbours(corners: Array, site: Array, others: Array) -> Array:
 
 def nearest(sites: Array, points: Array) -> Array:
     """Return the index of the cell that holds each point. On an edge, the lowest index wins."""
-    distances = np.linalg.norm(points[:, None] - sites, axis=-1)
-    return np.argmax(distances <= distances.min(axis=1, keepdims=True) * (1 + 1e-9), axis=1)
+    near = np.arange(len(sites))
+    if len(points) and len(sites) > _FEW:
+        # No site can win that is further than the first point's own by twice the points' spread.
+        gaps, spread = np.hypot(*(sites - points[0]).T), np.hypot(*(points - points[0]).T).max()
+        near = near[~(gaps > 1.001 * (gaps.min() + 2 * spread))]
+    distances = np.linalg.norm(points[:, None] - sites[near], axis=-1)
+    return near[np.argmax(distances <= distances.min(axis=1, keepdims=True) * (1 + 1e-9), axis=1)]
 
 
 def safe_region(bounds: Array, position: Array, others: Array, separation: float) -> Array:

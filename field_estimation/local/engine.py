@@ -1,7 +1,7 @@
 """Running a mission in one process, deterministically."""
 
 from collections import defaultdict, deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from field_estimation.mission.mission import Mission
 from field_estimation.network.messages import FleetMessage, Message
@@ -10,6 +10,7 @@ from field_estimation.results.record import Record
 from field_estimation.strategies.registry import agent_names, make_agent
 from field_estimation.world import simulation
 from field_estimation.world.host import Host
+from field_estimation.world.radio import Whereabouts, coverage_of
 from field_estimation.world.sensors import Sensors
 from field_estimation.world.vehicles import Vehicles
 
@@ -28,42 +29,53 @@ class LocalEngine:
         self.hosts = {
             name: Host(make_agent(name, mission), mission) for name in agent_names(mission)
         }
-        self._listeners: dict[type, list[str]] = defaultdict(list)
+        self._listeners: dict[type, dict[str, Host]] = defaultdict(dict)
         for name, host in self.hosts.items():
             for kind in host.hears:
-                self._listeners[kind].append(name)
+                self._listeners[kind][name] = host
+        self._coverage = coverage_of(mission, None)
+        self._queue: deque[Message] = deque()
 
     def run(self, on_step: Callable[[int], None] | None = None) -> Record:
         """Run to the end, calling `on_step` as each step's samples come in."""
         hosts, schedule, step = self.hosts.values(), self.mission.schedule, 0
+        queue = self._queue
         while any(host.agent.wait for host in hosts):
             now = min(self._vehicles.wake, *(host.wake for host in hosts))
-            queue = deque(simulation.advance(self._vehicles, self.mission, now))
+            queue.extend(simulation.advance(self._vehicles, self.mission, now))
             for host in hosts:
                 if host.wake <= now:
-                    queue.extend(host.advance(now))
+                    queue.extend(host.advance(now, queue.extend))
             while queue:
-                queue.extend(self._route(queue.popleft(), now))
+                self._route(queue.popleft(), now)
             if on_step and step < schedule.steps and now >= schedule.due(step + 1):
                 step += 1
                 on_step(step)
         return self.record
 
-    def _route(self, message: Message, now: float) -> list[Message]:
+    def _route(self, message: Message, now: float) -> None:
         if self.tap:
             self.tap(message)
-        if isinstance(message, Odometry):
-            return [*self.hosts[message.robot].deliver(message, now), self._sensors.read(message)]
-        if isinstance(message, Reading):
-            return self.hosts[message.robot].deliver(message, now)
-        if isinstance(message, Wired):
-            self._vehicles.command(message)
-            return []
+        if isinstance(message, Whereabouts):
+            self._coverage = coverage_of(self.mission, message)
         self.record.receive(message)
-        named = message.recipients if isinstance(message, FleetMessage) else ()
-        return [
-            reply
-            for name in named or self._listeners[type(message)]
-            if name in self.hosts
-            for reply in self.hosts[name].deliver(message, now)
-        ]
+        send = self._queue.extend
+        for host in self._audience(message):
+            send(host.deliver(message, now, send))
+        if isinstance(message, Odometry):
+            self._queue.append(self._sensors.read(message))
+        elif isinstance(message, Wired) and not isinstance(message, Reading):
+            self._vehicles.command(message)
+
+    def _audience(self, message: Message) -> Iterable[Host]:
+        """Return the hosts that a message may reach. Each judges for itself whether it does."""
+        if isinstance(message, Odometry | Reading):
+            return [self.hosts[message.robot]]
+        listeners = self._listeners[type(message)]
+        if isinstance(message, FleetMessage):
+            if message.recipients:
+                return [self.hosts[name] for name in message.recipients if name in self.hosts]
+            if self._coverage.limits(message):
+                near = self._coverage.around(message.sender)
+                return [listeners[name] for name in near if name in listeners]
+        return listeners.values()

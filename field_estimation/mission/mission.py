@@ -71,6 +71,11 @@ class Robots:
         """The robots' names, in the order of `starts`."""
         return tuple(f"robot_{index + 1}" for index in range(len(self.starts)))
 
+    @cached_property
+    def numbers(self) -> dict[str, int]:
+        """Each robot's index in `names`."""
+        return {name: index for index, name in enumerate(self.names)}
+
     @property
     def keep_apart(self) -> bool:
         """Whether there is a separation to keep."""

@@ -8,7 +8,7 @@ from field_estimation.network.agent import Agent, M, Routine
 from field_estimation.network.screen import WRONG_LENGTH
 
 #: A round is kept for this many more, so that a repeat of it is known for one.
-_KEPT_ROUNDS = 100
+_KEPT_ROUNDS = 10
 
 
 class PeerSilentError(Exception):

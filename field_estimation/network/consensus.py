@@ -15,6 +15,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.sparse.csgraph import shortest_path
 
 from field_estimation.geometry import Array
 from field_estimation.network.agent import Routine
@@ -48,11 +49,9 @@ class Graph:
     def from_adjacency(cls, adjacent: Array) -> "Graph":
         """Work out the rounds from a symmetric boolean matrix with a false diagonal."""
         size, links = len(adjacent), adjacent.astype(float)
-        reached, diameter = np.eye(size, dtype=bool), 0
-        while not reached.all():
-            if diameter == size:
-                raise ValueError("Consensus needs a connected graph.")
-            reached, diameter = reached | (reached @ links > 0), diameter + 1
+        hops = shortest_path(links, "D", unweighted=True).max()
+        if np.isinf(hops):
+            raise ValueError("Consensus needs a connected graph.")
         if size == 1:
             return cls(1, 0, ())
         spectrum = np.linalg.eigvalsh(np.diag(links.sum(axis=1)) - links)[1:]
@@ -66,7 +65,7 @@ class Graph:
             options.append(exact)
         gain = float(1 / (links.sum(axis=1).max() + 1))
         rate = float(np.abs(1 - gain * spectrum).max())
-        return cls(size, diameter, tuple(1 / min(options, key=len)), gain, rate)
+        return cls(size, int(hops), tuple(1 / min(options, key=len)), gain, rate)
 
     def plain(self, accuracy: float) -> "Graph":
         """Return the graph with a constant eps, for the rounds that reach a relative accuracy."""

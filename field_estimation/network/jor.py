@@ -73,17 +73,20 @@ def block_jor(
             images.append(rows.K @ (yield from share_rows(channel, steps[-1], columns)))
             residual = residual - images[-1]
         D, KD = np.hstack(steps), np.hstack(images)
-        part = D.T @ np.hstack([KD, rows.B])
-        totals = yield from consensus.total(channel, graph, np.append(part, own))
-        sums = totals[:-1].reshape(part.shape)
-        weights = _best_combination(sums[:, :-sides], sums[:, -sides:])
+        # D' K D is symmetric once summed, so half of it need travel.
+        gram, upper = D.T @ KD, np.triu_indices(D.shape[1])
+        part = np.concatenate([(gram + gram.T)[upper] / 2, (D.T @ rows.B).ravel(), [own]])
+        totals = yield from consensus.total(channel, graph, part)
+        gram[upper] = gram.T[upper] = totals[: len(upper[0])]
+        right = totals[len(upper[0]) : -1].reshape(-1, sides)
+        weights = _best_combination(gram, right)
         X, KX = D @ weights, KD @ weights
         sizes = np.abs(np.hstack([rows.B - KX, rows.B])).max(axis=0, initial=1e-300)
         largest = yield from consensus.maximum(channel, graph, sizes)
         relative = float(np.max(largest[:sides] / np.maximum(largest[sides:], 1e-100)))
         if relative <= tolerance:
             break
-    product = sums[:, -sides:].T @ weights
+    product = right.T @ weights
     return Solution(X, round(totals[-1]), (product + product.T) / 2, relative)
 
 
@@ -102,6 +105,6 @@ def _best_combination(gram: Array, right: Array) -> Array:
     and all must arrive at the same weights.
     """
     scale = np.sqrt(np.maximum(np.diag(gram), 1e-200))
-    values, vectors = np.linalg.eigh((gram + gram.T) / 2 / scale / scale[:, None])
+    values, vectors = np.linalg.eigh(gram / scale / scale[:, None])
     vectors = vectors / scale[:, None]
     return (vectors * (values / (values**2 + 1e-18))) @ (vectors.T @ right)

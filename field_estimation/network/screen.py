@@ -66,11 +66,11 @@ def _are_agents(screen: Screen, names: tuple[str, ...], pool: frozenset[str] | N
 
 
 def _is_finite(message: FleetMessage, name: str, value: object) -> bool:
-    sizes = np.abs(np.atleast_1d(np.asarray(value, dtype=float)))
+    sizes = np.abs(np.array(value, dtype=float, ndmin=1))
     if name in message.may_be_nan:
         readings = sizes[:, -1] if sizes.ndim == 2 else sizes
         readings[np.isnan(readings)] = 0.0
-    return bool(sizes.max(initial=0.0) < LARGEST)
+    return not sizes.size or bool(sizes.max() < LARGEST)
 
 
 @cache

@@ -54,7 +54,7 @@ class Record:
         self.on_sample: Callable[[Sample], None] = lambda sample: None
         #: Whether the stations have said that the map meets the mission's target.
         self.target_met = False
-        self._order = {name: index for index, name in enumerate(mission.robots.names)}
+        self._order = mission.robots.numbers
         self._samples: dict[tuple[int, str], Sample] = {}
         self._tracks: dict[tuple[int, str], Array] = {}
         self.progress: dict[tuple[int, str], Progress] = {}

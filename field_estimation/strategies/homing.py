@@ -88,8 +88,8 @@ def all_home(mission: Mission, positions: Mapping[str, Array]) -> bool:
     robots = mission.robots
     if not robots.return_to_start:
         return True
-    starts = dict(zip(robots.names, robots.starts, strict=True))
-    gaps = [np.hypot(*(place - starts[name])) for name, place in positions.items()]
+    starts, numbers = robots.starts, robots.numbers
+    gaps = [np.hypot(*(place - starts[numbers[name]])) for name, place in positions.items()]
     # On a short radio, a robot that is not heard may still be on its way, and need the others.
     complete = len(gaps) == len(starts) or mission.radio.range >= layout_of(mission).span
     return complete and max(gaps, default=0.0) <= _HOME * robots.max_step

@@ -4,8 +4,10 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 import shapely
+from scipy.sparse.csgraph import connected_components
 
 from field_estimation.geometry import Array, voronoi
+from field_estimation.geometry.area import Grid
 from field_estimation.mission.mission import Mission
 from field_estimation.model.kernels import distances
 from field_estimation.model.trend import Basis
@@ -21,6 +23,7 @@ BLOCK = 50
 #: Where the length is to be learned, the reach is this share of a cell's width, or this many of the
 #: gaps between samples if that is more. Nearer samples then screen off the rest, at any length.
 _CELL_WIDTHS, _SAMPLE_GAPS = 0.5, 3.0
+_OUTWARDS = np.array([-1, -1, 1, 1])
 
 
 class Layout:
@@ -47,16 +50,28 @@ class Layout:
         self.reach = _reach(mission)
         self.memory = model.time.range(WEAK) if model.time else np.inf
         self.remembered = max(self.memory, BLOCK * mission.schedule.period)
-        self._gaps = shapely.distance(hulls[:, None], hulls)
-        self._gaps = np.maximum(self._gaps, self._gaps.T)
-        self._apart = distances(self.positions, self.positions)
+        self._hulls = shapely.STRtree(hulls)
         correlated = model.space.range(NEGLIGIBLE * np.clip(model.nugget, 1e-6, 1))
-        self.coupled = self._within(self.reach if mission.unknown else correlated)
-        if down:  # cells have grown, perhaps beyond the radio's range
-            self.coupled &= self._apart <= mission.radio.range
+        gap = self.reach if mission.unknown else correlated
+        # Cells that have grown may be beyond the radio's range.
+        most = mission.radio.range if down else np.inf
+        self.coupled = np.array([self._within(index, gap, most) for index in range(len(hulls))])
 
-    def _within(self, gap: float) -> Array:
-        return (self._gaps <= gap) & ~np.eye(len(self.names), dtype=bool)
+    def _within(self, index: int, gap: float, most: float) -> Array:
+        """Return which others have a cell within `gap` of a station's, and stand within `most`."""
+        hulls, found = self._hulls.geometries, np.zeros(len(self.names), dtype=bool)
+        own, near = hulls[index], self._candidates(hulls[index], gap)
+        gaps = np.maximum(shapely.distance(own, hulls[near]), shapely.distance(hulls[near], own))
+        found[near] = (gaps <= gap) & (self._apart(index, near) <= most) & (near != index)
+        return found
+
+    def _candidates(self, shape: shapely.Geometry, gap: float) -> Array:
+        """Return, in order, some stations that include all with a cell within `gap` of a shape."""
+        margin = 1.001 * min(gap, self.span) + 1e-6 * self.span
+        return np.sort(self._hulls.query(shapely.box(*shape.bounds + margin * _OUTWARDS)))
+
+    def _apart(self, index: int, others: Array) -> Array:
+        return distances(self.positions[index, None], self.positions[others])[0]
 
     @cached_property
     def graph(self) -> Graph:
@@ -67,7 +82,8 @@ class Layout:
     def span(self) -> float:
         """The farthest that any two agents can be apart."""
         points = np.vstack([self._mission.area.corners, self._mission.stations.positions])
-        return float(distances(points, points).max())
+        outermost = shapely.get_coordinates(shapely.multipoints(points).convex_hull)
+        return float(distances(outermost, outermost).max())
 
     @cached_property
     def least_range(self) -> float:
@@ -76,7 +92,8 @@ class Layout:
         The paper's bound (6) has a cell's circumradius, which holds only for a station at the
         circumcentre. This takes the station's distance to the farthest place that matters.
         """
-        mission, needs = self._mission, [self._apart[self.coupled].max(initial=0.0)]
+        mission = self._mission
+        needs = [self._apart(*each).max(initial=0.0) for each in enumerate(self.coupled)]
         for position, corners in zip(
             mission.stations.positions, mission.station_cells, strict=True
         ):
@@ -89,12 +106,14 @@ class Layout:
         """The stations that run: all, unless the radio is too short for them to be of use."""
         return self.names if self._mission.radio.range >= self.least_range else ()
 
+    @cached_property
+    def _parts(self) -> list[frozenset[str]]:
+        count, labels = connected_components(self.coupled)
+        return [frozenset(self.named(labels == label)) for label in range(count)]
+
     def linked_to(self, name: str) -> frozenset[str]:
         """Return the stations that consensus can reach from one, itself included."""
-        reached = np.array(self.names) == name
-        while (grown := reached | self.coupled[reached].any(axis=0)).sum() > reached.sum():
-            reached = grown
-        return frozenset(self.named(reached))
+        return next(part for part in self._parts if name in part)
 
     def named(self, chosen: Array) -> tuple[str, ...]:
         """Return the names of the stations that a boolean array picks."""
@@ -102,18 +121,25 @@ class Layout:
 
     def peers_within(self, index: int, gap: float) -> tuple[str, ...]:
         """Return the stations in radio range whose cells are at most `gap` from this one's."""
-        return self.named(
-            self._within(gap)[index] & (self._apart[index] <= self._mission.radio.range)
-        )
+        return self.named(self._within(index, gap, self._mission.radio.range))
 
     def owners(self, points: Array) -> Array:
         """Return the index of the station whose cell holds each point."""
         return voronoi.nearest(self.positions, points[:, :2])
 
+    def pixels(self, index: int, grid: Grid) -> Array:
+        """Return those of a grid's points that are in a station's cell."""
+        points = grid.within(self._hulls.geometries[index].bounds + grid.resolution * _OUTWARDS)
+        return points[self.owners(points) == index]
+
     def audience(self, point: Array) -> tuple[str, ...]:
-        """Return the stations to which a sample at `point` matters."""
-        gaps = shapely.distance(self.cells, shapely.Point(point))
-        return self.named(gaps <= max(self.reach, gaps.min()))
+        """Return the stations to which a sample at `point` matters: the nearest cell's at least."""
+        place = shapely.Point(point)
+        near = self._candidates(place, self.reach)
+        gaps = shapely.distance(self.cells[near], place)
+        if not (gaps <= self.reach).any():
+            near, gaps = np.arange(len(self.cells)), shapely.distance(self.cells, place)
+        return tuple(self.names[index] for index in near[gaps <= max(self.reach, gaps.min())])
 
     def near(self, index: int, points: Array) -> Array:
         """Return which points are within reach of a station's cell."""

@@ -27,7 +27,7 @@ class Logbook:
         self.layout: Layout = layout_of(mission)
         self._samples: deque[Sample] = deque(maxlen=KEPT)
         #: For each station, the last step at which it was heard, and its `since` then.
-        self._contact = dict.fromkeys(stations, (0, 0))
+        self._contact: dict[str, tuple[int, int]] = {}
         self._heard = stations
 
     def add(self, sample: Sample) -> None:
@@ -39,9 +39,10 @@ class Logbook:
         if not self._heard:
             return ""
         name = self.layout.names[self.layout.owners(position[None])[0]]
+        if name in self._heard:
+            return name
         places = self._mission.stations.places
-        nearest = min(self._heard, key=lambda other: np.hypot(*(places[other] - position)))
-        return name if name in self._heard else nearest
+        return min(self._heard, key=lambda other: np.hypot(*(places[other] - position)))
 
     def review(self, step: int, rolls: Mapping[str, Roll], position: Array) -> dict[str, Array]:
         """Take in a step's rolls. Return the rows (step, t, x, y, value) owed to each station."""
@@ -52,7 +53,7 @@ class Logbook:
         self.layout = layout_of(mission, down) if rolls else layout_of(mission)
         owed = {}
         for name, roll in rolls.items():
-            if self._contact[name] != (step - 1, roll.since) and self._samples:
+            if self._contact.get(name, (0, 0)) != (step - 1, roll.since) and self._samples:
                 rows = rows_of(self._samples)
                 rows = rows[rows[:, 1] >= mission.schedule.due(step) - self.layout.remembered]
                 owed[name] = rows[self.layout.near(self.layout.names.index(name), rows[:, 2:4])]

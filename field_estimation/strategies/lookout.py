@@ -18,6 +18,8 @@ from field_estimation.strategies.quorum import Quorum, Verdict
 
 #: Limits are met with this share of max_step to spare, so that rounding cannot break them.
 SPARE = 1e-7
+#: Beyond the radio's range it heeds only the nearest robots, so a large fleet costs it no more.
+_HEEDED = 24
 
 
 class Lookout:
@@ -30,13 +32,14 @@ class Lookout:
 
     def __init__(self, name: str, mission: Mission, stations: tuple[str, ...]) -> None:
         """Start with every robot at its start."""
-        self._mission, self._stations, limits = mission, stations, mission.robots
+        self._name, self._mission, self._stations, limits = name, mission, stations, mission.robots
         spare = SPARE if limits.motion == "ideal" else 2 * drive.DRIFT
         self.gap = limits.separation + spare * limits.max_step
         self.quorum = Quorum(name, mission, stations, self.gap) if has_quorum(mission) else None
         self.verdict = Verdict(free=True)
-        starts = zip(limits.names, limits.starts[:, None], strict=True)
-        self._legs = {other: start for other, start in starts if other != name}
+        #: The last leg of each robot that it has ever heard, and the legs that matter in this step.
+        self._legs: dict[str, Array] = {}
+        self._heeded: dict[str, Array] = {}
 
     def note(self, messages: Mapping[str, Voronoi]) -> None:
         """Take in one round of the other robots' messages."""
@@ -52,6 +55,7 @@ class Lookout:
         if not self._mission.robots.keep_apart:
             return bounds
         if self.quorum is None:
+            self._heeded = self._legs_near(position)
             return self._among_legs(position)
         if len(self.verdict.fence):
             return self.verdict.fence
@@ -62,12 +66,25 @@ class Lookout:
         """Return the corners of where each robot that is not in `heard` may be."""
         if self.quorum:
             return self.quorum.unheard_claims(heard)
-        unheard = sorted(self._legs.keys() - set(heard)) * self._mission.robots.keep_apart
-        return [self._legs[other] for other in unheard]
+        return [self._heeded[other] for other in sorted(self._heeded.keys() - set(heard))]
+
+    def _legs_near(self, position: Array) -> dict[str, Array]:
+        """Return the legs that may come within range, and the nearest of the rest."""
+        robots = self._mission.robots
+
+        def near(points: Array) -> Array:
+            gaps = np.hypot(*(points - position).T)
+            nearest = np.sort(gaps)[: _HEEDED + 1][-1]
+            return np.flatnonzero(gaps <= max(nearest, self._mission.radio.range + robots.max_step))
+
+        legs = {robots.names[i]: robots.starts[i, None] for i in near(robots.starts)} | self._legs
+        legs.pop(self._name, None)
+        names, firsts = list(legs), np.array([leg[0] for leg in legs.values()])
+        return {names[i]: legs[names[i]] for i in near(firsts)}
 
     def _among_legs(self, position: Array) -> Array:
         # A robot that went unheard may yet be alive anywhere on its leg, so it gets bisectors.
-        sites = list(self._legs.values())
+        sites = list(self._heeded.values())
         sites += [convex.nearest_on_segments(p[:-1], p[1:], position) for p in sites if len(p) > 1]
         places = np.unique(np.vstack(sites), axis=0)
         return voronoi.safe_region(self._mission.bounds, position, places, self.gap)

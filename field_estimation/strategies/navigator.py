@@ -46,8 +46,9 @@ class Navigator:
 
     def note(self, positions: Mapping[str, Voronoi]) -> None:
         """Take in the positions and requests of a step, its own too."""
-        names = self._limits.names if self._limits.keep_apart else (self._name,)
-        self._heard = {name: positions[name] for name in names if name in positions}
+        names = positions if self._limits.keep_apart else (self._name,)
+        in_order = sorted(names, key=self._limits.numbers.__getitem__)
+        self._heard = {name: positions[name] for name in in_order}
         asking = [name for name, said in self._heard.items() if len(said.path) and not _stays(said)]
         self._queue = [name for name in dict.fromkeys(self._queue + asking) if name in asking]
 

@@ -73,7 +73,7 @@ class Robot(Agent):
         self.mission = mission
         #: The mission's `strategy` section, with its defaults filled in.
         self.options = mission.options
-        self.index = mission.robots.names.index(name)
+        self.index = mission.robots.numbers[name]
         #: The waypoints that it means to visit after the one that it is driving to.
         self.path = NO_POINTS
         self._measurements: dict[int, Measurement] = {}

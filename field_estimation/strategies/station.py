@@ -12,15 +12,19 @@ silent, or holds another view, has no new estimate: sums over two different grap
 
 import contextlib
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
 from field_estimation.geometry import Array
+from field_estimation.geometry.area import Grid
 from field_estimation.mission.mission import Mission
 from field_estimation.model.kernels import distances
+from field_estimation.model.kriging import Kriging
 from field_estimation.model.ladder import Ladder
 from field_estimation.model.parameters import Parameters
 from field_estimation.model.posterior import Posterior, Prediction
+from field_estimation.model.samples import as_rows
 from field_estimation.network.agent import Agent, Kinds, Routine
 from field_estimation.network.channel import Channel, PeerSilentError
 from field_estimation.network.consensus import maximum
@@ -40,6 +44,7 @@ from field_estimation.strategies.homing import all_home
 from field_estimation.strategies.layout import BLOCK, layout_around, layout_of
 from field_estimation.strategies.learning import fingerprint, learn
 from field_estimation.strategies.lookout import has_quorum
+from field_estimation.strategies.store import Store
 
 _TILE_POINTS = 1000
 #: A learned model can end a mission only if it rests on this many degrees of freedom.
@@ -64,7 +69,7 @@ class Station(Agent):
         self.estimate = Estimate(
             Parameters.from_root(mission.model, self.layout.basis, prior, 0), np.nan
         )
-        self._samples: dict[tuple[int, str], Sample] = {}
+        self._store = Store(mission)
         self._tile = self._tile_points()
         self._roster = Roster(name, self.layout.peers_within(self.index, np.inf))
         self._since, self._done = 0, False
@@ -92,6 +97,7 @@ class Station(Agent):
             over = self._done and all_home(self.mission, {n: v.position for n, v in heard.items()})
             if step < schedule.steps and not self._done:
                 yield from self.plan(step)
+                yield from self.flush()
             if agreed:
                 with contextlib.suppress(PeerSilentError):  # then the last estimate stands
                     channel = self._channel(step)
@@ -150,21 +156,18 @@ class Station(Agent):
 
     def samples_since(self, time: float) -> Array:
         """Return the samples that matter to the cell from `time` on, as rows (x, y, t, value)."""
-        rows = [(s.x, s.y, s.t, s.value) for _, s in sorted(self._samples.items()) if s.t >= time]
-        return np.reshape(rows, (-1, 4))
+        return self._store.since(time)
 
     def recent_samples(self, step: int) -> Array:
-        """Return the samples that still matter to the cell at a step."""
-        return self.samples_since(self.mission.schedule.due(step) - self.layout.memory)
+        """Return what still matters to the cell at a step, as rows (x, y, t, value, count)."""
+        return self._store.places(self.mission.schedule.due(step) - self.layout.memory)
 
     def _collect(self, step: int) -> None:
+        samples: list[Sample] = []
         for heard in (step - 1, step):  # one that came late still counts
-            again = [s for each in self.received(Backlog, heard).values() for s in each.unpack()]
-            for sample in (*self.received(Sample, heard).values(), *again):
-                if np.isfinite(sample.value):
-                    self._samples.setdefault((sample.step, sample.sender), sample)
-        oldest = step - self.layout.remembered / self.mission.schedule.period - 1
-        self._samples = {key: sample for key, sample in self._samples.items() if key[0] >= oldest}
+            samples += self.received(Sample, heard).values()
+            samples += [s for each in self.received(Backlog, heard).values() for s in each.unpack()]
+        self._store.add(step, samples, self.model)
 
     def _channel(self, step: int) -> Channel:
         peers = self.layout.named(self.layout.coupled[self.index])
@@ -192,8 +195,7 @@ class Station(Agent):
 
     def _meets_target(self, channel: Channel) -> Routine[bool]:
         """Return whether every station's pixels are sure enough. All get the same answer."""
-        pixels = self.mission.grid.points
-        own = self._predict(channel.step, pixels[self.layout.owners(pixels) == self.index])
+        own = self._predict(channel.step, self.layout.pixels(self.index, self.mission.grid))
         state = [own.variance.max(initial=0.0), self._doubts_model(channel.step)]
         worst, doubted = yield from maximum(channel, self.layout.graph, state)
         return bool(worst <= self.mission.schedule.target_deviation**2 and not doubted)
@@ -210,16 +212,17 @@ class Station(Agent):
 
     def _predict(self, step: int, points: Array) -> Prediction:
         model, parameters = self.model, self.estimate.parameters
-        x, y, t, values = self.recent_samples(step).T
-        field = Posterior(model, np.column_stack([x, y]), values, t, _parameters=parameters)
-        return field.predict(points, self.mission.schedule.due(step))
+        places, now = self.recent_samples(step), self.mission.schedule.due(step)
+        where, (t, values, counts) = places[:, :2], places[:, 2:].T
+        if model.noise_variance == 0 or (counts == 1).all():
+            return Posterior(model, where, values, t, _parameters=parameters).predict(points, now)
+        field = Kriging(model, as_rows(model, where, t), values - model.mean, parameters, counts)
+        mean, phi = field.at(as_rows(model, points, now))
+        return Prediction(model.mean + mean, parameters.variance * phi, phi, parameters.dof)
 
     def _tile_points(self) -> Array:
         """Return the cell's pixels, of the map's grid or of a coarser one if those are many."""
-        mission = self.mission
-        share = mission.area.shape.area / len(self.layout.names) / _TILE_POINTS
-        points = mission.area.grid(max(mission.grid.resolution, share**0.5)).points
-        return points[self.layout.owners(points) == self.index]
+        return self.layout.pixels(self.index, _tile_grid(self.mission, len(self.layout.names)))
 
     def _publish_tile(self, step: int) -> None:
         model, parameters = self.model, self.estimate.parameters
@@ -242,3 +245,9 @@ class Station(Agent):
             noise_variance=model.nugget * parameters.variance,
             guessed=bool(self.mission.unknown) and not self._dof,
         )
+
+
+@lru_cache(maxsize=4)
+def _tile_grid(mission: Mission, stations: int) -> Grid:
+    share = mission.area.shape.area / stations / _TILE_POINTS
+    return mission.area.grid(max(mission.grid.resolution, share**0.5))

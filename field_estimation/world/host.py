@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import count
 
 from field_estimation.mission.mission import Mission
-from field_estimation.network.agent import NEVER, Agent, Kinds
+from field_estimation.network.agent import NEVER, Agent, Kinds, Outlet
 from field_estimation.network.messages import FleetMessage, Message, Sample
 from field_estimation.network.wired import Leg, Measurement, Memo, Velocity, Wired
 from field_estimation.strategies.registry import make_agent
@@ -14,6 +14,8 @@ from field_estimation.strategies.robot import Robot
 from field_estimation.world.base import SimulatedBase
 from field_estimation.world.mishaps import Mishaps
 from field_estimation.world.radio import Receiver, Whereabouts
+
+_BY_RADIO = (FleetMessage, Whereabouts)
 
 
 class Host:
@@ -44,32 +46,49 @@ class Host:
         arrival = self._in_flight[0][0] if self._in_flight else NEVER
         return min(self.agent.wait.until, arrival, *self._mishaps.restarts[:1])
 
-    def advance(self, now: float) -> list[Message]:
-        """Let time pass, and return what the agent publishes."""
-        while self._mishaps.restarts and self._mishaps.restarts[0] <= now:
-            self._restart()
-        self.agent.now, said = now, []
-        while self._in_flight and self._in_flight[0][0] <= now:
-            said += self._inwards(heapq.heappop(self._in_flight)[2], now)
-        for message in self.agent.advance(now):
-            said += self._outwards(message, now)
-        return said
+    def advance(self, now: float, outlet: Outlet | None = None) -> list[Message]:
+        """Let time pass, and return what the agent publishes.
 
-    def deliver(self, message: Message, now: float) -> list[Message]:
-        """Offer a message, and return what the agent publishes.
+        If there is an `outlet`, all that comes before a flush goes to it there and then instead.
+        """
+        return self._advance(now, outlet, [])
+
+    def deliver(self, message: Message, now: float, outlet: Outlet | None = None) -> list[Message]:
+        """Offer a message, and return what the agent publishes, as `advance` does.
 
         Deadlines of this instant pass first, so it cannot matter whether the clock or the message
         came sooner.
         """
-        published = self.advance(now) if now > self.agent.now or self.wake <= now else []
+        published = self.advance(now, outlet) if now > self.agent.now or self.wake <= now else []
         if isinstance(message, FleetMessage) and not self._is_for_me(message):
             return published
-        if isinstance(message, FleetMessage | Whereabouts):
+        if isinstance(message, _BY_RADIO):
             for arrival, heard in self._radio.offer(message):
                 heapq.heappush(self._in_flight, (arrival, next(self._order), heard))
         else:
             heapq.heappush(self._in_flight, (now, next(self._order), message))
-        return published + self.advance(now)
+        return self._advance(now, outlet, published)
+
+    def _advance(self, now: float, outlet: Outlet | None, said: list[Message]) -> list[Message]:
+        """Advance, and add to what has been `said` and has not yet gone out."""
+
+        def note(messages: list[Message]) -> None:
+            for message in messages:
+                said.extend(self._outwards(message, now))
+
+        def flush(messages: list[Message]) -> None:
+            assert outlet
+            note(messages)
+            outlet(said.copy())
+            said.clear()
+
+        while self._mishaps.restarts and self._mishaps.restarts[0] <= now:
+            self._restart()
+        self.agent.now = now
+        while self._in_flight and self._in_flight[0][0] <= now:
+            said += self._inwards(heapq.heappop(self._in_flight)[2], now)
+        note(self.agent.advance(now, flush if outlet else None))
+        return said
 
     def halt(self) -> list[Message]:
         """Return what must be said to leave the base at rest."""
@@ -84,7 +103,7 @@ class Host:
 
     def _is_for_me(self, message: FleetMessage) -> bool:
         name, mishaps = self.agent.name, self._mishaps
-        if self._radio.misses(message) or message.sender == name:
+        if message.sender == name:
             return False
         if mishaps and (
             mishaps.is_down(message.stamp) or mishaps.cuts_off(message.sender, message.stamp)

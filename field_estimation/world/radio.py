@@ -7,7 +7,9 @@ marked `relayed` is one that the network is assumed to carry at any range.
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
+
+from scipy.spatial import KDTree
 
 from field_estimation.mission.mission import Mission, random_stream
 from field_estimation.network.messages import FleetMessage, Message, Pairs, instant
@@ -25,6 +27,45 @@ class Whereabouts(Message):
     positions: Pairs
 
 
+class Coverage:
+    """Who is in range of whom, from one step until the time `until`."""
+
+    def __init__(self, mission: Mission, whereabouts: Whereabouts | None) -> None:
+        """Place the robots, at their starts if there are no `whereabouts` yet."""
+        whereabouts = whereabouts or Whereabouts(stamp=0.0, positions=mission.robots.starts)
+        self._range, self._names = (
+            mission.radio.range,
+            mission.robots.names + mission.stations.names,
+        )
+        points = whereabouts.positions.tolist() + mission.stations.positions.tolist()
+        self._places = dict(zip(self._names, points, strict=True))
+        limited = self._range < math.inf
+        self.until = mission.schedule.after(whereabouts.stamp) if limited else math.inf
+
+    def misses(self, message: FleetMessage, name: str) -> bool:
+        """Return whether a message is known to come from out of an agent's range."""
+        origin = self._places.get(message.sender)
+        far = origin is not None and math.dist(origin, self._places[name]) > self._range
+        return far and self.limits(message)
+
+    def limits(self, message: FleetMessage) -> bool:
+        """Return whether a message is known to reach only those `around` its sender."""
+        return message.stamp < self.until < math.inf and not getattr(message, "relayed", False)
+
+    def around(self, name: str) -> list[str]:
+        """Return the agents in range of one, and any just beyond, in the mission's order."""
+        near = self._tree.query_ball_point(self._places[name], 1.001 * self._range)
+        return [self._names[index] for index in sorted(near)]
+
+    @cached_property
+    def _tree(self) -> KDTree:
+        return KDTree(list(self._places.values()))
+
+
+#: The agents of one process share a step's coverage.
+coverage_of = lru_cache(maxsize=2)(Coverage)
+
+
 class Receiver:
     """Says when each message reaches the agent `name`, if at all."""
 
@@ -32,7 +73,7 @@ class Receiver:
         """Start with every robot at its start."""
         self._name, self._mission = name, mission
         self._last_arrival: dict[tuple[str, str], float] = {}
-        self._locate(Whereabouts(stamp=0.0, positions=mission.robots.starts))
+        self._coverage = coverage_of(mission, None)
         self._held: list[FleetMessage] = []
 
     def offer(self, message: FleetMessage | Whereabouts) -> list[tuple[float, FleetMessage]]:
@@ -41,13 +82,13 @@ class Receiver:
         One that outruns its step's `Whereabouts` is held until that comes.
         """
         if isinstance(message, Whereabouts):
-            self._locate(message)
+            self._coverage = coverage_of(self._mission, message)
             held, self._held = self._held, []
             return [arrival for waiting in held for arrival in self.offer(waiting)]
-        if message.stamp >= self._known_until:
+        if message.stamp >= self._coverage.until:
             self._held.append(message)
             return []
-        if self.misses(message):
+        if self._coverage.misses(message, self._name):
             return []
         arrival, chance = self._arrival(message), self._mission.radio.garbage
         if chance:
@@ -57,25 +98,6 @@ class Receiver:
                 damage = garbage.DAMAGES[rng.integers(len(garbage.DAMAGES))]
                 return [(arrival, garbage.spoil(message, damage, rng)), (arrival, message)]
         return [(arrival, message)]
-
-    def misses(self, message: FleetMessage) -> bool:
-        """Whether a message is known to come from out of range."""
-        return (
-            message.sender in self._out_of_range
-            and message.stamp < self._known_until
-            and not getattr(message, "relayed", False)
-        )
-
-    def _locate(self, whereabouts: Whereabouts) -> None:
-        """Work out who is out of range, and until when that holds."""
-        mission, reach = self._mission, self._mission.radio.range
-        names = mission.robots.names + mission.stations.names
-        points = whereabouts.positions.tolist() + mission.stations.positions.tolist()
-        places = dict(zip(names, points, strict=True))
-        own = places[self._name]
-        self._out_of_range = {name for name, at in places.items() if math.dist(at, own) > reach}
-        limited = reach < math.inf
-        self._known_until = mission.schedule.after(whereabouts.stamp) if limited else math.inf
 
     def _arrival(self, message: FleetMessage) -> float:
         radio, link = self._mission.radio, (message.sender, message.topic)

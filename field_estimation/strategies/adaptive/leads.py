@@ -17,6 +17,9 @@ from field_estimation.strategies.adaptive.paths import PathSpace
 
 #: A lead's worth is that of the best single sample, which a run of samples does not keep up.
 MARGIN = 2.0
+#: A station keeps this many leads, which come from the nearest cells. One from further off must
+#: beat them all, so the flood does not grow with the fleet.
+NEAREST = 25
 
 
 class Leads:
@@ -26,11 +29,13 @@ class Leads:
         """Start with none."""
         self._known: set[tuple[float, ...]] = set()
         self._news: list[tuple[float, ...]] = []
+        self._best = -np.inf
 
     def add(self, rows: Array) -> None:
         """Note leads, and keep the new ones to pass on."""
         for row in map(tuple, rows.tolist()):
-            if row not in self._known:
+            if row not in self._known and (len(self._known) < NEAREST or row[2] > self._best):
+                self._best = max(self._best, row[2])
                 self._known.add(row)
                 self._news.append(row)
 

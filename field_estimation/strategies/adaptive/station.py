@@ -77,7 +77,7 @@ class AdaptiveStation(Station):
         super().__init__(name, mission)
         self._space = space_of(mission)
         self._survey = survey(mission) if plans_to_the_end(mission) else None
-        self._number = {robot: index for index, robot in enumerate(mission.robots.names)}
+        self._number = mission.robots.numbers
         self._horizon = horizon_of(mission)
         self.take_cell()
 
