@@ -11,14 +11,12 @@ from typing import Any
 from field_estimation.errors import InputError
 from field_estimation.mission.mission import Mission
 from field_estimation.results.folder import claim_folder
-from field_estimation.ros.isolation import Domain, loopback_variables
+from field_estimation.ros.isolation import PARENT, Domain, loopback_variables
 from field_estimation.ros.recording import RECORDER
 from field_estimation.strategies.registry import agent_names
 from field_estimation.world.fields import true_field
 
 PACKAGE = "field_estimation"
-#: A node ends when the process with the id in this variable is not its parent any more.
-PARENT = "FIELD_ESTIMATION_PARENT"
 #: What the monitor logs as each step begins.
 STEP_LINE = "step {} of {}"
 #: A domain has ports for 120 processes on one computer. Some are left for the rest and for tools.

@@ -7,6 +7,8 @@ from pathlib import Path
 
 from field_estimation.errors import InputError, RunError
 
+#: A node ends when the process with the id in this variable is not its parent any more.
+PARENT = "FIELD_ESTIMATION_PARENT"
 #: Clear of the low numbers that labs use, and of the domains whose ports Linux hands out.
 DOMAINS = range(60, 100)
 _LAST_DOMAIN = 232

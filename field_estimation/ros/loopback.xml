@@ -36,5 +36,12 @@
       <heartbeatPeriod><sec>0</sec><nanosec>200000000</nanosec></heartbeatPeriod>
     </times>
     <historyMemoryPolicy>PREALLOCATED_WITH_REALLOC</historyMemoryPolicy>
+    <topic><resourceLimitsQos><allocated_samples>1</allocated_samples></resourceLimitsQos></topic>
   </data_writer>
+
+  <!-- By default each reader and writer sets room aside for 100 messages. -->
+  <data_reader profile_name="frugal" is_default_profile="true">
+    <historyMemoryPolicy>PREALLOCATED_WITH_REALLOC</historyMemoryPolicy>
+    <topic><resourceLimitsQos><allocated_samples>1</allocated_samples></resourceLimitsQos></topic>
+  </data_reader>
 </profiles>

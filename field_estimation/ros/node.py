@@ -9,7 +9,6 @@ from typing import Any
 
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.duration import Duration
-from rclpy.node import Node
 
 from field_estimation.errors import InputError
 from field_estimation.formats.wire import topic_name
@@ -17,6 +16,7 @@ from field_estimation.mission.mission import Mission
 from field_estimation.network.messages import Message
 from field_estimation.ros import qos
 from field_estimation.ros.convert import from_ros, ros_type, to_ros
+from field_estimation.ros.mailbox import MailboxNode
 from field_estimation.strategies.registry import load_mission
 from field_estimation.world.lockstep import Status
 
@@ -47,7 +47,7 @@ class Part:
         """Do what must be done before the process ends, while messages can still be sent."""
 
 
-class FleetNode(Node, Part):
+class FleetNode(MailboxNode, Part):
     """A node that reads and writes the agents' kinds of message. It is its own last part.
 
     Attributes:
@@ -150,21 +150,26 @@ class FleetNode(Node, Part):
     def read_statuses(self, topic: str, handle: Callable[[Status], None]) -> Any:
         """Pass on each status from a node with the same mission, and return the subscription.
 
-        These are not counted. A node with a different mission is complained of.
+        These are not counted.
         """
 
         def receive(wire: Any) -> None:
-            if wire.checksum == self.mission.checksum:
-                handle(from_ros(Status, wire))
-                return
-            self.strangers[wire.node] = time.monotonic()
-            self.complain(
-                f"mission of {wire.node}",
-                f"{wire.node} has loaded a different mission ({wire.checksum:08x}, not "
-                f"{self.mission.checksum:08x}), and is ignored. Give every node the same file.",
-            )
+            if status := self.admit(wire):
+                handle(status)
 
         return self.create_subscription(ros_type(Status), topic, receive, qos.READ_ALL)
+
+    def admit(self, wire: Any) -> Status | None:
+        """Return a status from a node with the same mission, and complain of any other."""
+        if wire.checksum == self.mission.checksum:
+            return from_ros(Status, wire)
+        self.strangers[wire.node] = time.monotonic()
+        self.complain(
+            f"mission of {wire.node}",
+            f"{wire.node} has loaded a different mission ({wire.checksum:08x}, not "
+            f"{self.mission.checksum:08x}), and is ignored. Give every node the same file.",
+        )
+        return None
 
     def send(self, messages: Iterable[Message]) -> None:
         """Publish messages of kinds that `write` has advertised."""

@@ -14,7 +14,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from field_estimation.errors import FieldEstimationError
-from field_estimation.ros.fleet import PARENT
+from field_estimation.ros.isolation import PARENT
 from field_estimation.ros.node import FleetNode
 
 

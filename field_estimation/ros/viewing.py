@@ -2,8 +2,6 @@
 
 import time
 from contextlib import suppress
-from functools import partial
-from typing import Any
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
@@ -12,11 +10,12 @@ from visualization_msgs.msg import MarkerArray
 
 from field_estimation.network.beacon import Beacon
 from field_estimation.network.control import Control
-from field_estimation.network.messages import Message, Tile, Waypoints
+from field_estimation.network.messages import Tile, Waypoints
 from field_estimation.ros import display, qos
 from field_estimation.ros.convert import from_ros, ros_type
 from field_estimation.ros.live.peers import Peers
 from field_estimation.ros.live.timekeeper import Timekeeper
+from field_estimation.ros.mailbox import Mailbox
 from field_estimation.ros.node import STATUS_PERIOD, FleetNode, Part
 from field_estimation.ros.scene import Scene
 from field_estimation.strategies.registry import agent_names
@@ -34,10 +33,10 @@ class Viewing(Part):
         self.scene = Scene(node.mission)
         self._drawn, self._revision = 0.0, -1
         self._tiles: list[Tile] = []
-        for kind in (Beacon, Waypoints):
-            node.create_subscription(
-                ros_type(kind), kind.topic, partial(self._on_wire, kind), qos.RECENT
-            )
+        self._mailboxes = {
+            kind: Mailbox(node, ros_type(kind), kind.topic, qos.RECENT)
+            for kind in (Beacon, Waypoints)
+        }
         self._maps = {
             key: node.create_publisher(PointCloud2, f"map/{key}", qos.LATEST)
             for key in ("mean", "variance")
@@ -45,10 +44,12 @@ class Viewing(Part):
         self._markers = node.create_publisher(MarkerArray, "markers", qos.LATEST)
         self._diagnostics = node.create_publisher(DiagnosticArray, "diagnostics", qos.LATEST)
 
-    def _on_wire(self, kind: type[Message], wire: Any) -> None:
-        if wire.checksum == self._node.mission.checksum:
-            with suppress(ValueError):
-                self.scene.receive(from_ros(kind, wire))
+    def _collect(self) -> None:
+        for kind, mailbox in self._mailboxes.items():
+            for wire in mailbox.take():
+                if wire.checksum == self._node.mission.checksum:
+                    with suppress(ValueError):
+                        self.scene.receive(from_ros(kind, wire))
 
     def reset(self) -> None:
         """Show only what the mission file says, as at the start."""
@@ -57,6 +58,7 @@ class Viewing(Part):
 
     def poll(self) -> None:
         """Draw, if that is due."""
+        self._collect()
         waited = time.monotonic() - self._drawn
         if self._revision == self.scene.revision or waited < _FRAME:
             return
@@ -90,4 +92,5 @@ class Viewing(Part):
 
     def close(self) -> None:
         """Show how the mission ended."""
+        self._collect()
         self._draw()

@@ -16,6 +16,7 @@ from field_estimation.ros.convert import from_ros, ros_type, to_ros
 from field_estimation.ros.hardware.inputs import PoseInput, ReadingInput
 from field_estimation.ros.hardware.topics import topic_setting
 from field_estimation.ros.hardware.velocity import TYPES, VelocityOutput
+from field_estimation.ros.mailbox import Mailbox
 from field_estimation.ros.node import Part
 from field_estimation.ros.nodes.agent import AgentNode
 
@@ -41,7 +42,7 @@ class Driver(Part):
         self._readings = ReadingInput(node, self._pilot)
         self._output = self._make_output(kind)
         self._beacons = node.create_publisher(ros_type(Beacon), Beacon.topic, qos.LATEST)
-        node.create_subscription(ros_type(Beacon), Beacon.topic, self._on_beacon, qos.READ_ALL)
+        self._heard = Mailbox(node, ros_type(Beacon), Beacon.topic, qos.READ_ALL)
         node.runner.on_wired = self._on_wired
         self._cycle, self._state = 1 / settings.control_rate, self._keeper.state
         self._cycled = self._cycled_wall = self._beaconed = -math.inf
@@ -57,9 +58,6 @@ class Driver(Part):
             raise InputError(f"command_type nav2 needs nav2_msgs ({error}). Install it.") from None
         return Nav2Output(self._node, topic, self._poses)
 
-    def _on_beacon(self, wire: Any) -> None:
-        self._pilot.guard.hear(from_ros(Beacon, wire))
-
     def _on_wired(self, message: Wired) -> None:
         if isinstance(message, Leg):
             self._pilot.drive(message)
@@ -73,6 +71,8 @@ class Driver(Part):
         if not on_time or stalled or state != self._state or node.now >= pilot.sampler.due:
             self._cycled, self._cycled_wall, self._state = clock, time.monotonic(), state
             pilot.advance(clock, node.now, state)
+            for wire in self._heard.take():
+                pilot.guard.hear(from_ros(Beacon, wire))
             self._poses.feed(self._speed)
             self._readings.feed()
             command = pilot.command(self._output.listening)

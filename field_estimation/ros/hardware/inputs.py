@@ -1,8 +1,5 @@
 """Feeding the pilot with the robot's pose and its sensor's readings."""
 
-from collections.abc import Callable
-from typing import Any
-
 from field_estimation.base.frames import map_zero, start_zero
 from field_estimation.base.pilot import Pilot
 from field_estimation.base.settings import Settings
@@ -15,6 +12,8 @@ from field_estimation.ros.node import FleetNode
 from field_estimation.ros.nodes.agent import AgentNode
 
 _ORIGINS = ("auto", "start", "map")
+#: How many readings may come between two cycles.
+_READINGS = 1000
 
 
 class PoseInput:
@@ -45,14 +44,14 @@ class PoseInput:
         self._source: Source | None = None
         self._error = ""
 
-    def _open(self, kind: str) -> tuple[Callable[[Any], None], int]:
+    def _open(self, kind: str) -> int:
         if kind not in (*SOURCES, NAVSAT):
             raise InputError(f"pose_topic must be one of {', '.join(SOURCES)}, {NAVSAT}.")
         source = self._open_satellites() if kind == NAVSAT else SOURCES[kind](self._wiring)
         self._source = source
         if self._origin == "auto":
             self._origin = source.origin
-        return source.receive, source.depth
+        return source.depth
 
     def _open_satellites(self) -> Source:
         if not self._node.mission.projection:
@@ -69,8 +68,12 @@ class PoseInput:
     def feed(self, speed: float) -> None:
         """Give the pilot the latest pose, if it is new. The base was told to drive at `speed`."""
         self._satellites.speed = speed
+        if not self._source:
+            return
+        for wire in self._inlet.take():
+            self._source.receive(wire)
         try:
-            fix = self._source.take() if self._source else None
+            fix = self._source.take()
         except InputError as error:
             self._error = f"No pose from {self._inlet.topic}: {error}"
             return
@@ -103,23 +106,21 @@ class ReadingInput:
             self._path = FieldPath(field)
         except InputError as error:
             raise InputError(f"reading_field: {error}") from None
-        self._waiting: list[Any] = []
         self._error = ""
 
     def feed(self) -> None:
         """Give the pilot the readings that have come."""
-        for wire in self._waiting:
+        for wire in self._inlet.take():
             try:
                 self._pilot.sense(self._path.read(wire), stamp_of(wire))
                 self._error = ""
             except InputError as error:
                 self._error = f"reading_field does not fit {self._inlet.topic}: {error}"
-        self._waiting.clear()
 
     def check(self, clock: float) -> str:
         """Look for the topic, and return what is wrong, or ""."""
         topic, stream = self._inlet.topic, self._pilot.readings
-        problem = self._inlet.connect(lambda kind: (self._waiting.append, 20)) or self._error
+        problem = self._inlet.connect(lambda kind: _READINGS) or self._error
         silent = clock - stream.arrived > self._node.mission.schedule.period
         quiet = f"No reading comes on {topic}, though it has a publisher. Check the sensor."
         return problem or quiet * silent or stream.skew_problem(topic)

@@ -67,7 +67,7 @@ class Source:
     origin, depth = "map", 1
 
     def receive(self, wire: Any) -> None:
-        """Take a message. This is called at the topic's rate, so it should do little."""
+        """Take a message that has come since the last cycle."""
         raise NotImplementedError
 
     def take(self) -> Fix | None:
@@ -99,7 +99,7 @@ class PoseSource(Source):
 class TfSource(Source):
     """The transform from `map_frame` to `base_frame`, on the topic and on its twin, *_static."""
 
-    depth = 100
+    depth = 1000
 
     def __init__(self, wiring: Wiring) -> None:
         """Listen. tf2's own listener is not used, as it knows only /tf."""

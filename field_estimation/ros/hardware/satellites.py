@@ -1,7 +1,6 @@
 """A pose from NavSatFix, with a heading from an IMU or from odometry."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 from field_estimation.base.reckoning import Reckoning
@@ -32,7 +31,6 @@ class SatelliteSource(Source):
         offset = angle_setting(node, "heading_offset", "Radians to add to an IMU's yaw.")
         self._reckoning = Reckoning(settings, start_heading, offset)
         self._timeout, self._headed = settings.pose_timeout, -math.inf
-        self._heading: Any = None
         self._fix: Any = None
 
     def receive(self, wire: Any) -> None:
@@ -41,19 +39,16 @@ class SatelliteSource(Source):
         if wire.status.status >= 0 and on_earth and (wire.latitude or wire.longitude):
             self._fix = wire
 
-    def _open(self, kind: str) -> tuple[Callable[[Any], None], int]:
+    def _open(self, kind: str) -> int:
         if kind not in (_IMU, _ODOMETRY):
             raise InputError(f"heading_topic must be {_IMU} or {_ODOMETRY}.")
-        return self._on_heading, 1
-
-    def _on_heading(self, wire: Any) -> None:
-        self._heading = wire
+        return 1
 
     def take(self) -> Fix | None:
         """Return the pose at the latest heading, if that is new."""
-        clock, heading, self._heading = self._node.timekeeper.ros_time, self._heading, None
-        if heading is None:
+        if not (headings := self._inlet.take()):
             return None
+        clock, heading = self._node.timekeeper.ros_time, headings[-1]
         self._headed = clock
         self._reckon(heading, stamp_of(heading) or clock)
         if self._fix is not None:

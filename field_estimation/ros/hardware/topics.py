@@ -10,6 +10,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from field_estimation.errors import InputError
 from field_estimation.ros.convert import message_class, to_seconds
+from field_estimation.ros.mailbox import Mailbox
 from field_estimation.ros.node import FleetNode
 
 
@@ -50,25 +51,29 @@ class Inlet:
 
     def __init__(self, node: FleetNode, parameter: str, default: str, description: str) -> None:
         """Read the parameter that names the topic."""
-        self._node, self._parameter, self._open = node, parameter, False
+        self._node, self._parameter = node, parameter
+        self._mailbox: Mailbox | None = None
         self.topic = topic_setting(node, parameter, default, description)
 
-    def connect(self, handler: Callable[[str], tuple[Callable[[Any], None], int]]) -> str:
+    def connect(self, depth_for: Callable[[str], int]) -> str:
         """Subscribe if that is still to do, and return what is wrong, or "".
 
-        Given the type's name, `handler` returns a callback and a depth, or raises InputError.
+        Given the type's name, `depth_for` returns how many messages to keep, or raises InputError.
         """
         if not (found := self._node.get_publishers_info_by_topic(self.topic)):
             return f"Nothing publishes {self.topic}. Start its driver, or set {self._parameter}."
-        if not self._open:
+        if not self._mailbox:
             kind = found[0].topic_type
             try:
-                wire_type, (callback, depth) = message_class(kind), handler(kind)
+                wire_type, depth = message_class(kind), depth_for(kind)
             except (ImportError, AttributeError) as error:
                 return f"{self.topic} is a {kind}, which cannot be read ({error}). Install that."
             except InputError as error:
                 return f"{self.topic} is a {kind}: {error}"
             profile = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
-            self._node.create_subscription(wire_type, self.topic, callback, profile)
-            self._open = True
+            self._mailbox = Mailbox(self._node, wire_type, self.topic, profile)
         return ""
+
+    def take(self) -> list[Any]:
+        """Return the messages that have come since the last call."""
+        return self._mailbox.take() if self._mailbox else []

@@ -2,13 +2,12 @@
 
 import time
 
-import rclpy
-from rclpy.node import Node
 from rclpy.parameter import Parameter
 from rosgraph_msgs.msg import Clock
 
 from field_estimation.ros import qos
 from field_estimation.ros.convert import to_seconds
+from field_estimation.ros.mailbox import Mailbox, MailboxNode
 
 #: Seconds of wall time between looks at /clock.
 GLANCE = 0.02
@@ -23,28 +22,18 @@ class RosClock:
     takes over from rclpy, and the node's own `get_clock` must not be used.
     """
 
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: MailboxNode) -> None:
         """Follow the node's parameter."""
         self.simulated = bool(node.get_parameter("use_sim_time").value)
         self._latest: float | None = None
         if self.simulated:
             node.set_parameters([Parameter("use_sim_time", value=False)])
-            # No executor spins this node, so a message costs nothing in Python until it is taken.
-            self._reader = rclpy.create_node(
-                f"_{node.get_name()}_clock",
-                namespace=node.get_namespace(),
-                use_global_arguments=False,
-                start_parameter_services=False,
-                enable_rosout=False,
-            )
-            topic = node.resolve_topic_name("/clock")
-            self._ticks = self._reader.create_subscription(Clock, topic, lambda _: None, qos.NEWEST)
+            self._ticks = Mailbox(node, Clock, "/clock", qos.NEWEST)
 
     def read(self) -> float | None:
         """Return the time in seconds, or None if there has been no /clock yet."""
         if not self.simulated:
             return time.time()
-        with self._ticks.handle:
-            if taken := self._ticks.handle.take_message(Clock, False):
-                self._latest = to_seconds(taken[0].clock)
+        for tick in self._ticks.take():
+            self._latest = to_seconds(tick.clock)
         return self._latest

@@ -3,7 +3,10 @@
 import time
 from collections import deque
 
-from field_estimation.ros.node import SILENT, FleetNode
+from field_estimation.ros import qos
+from field_estimation.ros.convert import ros_type
+from field_estimation.ros.mailbox import Mailbox
+from field_estimation.ros.node import SILENT, FleetNode, Part
 from field_estimation.strategies.registry import agent_names
 from field_estimation.world.lockstep import Status
 
@@ -11,7 +14,7 @@ from field_estimation.world.lockstep import Status
 _SKEW_STATUSES = 4
 
 
-class Peers:
+class Peers(Part):
     """The latest status of each node that has loaded the same mission."""
 
     def __init__(self, node: FleetNode, one_clock: bool) -> None:
@@ -20,15 +23,21 @@ class Peers:
         self.statuses: dict[str, Status] = {}
         self._heard: dict[str, float] = {}
         self._leads: dict[str, deque[float]] = {}
-        node.read_statuses(Status.topic, self._on_status)
+        self._mailbox = Mailbox(node, ros_type(Status), Status.topic, qos.READ_ALL)
 
-    def _on_status(self, status: Status) -> None:
+    def poll(self) -> None:
+        """Read the statuses that have come."""
+        for wire, arrival in self._mailbox.take_dated():
+            if status := self._node.admit(wire):
+                self._note(status, arrival)
+
+    def _note(self, status: Status, arrival: float) -> None:
         node, name = self._node, status.node
         self.statuses[name], self._heard[name] = status, time.monotonic()
         if self._one_clock or name == node.get_name():
             return
         leads = self._leads.setdefault(name, deque(maxlen=_SKEW_STATUSES))
-        leads.append(status.wall_time - time.time())
+        leads.append(status.wall_time - arrival)
         lead, allowed = max(leads), node.mission.window / 2
         skewed = lead > allowed or (lead < -allowed and len(leads) == _SKEW_STATUSES)
         problem = (
@@ -42,7 +51,7 @@ class Peers:
         ages = {name: time.monotonic() - heard for name, heard in self._heard.items()}
         return {name: age for name, age in ages.items() if age > SILENT}
 
-    def forget_silent(self) -> None:
+    def heartbeat(self) -> None:
         """Stop complaining of the clocks of nodes that have gone."""
         for name in self.silences():
             self._leads.pop(name, None)

@@ -73,20 +73,22 @@ class LiveRunner(Part):
         try:
             while (item := self._inbox.get()) and not self._closed.is_set():
                 now, message = item
-                said = agent.advance(now)  # deadlines that passed before it came
+                self._say(agent.advance(now, self._say))  # deadlines that passed before it came
                 if message:
                     agent.receive(message)
-                    said += agent.advance(now)
-                for each in said:
-                    if self._keeping:
-                        self._keeping.keep(each)
-                    if isinstance(each, Wired):
-                        self._outbox.put(each)
-                    else:
-                        self._node.send([each])
+                    self._say(agent.advance(now, self._say))
                 self.wait = agent.wait
         except Exception as error:
             self._outbox.put(error)
+
+    def _say(self, messages: list[Message]) -> None:
+        for message in messages:
+            if self._keeping:
+                self._keeping.keep(message)
+            if isinstance(message, Wired):
+                self._outbox.put(message)
+            else:
+                self._node.send([message])
 
     def poll(self) -> float:
         """Wake the agent when it is due, and pass on what it says to its base."""

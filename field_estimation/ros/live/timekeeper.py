@@ -30,6 +30,7 @@ class Timekeeper(Part):
         self.ros_time = 0.0
         self.mission_clock = MissionClock(node.get_name(), node.mission.checksum)
         self.peers = Peers(node, self._clock.simulated)
+        node.parts.append(self.peers)
         self._writer = node.create_publisher(ros_type(Control), Control.topic, qos.LATEST)
         node.create_subscription(ros_type(Control), Control.topic, self._on_control, qos.READ_ALL)
         for name, state in _SERVICES.items():
@@ -77,7 +78,6 @@ class Timekeeper(Part):
         elif self.state == Control.RUNNING and time.monotonic() > self._moved + SILENT:
             problem = "/clock stands still, and the mission with it. Is the simulator paused?"
         self._node.complain("clock", problem, may_settle=True)
-        self.peers.forget_silent()
 
     def order(self, state: str) -> bool:
         """Put the fleet in a state, and return whether that changed anything."""

@@ -55,7 +55,7 @@ class Monitor(FleetNode):
         self._timekeeper = None if self.lockstep or replay else Timekeeper(self, prefix="")
         self._peers = self._timekeeper.peers if self._timekeeper else Peers(self, one_clock=True)
         self._viewing = Viewing(self, None if replay else self._peers, self._timekeeper)
-        self.parts += [self._timekeeper, self._viewing] if self._timekeeper else [self._viewing]
+        self.parts += [self._timekeeper or self._peers, self._viewing]
         self._playback = Playback(self, self._viewing.reset) if replay else None
         if self._playback:
             self.parts.append(self._playback)
