@@ -115,7 +115,7 @@ def measure_fleet(tiles: int) -> dict[str, Any]:
 
 def measure_length(steps: int, static: bool) -> list[tuple[int, float, float, float]]:
     """Return (step, ms a step, kB in the largest station, kB in the largest robot) for each run."""
-    mission = tiled(2, 2, 4, steps + 2 * RUN, static)
+    mission = tiled(2, 1, 2, steps + 2 * RUN, static)
     engine, rows, start = LocalEngine(mission), [], time.process_time()
     shared = (mission, layout_of(mission))
 
@@ -179,7 +179,7 @@ def report(fleets: list[dict[str, Any]], lengths: dict[str, Any]) -> None:
         "megabytes": "its peak, MB",
     }
     print_table([*columns.values()], ([f"{round(f[key], 1):g}" for key in columns] for f in fleets))
-    print("\nFor 4 robots and 4 stations, over the 40 steps round each step:\n")
+    print("\nFor 2 robots and 2 stations, over the 40 steps round each step:\n")
     table = []
     for field, runs in lengths.items():
         rows = np.array(runs)
