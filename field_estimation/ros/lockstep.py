@@ -56,7 +56,7 @@ class LockstepRunner(Reporter):
 
     def __init__(self, node: FleetNode, agents: Sequence[Agent]) -> None:
         """Connect the topics that the agents hear and say."""
-        super().__init__(node, self._awaits_peers, in_bursts=len(agents) > 1)
+        super().__init__(node, self._awaits_peers)
         self._hosts = {agent.name: Host(agent, node.mission) for agent in agents}
         for name, host in self._hosts.items():
             for kind in host.says:
@@ -79,18 +79,20 @@ class LockstepRunner(Reporter):
     def _on_clock(self, wire: Clock) -> None:
         node = self._node
         node.now = max(node.now, to_seconds(wire.clock))
+        self._bursts = len(self._hosts) > 1
         for host in self._hosts.values():
             if host.wake <= node.now:
-                node.send(host.advance(node.now))
+                node.send(host.advance(node.now, node.send))
                 self.changed()
 
     def _on_message(self, message: Message) -> None:
         node = self._node
         node.now = max(node.now, message.stamp)  # it can outrun the clock of its own instant
+        self._bursts = len(self._hosts) > 1 or not isinstance(message, Wired)
         for name in [message.robot] if isinstance(message, Wired) else self._hosts:
             host = self._hosts[name]
             if type(message) in host.hears:
-                node.send(host.deliver(message, node.now))
+                node.send(host.deliver(message, node.now, node.send))
 
     def _awaits_peers(self) -> bool:
         """On a perfect radio, what an agent awaits from a live peer comes within the instant."""
