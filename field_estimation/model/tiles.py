@@ -59,9 +59,9 @@ class Tile:
         centre = (low + high) / 2
         self._model, self._rows, samples = model, rows - centre, samples - centre
         self._half = np.maximum((high - low)[:2] / 2, 1e-9 * model.space.length)
-        nodes = np.zeros((_ORDER, _ORDER, 3))
-        nodes[..., 0], nodes[..., 1] = self._half[0] * _NODES[:, None], self._half[1] * _NODES
-        nodes = nodes.reshape(-1, 3)
+        mesh = np.zeros((_ORDER, _ORDER, 3))
+        mesh[..., 0], mesh[..., 1] = self._half[0] * _NODES[:, None], self._half[1] * _NODES
+        nodes = mesh.reshape(-1, 3)
 
         # A kink could hide between the nodes, so those are found by their distance.
         distance, radius = (model.space.distances(np.zeros((1, 3)), b)[0] for b in (samples, nodes))
