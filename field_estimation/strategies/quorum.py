@@ -91,8 +91,8 @@ class Quorum:
     ) -> Verdict:
         """Rule on a step, from the robot's `own` cell and those and the rolls that it heard."""
         step, name = own.step, self._name
-        mutual = {robot for robot, cell in cells.items() if name not in cell.missed}
-        heard = {name, *mutual, *rolls}
+        answers: dict[str, Voronoi | Roll] = {**cells, **rolls}
+        heard = {name, *(agent for agent, said in answers.items() if name not in said.missed)}
         newest = max([own, *cells.values()], key=lambda cell: (cell.epoch, cell.sender))
         claims = dict(zip(newest.absent, newest.claim_list, strict=True))
         members = self._agents - claims.keys()
@@ -148,8 +148,11 @@ class Quorum:
         """Return a verdict to wait, if the robot cannot be sure that the others see as it does."""
         if self._name in newest.absent:
             return Verdict(False, reason="it is rejoining the fleet")
-        if deaf := [robot for robot, cell in cells.items() if self._name in cell.missed]:
-            return Verdict(False, reason=f"{deaf[0]} does not hear it")
+        for robot, cell in cells.items():
+            # One that hears none of several robots has no quorum, and keeps to its claim.
+            deaf = len(cell.missed) == len(self._robots) - 1 > 1
+            if self._name in cell.missed and not deaf:
+                return Verdict(False, reason=f"{robot} does not hear it")
         witnesses: list[Voronoi | Roll] = [*cells.values(), *rolls.values()]
         for robot in sorted(set(own.missed) - cells.keys()):
             if any(robot not in witness.missed for witness in witnesses):
