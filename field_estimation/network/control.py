@@ -10,6 +10,9 @@ from typing import ClassVar
 
 from field_estimation.network.messages import Message, instant
 
+#: Serial numbers in a second.
+_TICKS = 100
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Control(Message):
@@ -31,9 +34,13 @@ class Control(Message):
     run: float
 
     @property
-    def rank(self) -> tuple[bool, int, bool, str]:
-        """Of two controls, the one of higher rank holds. In a tie, stopping wins."""
-        return self.state == self.ABORTED, self.serial, self.state != self.RUNNING, self.issuer
+    def rank(self) -> tuple[bool, bool, float, int, bool, str]:
+        """Of two controls, the one of higher rank holds. In a tie, stopping wins.
+
+        A node that is started again before it has heard of the run begins a later one, which loses.
+        """
+        aborted, stopped = self.state == self.ABORTED, self.state != self.RUNNING
+        return aborted, self.serial > 0, -self.run, self.serial, stopped, self.issuer
 
 
 class MissionClock:
@@ -68,14 +75,16 @@ class MissionClock:
         unstarted = last.state == Control.WAITING
         if last.state in (state, Control.ABORTED) or (unstarted and state == Control.PAUSED):
             return False
+        run = date if unstarted else last.run
         self.control = Control(
             stamp=self.now(clock),
             issuer=self._name,
             checksum=last.checksum,
-            serial=last.serial + 1,
+            # By the date, so that a node which has missed some changes still outranks them.
+            serial=max(last.serial + 1, min(int((date - run) * _TICKS), 2**31)),
             state=state,
             since=clock,
-            run=date if unstarted else last.run,
+            run=run,
         )
         return True
 

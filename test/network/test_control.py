@@ -51,3 +51,23 @@ def test_the_checksum_follows_what_agents_act_on_and_nothing_else():
     different = [{}, {"seed": 2}, {"robots__max_step": 1.4}, {"strategy__horizon": 2}]
     different.append({"area__polygon": [[10, 0], [0, 0], [0, 8], [10, 8.01]]})
     assert len({small_mission(**change).checksum for change in different}) == len(different)
+
+
+def test_a_second_start_from_a_node_that_came_late_changes_nothing():
+    fleet, late = MissionClock("monitor", 7), MissionClock("robot_3", 7)
+    fleet.order(Control.RUNNING, 100.0, date=100.0)
+    late.order(Control.RUNNING, 400.0, date=400.0)
+    assert not fleet.adopt(late.control)
+    assert late.adopt(fleet.control)
+    assert fleet.now(410.0) == late.now(410.0) == 310
+
+
+def test_the_latest_pause_holds_though_its_node_missed_earlier_changes():
+    fleet, cut_off = MissionClock("monitor", 7), MissionClock("robot_3", 7)
+    fleet.order(Control.RUNNING, 100.0, date=100.0)
+    cut_off.adopt(fleet.control)
+    fleet.order(Control.PAUSED, 110.0, date=110.0)
+    fleet.order(Control.RUNNING, 120.0, date=120.0)
+    cut_off.order(Control.PAUSED, 130.0, date=130.0)
+    assert not cut_off.adopt(fleet.control)
+    assert fleet.adopt(cut_off.control)
