@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from field_estimation.geometry import Array
+from field_estimation.geometry.geography import Projection
 from field_estimation.network.messages import Sample
 
 COLUMNS = ("step", "robot", "t", "x", "y", "value")
@@ -14,10 +15,10 @@ COLUMNS = ("step", "robot", "t", "x", "y", "value")
 class Journal:
     """A CSV file with the columns of samples.csv, and a memo beside it. Each may raise OSError."""
 
-    def __init__(self, path: Path, origin: Array) -> None:
+    def __init__(self, path: Path, origin: Array, projection: Projection | None = None) -> None:
         """Keep positions in the mission file's coordinates: the working ones plus `origin`."""
         self.path, self._memo = path, path.with_suffix(".json")
-        self._x, self._y = origin.tolist()
+        (self._x, self._y), self._projection = origin.tolist(), projection
 
     def samples(self) -> list[Sample]:
         """Return what is on disk. A row that was being written when the node died is cut off."""
@@ -28,7 +29,7 @@ class Journal:
         for line in self.path.read_text(encoding="utf-8", errors="replace").splitlines():
             try:
                 step, robot, *numbers = line.split(",")
-                t, x, y, value = map(float, numbers)
+                t, x, y, value = map(float, numbers[:4])
                 place = {"x": x - self._x, "y": y - self._y, "value": value}
                 found.append(Sample(stamp=t, sender=robot, step=int(step), t=t, **place))
             except ValueError:  # the header
@@ -38,10 +39,14 @@ class Journal:
     def add(self, sample: Sample) -> None:
         """Return once the sample is on the disk."""
         self.path.parent.mkdir(parents=True, exist_ok=True)
-        row = (sample.step, sample.sender, sample.t, sample.x + self._x, sample.y + self._y)
+        x, y = sample.x + self._x, sample.y + self._y
+        names, row = list(COLUMNS), [sample.step, sample.sender, sample.t, x, y, sample.value]
+        if self._projection:
+            names += ["lat", "lon"]
+            row += [float(degrees[0]) for degrees in self._projection.to_geographic([x, y])]
         with self.path.open("ab+", buffering=0) as file:
             size = file.seek(0, os.SEEK_END)
-            lines = [(*row, sample.value)] if size else [COLUMNS, (*row, sample.value)]
+            lines = [row] if size else [names, row]
             data = "".join(",".join(map(str, line)) + "\n" for line in lines).encode()
             try:
                 while data:

@@ -119,6 +119,11 @@ def _files(paths: list[Path], source: str) -> list[Path]:
 def _tables_in(folder: Path) -> list[Path]:
     if (folder / "samples.csv").is_file() and (folder / "map.csv").is_file():
         return [folder / "samples.csv"]  # a run folder, whose other tables are results
+    runs = sorted({path.parent for path in folder.glob("????????-*/*.csv")})
+    if runs and not any(folder.glob("*.csv")):  # a robot's log folder has one for each run
+        if len(runs) > 1:
+            raise InputError(f"{folder} holds {len(runs)} runs. Name one, such as {runs[-1]}.")
+        folder = runs[0]
     return [
         path
         for path in sorted(folder.iterdir())

@@ -25,6 +25,9 @@ _LEAST_PLACES = 5
 #: A fall in deviance that chance gives less than once in a thousand times.
 _CLEAR = 11.0
 
+#: A fit from fewer samples than this is worth a warning.
+_FEW = 40
+
 
 @dataclass(frozen=True)
 class Fit:
@@ -75,6 +78,11 @@ def fit(
     model = _guess(known)
     if left_out(given) and folds:
         model, warnings = _estimate(unit_rows, z, known, folds)
+        if len(z) < _FEW:
+            warnings.append(
+                f"The model is fitted from only {len(z)} samples, so the map may be much less sure "
+                "than it says. Take more, or give the model."
+            )
     elif left_out(given):
         warnings.append(
             f"The kernel could not be fitted, as {obstacle}. The map's uncertainty rests on a "

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from field_estimation.geometry import Array
+from field_estimation.geometry import Array, voronoi
 from field_estimation.results.record import Record
 from field_estimation.strategies.registry import station_names
 
@@ -17,8 +17,11 @@ def paths(record: Record) -> dict[str, Array]:
 
 
 def running_stations(record: Record) -> dict[str, tuple[Array, Array]]:
-    """Return the position and the cell of each station that takes part."""
-    mission = record.mission
-    places = zip(mission.stations.positions, mission.station_cells, strict=True)
-    named = dict(zip(mission.stations.names, places, strict=True))
-    return {name: named[name] for name in station_names(mission)}
+    """Return the position and the cell of each station that takes part as the run ends."""
+    mission, names = record.mission, station_names(record.mission)
+    reported = {name for step, name in record.progress if step >= record.last_step - 1}
+    up = [name for name in names if name in reported or not reported]
+    positions = np.reshape([mission.stations.places[name] for name in up], (-1, 2))
+    whole = len(up) == len(mission.stations.names)
+    cells = mission.station_cells if whole else voronoi.cells(mission.area.corners, positions)
+    return dict(zip(up, zip(positions, cells, strict=True), strict=True))

@@ -20,7 +20,8 @@ def describe(summary: Mapping[str, Any], folder: Path) -> str:
     """Return the error that the run reached, its warnings, and where its report is."""
     deviation, worst = summary["mean_variance"] ** 0.5, summary["max_variance"] ** 0.5
     steps = f" in {counted(summary['steps'], 'step')}" if "steps" in summary else ""
-    lines = [f"Mapped from {counted(summary['samples'], 'sample')}{steps}."]
+    usable = summary["samples"] - summary.get("unread", 0)
+    lines = [f"Mapped from {counted(usable, 'sample')}{steps}."]
     lines.append(
         f"Mean variance {summary['mean_variance']:.3g}: a standard deviation of {deviation:.3g}, "
         f"and {worst:.3g} at worst."

@@ -18,6 +18,7 @@ from field_estimation.results.sheet import FORMAT, Samples, Sheet
 from field_estimation.results.snapshot import Snapshot
 from field_estimation.results.subset import most_telling
 from field_estimation.results.view import counted
+from field_estimation.strategies.homing import HOME
 from field_estimation.world.fields import Field, true_field
 
 #: The score is exact up to these sizes, and is taken on an even subset of steps or pixels beyond.
@@ -144,6 +145,11 @@ class Result:
         """What a user should know about this run, in sentences."""
         warnings = [*self._warnings, *self.mission.notes, *(self.fit.warnings if self.fit else ())]
         warnings += self.posterior.warnings
+        if not self.usable:
+            warnings.insert(
+                0, "No sample has a reading, so the map shows nothing. Check the sensors."
+            )
+        warnings += self._not_home()
         steps, target = self.mission.schedule.steps, self.mission.schedule.target_deviation
         if target and not self.target_met:
             warnings.append(f"The map does not meet schedule.target_deviation, {target:g}.")
@@ -157,6 +163,19 @@ class Result:
                 "help."
             )
         return warnings
+
+    def _not_home(self) -> list[str]:
+        robots, last = self.mission.robots, self.record.last_step
+        if not robots.return_to_start:
+            return []
+        starts = dict(zip(robots.names, robots.starts, strict=True))
+        ends = {s.sender: (s.x, s.y) for s in self.record.samples if s.step == last}
+        gaps = {name: float(np.hypot(*(starts[name] - end))) for name, end in ends.items()}
+        return [
+            f"{name} ended {gap:.3g} m from its start."
+            for name, gap in gaps.items()
+            if gap > HOME * robots.max_step
+        ]
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -175,6 +194,7 @@ class Result:
             "engine": record.engine,
             "steps": record.last_step,
             "samples": len(self._rows),
+            "unread": len(self._rows) - self.usable,
             "mean_variance": float(final.map.variance.mean()),
             "max_variance": float(final.map.variance.max()),
             "score": self.score,

@@ -10,7 +10,7 @@ from field_estimation.mission.mission import Mission
 from field_estimation.strategies.layout import layout_of
 
 #: A robot is home within this share of max_step of its start.
-_HOME = 0.05
+HOME = 0.05
 #: It allows this many times the length of its way home, and these steps more, for giving way.
 _DETOURS, _SPARE_STEPS = 1.2, 2
 #: Robots that start within this many separations of each other come home in turn.
@@ -49,7 +49,7 @@ class Homing:
     @property
     def is_empty(self) -> bool:
         """Whether its budget is used up."""
-        return self.left < _HOME * self._mission.robots.max_step
+        return self.left < HOME * self._mission.robots.max_step
 
     @property
     def is_spent(self) -> bool:
@@ -92,4 +92,4 @@ def all_home(mission: Mission, positions: Mapping[str, Array]) -> bool:
     gaps = [np.hypot(*(place - starts[numbers[name]])) for name, place in positions.items()]
     # On a short radio, a robot that is not heard may still be on its way, and need the others.
     complete = len(gaps) == len(starts) or mission.radio.range >= layout_of(mission).span
-    return complete and max(gaps, default=0.0) <= _HOME * robots.max_step
+    return complete and max(gaps, default=0.0) <= HOME * robots.max_step

@@ -1,9 +1,12 @@
 import resource
 import signal
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from field_estimation import load_mission
+from field_estimation.cli.main import main
 from field_estimation.formats.journal import Journal
 from field_estimation.network.messages import Sample
 
@@ -41,3 +44,19 @@ def test_a_write_that_runs_out_of_room_leaves_no_part_of_its_row(tmp_path):
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
         signal.signal(signal.SIGXFSZ, handler)
     assert journal.path.read_bytes() == before
+
+
+def test_a_geographic_fleets_log_folder_is_mapped_with_its_mission(tmp_path):
+    mission = load_mission("pond")
+    journal = Journal(
+        tmp_path / "logs/0badf00d-1.5/robot_2.csv", mission.origin, mission.projection
+    )
+    places = mission.grid.points[:: len(mission.grid.points) // 12].tolist()
+    for step, (x, y) in enumerate(places, 1):
+        journal.add(replace(sample(step, x + y**2), x=x, y=y))
+    assert [[s.x, s.y] for s in journal.samples()] == places
+    command = ["map", str(tmp_path / "logs"), "--mission", "pond", "--out", str(tmp_path / "map")]
+    assert main(command) == 0
+    rows = np.genfromtxt(tmp_path / "map/samples.csv", delimiter=",", names=True)
+    mapped = mission.projection.to_local(rows["lat"], rows["lon"])
+    np.testing.assert_allclose(mapped, places, atol=1e-3)

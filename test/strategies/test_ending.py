@@ -53,3 +53,10 @@ def test_robots_end_at_their_starts(limit, motion):
     np.testing.assert_allclose(places[:, -1], places[:, 0], atol=0.08)
     assert 7 < driven(run).min() <= driven(run).max() <= run.mission.robots.budget
     assert (run.record.last_step < run.mission.schedule.steps) == ("target" in str(limit))
+
+
+def test_a_robot_that_does_not_get_home_is_named():
+    stall = [{"target": "robot_2", "event": "stall", "after_step": 3}]
+    run = Run(small_mission(robots__return_to_start=True, schedule__steps=10, faults=stall))
+    (warning,) = run.result.warnings
+    assert warning.startswith("robot_2 ended")

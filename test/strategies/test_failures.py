@@ -12,10 +12,12 @@ import chaos
 from field_estimation.geometry import voronoi
 from field_estimation.local.engine import LocalEngine
 from field_estimation.model.posterior import Posterior
-from field_estimation.network.messages import Backlog, Tile, Waypoints
+from field_estimation.network.messages import Backlog, FleetMessage, Tile, Waypoints
 from field_estimation.results.failures import failures
+from field_estimation.results.fleet_view import running_stations
 from field_estimation.strategies import logbook
 from field_estimation.strategies.lookout import Lookout
+from field_estimation.world.host import Host
 from fleet import Run
 from support import small_mission
 
@@ -153,3 +155,28 @@ def held(thing, seen):
         return 0
     seen.add(id(thing))
     return 1 + sum(held(each, seen) for each in gc.get_referents(thing))
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize("failed", ["transmitter", "receiver"])
+def test_a_radio_that_fails_one_way_stops_that_robot_alone(failed, seed, monkeypatch):
+    deliver = Host.deliver
+
+    def one_way(host, message, now):
+        end = getattr(message, "sender", "") if failed == "transmitter" else host.agent.name
+        cut = end == "robot_3" and isinstance(message, FleetMessage) and message.step > 3
+        return [] if cut else deliver(host, message, now)
+
+    monkeypatch.setattr(Host, "deliver", one_way)
+    run = fly([], steps=25, seed=seed, robots__separation=1.5)
+    assert not moved(run)[2, 3:].any()
+    assert moved(run)[[0, 1, 3], 3:].mean() > 0.9
+
+
+def test_a_run_with_no_reading_says_so_and_a_dead_station_is_not_drawn():
+    robots = [f"robot_{index}" for index in range(1, 5)]
+    run = fly(fault(robots, "blind", 0) + fault("station_1", "stop", 1), steps=4)
+    assert (run.result.summary["samples"], run.result.summary["unread"]) == (16, 16)
+    assert run.result.warnings[0].startswith("No sample has a reading")
+    ((name, (_, cell)),) = running_stations(run.record).items()
+    assert (name, np.ptp(cell, axis=0).tolist()) == ("station_2", [10, 8])

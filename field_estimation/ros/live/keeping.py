@@ -44,7 +44,7 @@ class Keeping(Part):
         """Begin the journal of a run, and return what it holds already."""
         node, name = self._node, self._node.get_name()
         path = self._folder / f"{node.mission.checksum:08x}-{run:.3f}" / f"{name}.csv"
-        self._journal = Journal(path, node.mission.origin)
+        self._journal = Journal(path, node.mission.origin, node.mission.projection)
         node.get_logger().info(f"Samples are kept in {path}.")
         try:
             samples, content = self._journal.samples(), self._journal.memo()
