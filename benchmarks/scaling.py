@@ -148,7 +148,7 @@ def draw(fleets: list[dict[str, Any]], lengths: dict[str, Any], path: Path) -> N
     size.set_xticks(robots, map(str, robots))
     size.set_yticks([1, 2, 5, 10], ["1", "2", "5", "10"])
     size.set(title="A station's step", xlabel="robots", ylabel="times that with 8 robots")
-    for (field, rows), colour in zip(lengths.items(), ("C4", "C5"), strict=True):
+    for (field, rows), colour in zip(lengths.items(), ("C4", "C5"), strict=False):
         steps, ms, station, robot = np.transpose(rows)
         speed.plot(steps, ms, colour, label=f"{field} field")
         memory.plot(steps, station, colour, label=f"station, {field}")

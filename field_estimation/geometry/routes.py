@@ -9,9 +9,8 @@ from collections.abc import Callable
 from functools import cached_property, lru_cache
 
 import numpy as np
+import scipy  # which loads a module when it is first used
 import shapely
-from scipy import sparse
-from scipy.sparse.csgraph import dijkstra
 
 from field_estimation.geometry import Array
 from field_estimation.geometry.area import Area
@@ -148,14 +147,14 @@ class FreeSpace:
         return rows[seen], corners[seen], np.hypot(*(a - b)[seen].T) + 1e-300
 
     @cached_property
-    def _graph(self) -> sparse.csr_matrix:
+    def _graph(self) -> "scipy.sparse.csr_matrix":
         at = self._reflex[0]
         rows, corners = self._tangents(at)
         mutual = np.isin(rows * len(at) + corners, corners * len(at) + rows) & (rows < corners)
         rows, corners = rows[mutual], corners[mutual]
         seen = self.sees(at[rows], at[corners])
         lengths = np.hypot(*(at[rows] - at[corners]).T) + 1e-300
-        half = sparse.csr_matrix((lengths[seen], (rows[seen], corners[seen])), (len(at),) * 2)
+        half = scipy.sparse.csr_matrix((lengths[seen], (rows[seen], corners[seen])), (len(at),) * 2)
         return half + half.T
 
     def _search(self, sources: Array) -> tuple[Array, Array]:
@@ -164,8 +163,10 @@ class FreeSpace:
         count, size = graph.shape[0], graph.shape[0] + len(sources)
         ends = graph.nnz + np.cumsum(np.bincount(rows, minlength=len(sources)))
         entries = np.r_[graph.data, lengths], np.r_[graph.indices, corners]
-        whole = sparse.csr_matrix((*entries, np.r_[graph.indptr, ends]), (size, size))
-        return dijkstra(whole, indices=np.arange(count, size), return_predecessors=True)
+        whole = scipy.sparse.csr_matrix((*entries, np.r_[graph.indptr, ends]), (size, size))
+        return scipy.sparse.csgraph.dijkstra(
+            whole, indices=np.arange(count, size), return_predecessors=True
+        )
 
     def _bends(self, start: Array, end: Array) -> list[Array]:
         """Return the corners of the route between two points of one part."""

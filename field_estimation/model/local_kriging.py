@@ -8,7 +8,7 @@ seam. A patch is factorised only when a point needs it, and few are kept, which 
 from dataclasses import replace
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy  # which loads a module when it is first used
 
 from field_estimation.geometry import Array
 from field_estimation.model.kriging import Kriging
@@ -42,7 +42,9 @@ class LocalKriging:
         self._rows, self._y, self._counts = distinct[order], means[order], counts[order]
         places = places[order]
         self._root = Patch.over(places)
-        self._trees = [KDTree(places[:size]) for size in scales(len(places), _AT_EACH_SCALE)]
+        self._trees = [
+            scipy.spatial.KDTree(places[:size]) for size in scales(len(places), _AT_EACH_SCALE)
+        ]
         self._kept: dict[Patch, Kriging] = {}
 
         # Too little noise shows first where samples are closest.

@@ -13,8 +13,8 @@ A known mean gives simple kriging, and a flat prior (K0^-1 = 0) universal krigin
 from dataclasses import dataclass
 
 import numpy as np
+import scipy  # which loads a module when it is first used
 from numpy.typing import ArrayLike
-from scipy.special import ndtri, stdtrit
 
 from field_estimation.errors import InputError
 from field_estimation.geometry import Array
@@ -53,9 +53,9 @@ class Prediction:
             raise InputError(f"A probability is between 0 and 1, not {probability}.")
         tail = (1 + probability) / 2
         if np.isinf(self.dof):
-            width = ndtri(tail)
+            width = scipy.special.ndtri(tail)
         else:
-            width = stdtrit(self.dof, tail) * np.sqrt(1 - 2 / self.dof)
+            width = scipy.special.stdtrit(self.dof, tail) * np.sqrt(1 - 2 / self.dof)
         half = width * np.sqrt(self.variance)
         return self.mean - half, self.mean + half
 

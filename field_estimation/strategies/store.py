@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy  # which loads a module when it is first used
 
 from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
@@ -88,7 +88,7 @@ def thin(model: Model, places: Array, most: int, close: float = -np.inf) -> Arra
     places = places.copy()
     while len(places) > most:
         points = places[:, :2] @ model.space.stretch
-        gaps, found = KDTree(points).query(points, 2)
+        gaps, found = scipy.spatial.KDTree(points).query(points, 2)
         # Of rows at one point, the first found need not be the row itself.
         nearest = np.where(found[:, 0] == np.arange(len(points)), found[:, 1], found[:, 0])
         correlations, paired, gone = model.space(gaps[:, 1]), set[int](), []

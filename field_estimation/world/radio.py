@@ -9,7 +9,7 @@ import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
-from scipy.spatial import KDTree
+import scipy  # which loads a module when it is first used
 
 from field_estimation.mission.mission import Mission, random_stream
 from field_estimation.network.messages import FleetMessage, Message, Pairs, instant
@@ -58,8 +58,8 @@ class Coverage:
         return [self._names[index] for index in sorted(near)]
 
     @cached_property
-    def _tree(self) -> KDTree:
-        return KDTree(list(self._places.values()))
+    def _tree(self) -> "scipy.spatial.KDTree":
+        return scipy.spatial.KDTree(list(self._places.values()))
 
 
 #: The agents of one process share a step's coverage.

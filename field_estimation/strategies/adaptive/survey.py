@@ -8,7 +8,7 @@ needs only the mission file, so every station finds the same.
 from functools import lru_cache
 
 import numpy as np
-from scipy.spatial.distance import cdist
+import scipy  # which loads a module when it is first used
 
 from field_estimation.geometry import Array, polyline
 from field_estimation.mission.mission import Mission
@@ -47,7 +47,10 @@ def survey(mission: Mission) -> Array:
         tries.append(list(map(polyline.along, ways, marks)))
         count *= (legs / max(lengths.mean(), 1.0)) ** 2
     points, weights = _ground(mission, most)
-    gaps = [cdist(points, np.vstack([starts, *paths])).min(axis=1) for paths in tries]
+    gaps = [
+        scipy.spatial.distance.cdist(points, np.vstack([starts, *paths])).min(axis=1)
+        for paths in tries
+    ]
     return np.array(tries[np.argmin(np.power(gaps, 3) @ weights)])
 
 
@@ -67,7 +70,7 @@ def _spread(mission: Mission, count: int, rng: np.random.Generator) -> Array:
     places = places + rng.normal(0, 0.1 * np.sqrt(weights.max()), places.shape)  # breaks ties
     moments = [weights * x for x in (*points.T, 1.0)]
     for _ in range(_RELAXATIONS):
-        nearest = cdist(points, places, "sqeuclidean").argmin(axis=1)
+        nearest = scipy.spatial.distance.cdist(points, places, "sqeuclidean").argmin(axis=1)
         sums = np.array([np.bincount(nearest, moment, count) for moment in moments]).T
         held = sums[:, 2] > 0
         places[held] = sums[held, :2] / sums[held, 2:]
