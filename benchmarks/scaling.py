@@ -146,9 +146,9 @@ def draw(fleets: list[dict[str, Any]], lengths: dict[str, Any], path: Path) -> N
         size.loglog(robots, growth, "o--" if key == "rounds" else "o-", label=name)
     size.minorticks_off()
     size.set_xticks(robots, map(str, robots))
-    size.set_yticks([1, 2, 5, 10], ["1", "2", "5", "10"])
+    size.set_yticks([1, 2, 10, 40], ["1", "2", "10", "40"])
     size.set(title="A station's step", xlabel="robots", ylabel="times that with 8 robots")
-    for (field, rows), colour in zip(lengths.items(), ("C4", "C5"), strict=False):
+    for (field, rows), colour in zip(lengths.items(), ("C4", "C5"), strict=True):
         steps, ms, station, robot = np.transpose(rows)
         speed.plot(steps, ms, colour, label=f"{field} field")
         memory.plot(steps, station, colour, label=f"station, {field}")
@@ -156,7 +156,7 @@ def draw(fleets: list[dict[str, Any]], lengths: dict[str, Any], path: Path) -> N
     speed.set(title="CPU of a step", xlabel="step", ylabel="ms", ylim=0)
     memory.set(title="Memory of an agent", xlabel="step", ylabel="kB", ylim=0)
     for axes in figure.axes:
-        axes.legend(frameon=False)
+        axes.legend(frameon=False, fontsize="small")
         axes.spines[["top", "right"]].set_visible(False)
     figure.savefig(path, dpi=100)
 
