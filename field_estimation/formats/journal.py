@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +47,7 @@ class Journal:
             row += [float(degrees[0]) for degrees in self._projection.to_geographic([x, y])]
         with self.path.open("ab+", buffering=0) as file:
             size = file.seek(0, os.SEEK_END)
-            lines = [row] if size else [names, row]
+            lines: list[Sequence[object]] = [row] if size else [names, row]
             data = "".join(",".join(map(str, line)) + "\n" for line in lines).encode()
             try:
                 while data:
