@@ -30,7 +30,9 @@ STEPS = 2
 RUN = 20
 
 
-def tiled(across: int, up: int, robots: int, steps: int, static: bool = False) -> Mission:
+def tiled(
+    across: int, up: int, robots: int, steps: int, static: bool = False, **options: int
+) -> Mission:
     """Return the paper's mission on a grid of its stations' cells, each a third of a metre wide."""
     paper = Case({"name": "adaptive"}, 40).mission().document
     width, height = across / 3, up / 3
@@ -42,7 +44,7 @@ def tiled(across: int, up: int, robots: int, steps: int, static: bool = False) -
         "robots": paper["robots"] | {"count": robots},
         "stations": {"positions": places},
         "model": {key: part for key, part in paper["model"].items() if key != "time" or not static},
-        "strategy": paper["strategy"],
+        "strategy": paper["strategy"] | options,
         "map": {"resolution": 0.025},
     }
     least = least_range(load_mission("gradient", settings))
@@ -115,7 +117,8 @@ def measure_fleet(tiles: int) -> dict[str, Any]:
 
 def measure_length(steps: int, static: bool) -> list[tuple[int, float, float, float]]:
     """Return (step, ms a step, kB in the largest station, kB in the largest robot) for each run."""
-    mission = tiled(2, 1, 2, steps + 2 * RUN, static)
+    # A light plan keeps the run short, and leaves more of the time to what could grow.
+    mission = tiled(2, 1, 2, steps + 2 * RUN, static, horizon=4, exchanges=2)
     engine, rows, start = LocalEngine(mission), [], time.process_time()
     shared = (mission, layout_of(mission))
 

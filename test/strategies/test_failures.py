@@ -162,10 +162,10 @@ def held(thing, seen):
 def test_a_radio_that_fails_one_way_stops_that_robot_alone(failed, seed, monkeypatch):
     deliver = Host.deliver
 
-    def one_way(host, message, now):
+    def one_way(host, message, *rest):
         end = getattr(message, "sender", "") if failed == "transmitter" else host.agent.name
         cut = end == "robot_3" and isinstance(message, FleetMessage) and message.step > 3
-        return [] if cut else deliver(host, message, now)
+        return [] if cut else deliver(host, message, *rest)
 
     monkeypatch.setattr(Host, "deliver", one_way)
     run = fly([], steps=25, seed=seed, robots__separation=1.5)
