@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
 from matplotlib.patches import Circle, Polygon
 
 from field_estimation.geometry import Array, voronoi
@@ -21,7 +22,7 @@ def draw_placement(
     radius = measure(corners, sites)
     for index, (site, cell) in enumerate(zip(sites, voronoi.cells(corners, sites), strict=True)):
         hidden = "_" * bool(index)  # one of each is enough for the legend
-        disc = Circle(site, radius, fc=(BLUE, 0.13), ec=(BLUE, 0.6), lw=0.8)
+        disc = Circle(site, radius, fc=to_rgba(BLUE, 0.13), ec=to_rgba(BLUE, 0.6), lw=0.8)
         axes.add_patch(disc).set_label(f"{hidden}{kind} disc")
         axes.plot(*np.vstack([cell, cell[:1]]).T, color="#7b8794", lw=0.8, label=f"{hidden}cell")
         if paths is not None:

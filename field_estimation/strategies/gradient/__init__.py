@@ -25,7 +25,8 @@ def _least_range(mission: Mission) -> float:
     if mission.options["broadcast"]:
         return 0.0
     layout, positions = layout_of(mission), mission.stations.positions
-    gaps = shapely.distance(layout.cells[:, None], layout.cells)
+    # shapely 2.0 fails on an array together with a view of it.
+    gaps = shapely.distance(layout.cells[:, None].copy(), layout.cells)
     near = gaps <= layout.reach + mission.robots.max_step
     return float(np.max(distances(positions, positions)[near]))
 

@@ -87,9 +87,11 @@ def _draw(axes: Axes, planning: Planning, iteration: int, title: str) -> None:
 def _legend(figure: Figure, planning: Planning, marks: dict[str, Style]) -> None:
     robots = [Patch(color=_colour(i, 1.0), label=name) for i, name in enumerate(planning.robots)]
     handles = [*robots, *(Line2D([], [], label=label, **style) for label, style in marks.items())]
+    strip = 0.6 / figure.get_figheight()  # matplotlib 3.6 makes no room for a legend itself
+    figure.set_layout_engine("constrained", rect=(0, strip, 1, 1 - strip))
     figure.legend(
         handles=handles,
-        loc="outside lower center",
+        loc="lower center",
         ncols=len(handles),
         frameon=False,
         columnspacing=1.2,
