@@ -10,7 +10,7 @@ from std_msgs.msg import String
 
 from field_estimation.formats.wire import MISSION_TOPIC
 from field_estimation.network.control import Control
-from field_estimation.network.messages import FleetMessage
+from field_estimation.network.messages import FleetMessage, Sample
 from field_estimation.results.folder import RESULTS, claim_folder, write_results
 from field_estimation.results.outcome import describe
 from field_estimation.results.packed_mission import pack_mission
@@ -83,10 +83,10 @@ class Monitor(FleetNode):
         self._news = time.monotonic()
         if self.lockstep:
             self.now = max(self.now, message.stamp)
-        step = message.step
-        if step > self._step:
-            self._step = step
-            self.get_logger().info(STEP_LINE.format(step, self.mission.schedule.steps))
+        # DDS may find a station before any robot. Report only a step that Ctrl-C would save.
+        if isinstance(message, Sample) and message.step > self._step:
+            self._step = message.step
+            self.get_logger().info(STEP_LINE.format(self._step, self.mission.schedule.steps))
 
     def poll(self) -> None:
         """Take up what it had heard of this run before a restart."""
