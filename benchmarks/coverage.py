@@ -12,9 +12,9 @@ import argparse
 import numpy as np
 
 from field_estimation.model.kernels import SHAPES, Kernel
-from field_estimation.model.posterior import Posterior
+from field_estimation.model.kriging.posterior import Posterior
 from field_estimation.model.prior import Model
-from field_estimation.world.random_field import RandomField
+from field_estimation.simulation.fields.random_field import RandomField
 
 SAMPLES, TARGETS, LENGTH, NUGGET = 30, 20, 3.0, 0.001
 

@@ -18,7 +18,7 @@ from common import print_table, run_peer, run_python
 from field_estimation.geometry import Array
 from field_estimation.model.kernels import Kernel
 from field_estimation.model.prior import Model
-from field_estimation.world.random_field import WAVES, RandomField
+from field_estimation.simulation.fields.random_field import WAVES, RandomField
 
 SHAPE, LENGTHS = (100, 100, 40), (4.0, 4.0, 2.0)
 #: One draw of this size strays from the model by about a third of this.

@@ -15,11 +15,11 @@ from pathlib import Path
 import numpy as np
 from pyproj import Proj
 
-from field_estimation.model.fitting import Fit, fit
+from field_estimation.model.fitting.fit import Fit, fit
 from field_estimation.model.kernels import Kernel
-from field_estimation.model.posterior import Posterior
+from field_estimation.model.kriging.posterior import Posterior
 from field_estimation.model.prior import Model
-from field_estimation.world.random_field import RandomField
+from field_estimation.simulation.fields.random_field import RandomField
 
 #: The most RMSE allowed: 3% and 10% over gstat's with a fitted spherical variogram, and 0.13 m.
 TARGETS = {"sic2004": 1.03 * 12.44, "sic97": 1.10 * 55.08, "lake": 0.13}

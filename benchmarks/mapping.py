@@ -134,8 +134,8 @@ def compact(folder: Path, _: bool) -> Rows:
 def errors(_folder: Path, _full: bool) -> Rows:
     """A large map's difference from the exact one, in its standard deviations: 4,000 samples."""
     # Here, so that they add nothing to the memory of `krige`.
-    from field_estimation.model.kriging import Kriging
-    from field_estimation.world.random_field import RandomField
+    from field_estimation.model.kriging.exact import Kriging
+    from field_estimation.simulation.fields.random_field import RandomField
 
     yield ["layout", "kernel", "mean: rms", "most", "standard deviation: rms", "most", "warned"]
     rng, along = np.random.default_rng(0), np.linspace(0, 1, 4000)

@@ -26,18 +26,18 @@ from common import print_table
 from field_estimation.local.engine import LocalEngine
 from field_estimation.mission.mission import Mission
 from field_estimation.network.messages import Sample, Waypoints
-from field_estimation.network.wired import Odometry
-from field_estimation.ros.fleet import (
+from field_estimation.network.onboard import Odometry
+from field_estimation.registry import agent_names, load_mission
+from field_estimation.ros.bringup.fleet import (
     Fleet,
     Options,
     prepare_fleet,
     prepare_live_fleet,
     with_parameters,
 )
-from field_estimation.ros.supervisor import command
-from field_estimation.strategies.registry import agent_names, load_mission
+from field_estimation.ros.bringup.supervisor import command
+from field_estimation.simulation.lockstep import Status
 from field_estimation.studies.papers.adaptive.runs import Case
-from field_estimation.world.lockstep import Status
 
 #: Seconds: for which waiting is measured, between a base's poses, and at most for one fleet.
 WAIT, POSE_PERIOD, LIMIT = 5.0, 0.05, 900.0

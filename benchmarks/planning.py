@@ -26,7 +26,7 @@ from field_estimation.errors import InputError
 from field_estimation.geometry import Array, convex, polyline
 from field_estimation.local.engine import LocalEngine
 from field_estimation.mission.mission import Mission
-from field_estimation.strategies.registry import load_mission
+from field_estimation.registry import load_mission
 
 #: The default mission is `terrain`, cut to 100 samples by four robots that leave one corner.
 CORNER = {

@@ -18,9 +18,9 @@ from field_estimation.local.engine import LocalEngine
 from field_estimation.mission.document import parse_overrides
 from field_estimation.mission.mission import Mission
 from field_estimation.network.messages import Message
-from field_estimation.network.wired import Odometry
+from field_estimation.network.onboard import Odometry
+from field_estimation.registry import NAMES, load_mission
 from field_estimation.results.result import Result
-from field_estimation.strategies.registry import NAMES, load_mission
 
 SCORES = ("score", "mean_variance", "rmse")
 COLUMNS = (

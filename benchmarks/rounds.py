@@ -18,7 +18,7 @@ from field_estimation.local.engine import LocalEngine
 from field_estimation.mission.mission import Mission
 from field_estimation.network.agent import Agent
 from field_estimation.network.messages import FleetMessage, Message, Waypoints
-from field_estimation.strategies.registry import load_mission
+from field_estimation.registry import load_mission
 from field_estimation.studies.papers.adaptive.runs import Case
 
 COLUMNS = (

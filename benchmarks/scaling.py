@@ -20,9 +20,9 @@ from common import print_table, run_python
 
 from field_estimation.local.engine import LocalEngine
 from field_estimation.mission.mission import Mission
+from field_estimation.mission.topology import layout_of
 from field_estimation.network.messages import Consensus, FleetMessage, Message
-from field_estimation.strategies.layout import layout_of
-from field_estimation.strategies.registry import least_range, load_mission
+from field_estimation.registry import least_range, load_mission
 from field_estimation.studies.papers.adaptive.runs import Case
 
 STEPS = 2

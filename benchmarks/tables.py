@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from field_estimation.formats.survey import read_survey
+from field_estimation.formats.tables.survey import read_survey
 
 ROWS = 120_000
 

@@ -8,16 +8,16 @@ from functools import partial
 from pathlib import Path
 
 from field_estimation.errors import InputError, RunError, suggest
+from field_estimation.export.folder import claim_folder, write_results, writing_to
 from field_estimation.local.engine import LocalEngine
 from field_estimation.mission.mission import Mission
-from field_estimation.results.folder import claim_folder, write_results, writing_to
+from field_estimation.registry import load_mission
 from field_estimation.results.outcome import Run
 from field_estimation.results.packed_mission import pack_mission
 from field_estimation.results.result import Result
-from field_estimation.ros.fleet import Options, prepare_fleet
-from field_estimation.ros.recording import claim_bag
-from field_estimation.ros.supervisor import supervise
-from field_estimation.strategies.registry import load_mission
+from field_estimation.ros.bringup.fleet import Options, prepare_fleet
+from field_estimation.ros.bringup.recording import claim_bag
+from field_estimation.ros.bringup.supervisor import supervise
 
 ENGINES = ("local", "ros")
 _log = logging.getLogger("field_estimation")

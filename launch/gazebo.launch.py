@@ -2,8 +2,8 @@
 
 from launch import LaunchDescription
 
+from field_estimation.ros.bringup.launch_actions import describe
 from field_estimation.ros.gazebo.launching import GAZEBO_ARGUMENTS, gazebo_launch
-from field_estimation.ros.launch_actions import describe
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -2,8 +2,8 @@
 
 from launch import LaunchDescription
 
-from field_estimation.ros.launch_actions import describe
-from field_estimation.ros.replay import REPLAY_ARGUMENTS, replay_launch
+from field_estimation.ros.bringup.launch_actions import describe
+from field_estimation.ros.bringup.replay import REPLAY_ARGUMENTS, replay_launch
 
 
 def generate_launch_description() -> LaunchDescription:

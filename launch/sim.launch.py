@@ -2,8 +2,8 @@
 
 from launch import LaunchDescription
 
-from field_estimation.ros.launch_actions import describe
-from field_estimation.ros.launching import SIM_ARGUMENTS, Launch, simulated_fleet
+from field_estimation.ros.bringup.launch_actions import describe
+from field_estimation.ros.bringup.launching import SIM_ARGUMENTS, Launch, simulated_fleet
 
 
 def generate_launch_description() -> LaunchDescription:

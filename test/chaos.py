@@ -8,7 +8,7 @@ import sys
 import numpy as np
 
 from field_estimation.network.messages import Sample
-from field_estimation.strategies.registry import NAMES, find_strategy
+from field_estimation.registry import NAMES, find_strategy
 from field_estimation.studies.parallel import run_all
 from fleet import Run
 from support import small_mission

@@ -4,6 +4,8 @@ from importlib.util import find_spec
 import pytest
 from hypothesis import HealthCheck, settings
 
+pytest_plugins = ["finished_run"]
+
 settings.register_profile(
     "quick",
     max_examples=25,

@@ -7,7 +7,7 @@ import shapely
 
 from field_estimation.geometry import polyline
 from field_estimation.local.engine import LocalEngine
-from field_estimation.network.wired import Odometry
+from field_estimation.network.onboard import Odometry
 from field_estimation.results.result import Result
 
 

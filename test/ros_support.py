@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from field_estimation.ros.supervisor import command
+from field_estimation.ros.bringup.supervisor import command
 
 LIMIT = 120
 COMMAND = [sys.executable, "-c", "from field_estimation.cli.main import main; exit(main())"]

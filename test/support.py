@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from field_estimation.strategies.registry import load_mission
+from field_estimation.registry import load_mission
 
 ROOT = Path(__file__).resolve().parents[1]
 SMALL = ROOT / "test" / "small.yaml"

@@ -5,12 +5,12 @@ import math
 
 from field_estimation.cli.common import add_mission, add_out, mission_of, progress
 from field_estimation.errors import InputError, RunError
+from field_estimation.export.folder import empty_folder, writing_to
 from field_estimation.mission.mission import Mission
-from field_estimation.results.folder import empty_folder, writing_to
-from field_estimation.results.view import duration, number
-from field_estimation.strategies.registry import least_range, station_names
+from field_estimation.registry import least_range, station_names
+from field_estimation.simulation.fields.true_field import true_field
 from field_estimation.studies.rehearsal import Forecast, rehearse
-from field_estimation.world.fields import true_field
+from field_estimation.wording import duration, number
 
 _NO_STATIONS = "none, as radio.range is too short for them; so there is no live map"
 _PICTURE, _ROWS = "check.png", 10
@@ -44,7 +44,7 @@ def execute(arguments: argparse.Namespace) -> None:
 
 
 def _predict(mission: Mission, arguments: argparse.Namespace) -> None:
-    from field_estimation.results.figures import save_figure  # matplotlib is slow to import
+    from field_estimation.report.figures import save_figure  # matplotlib is slow to import
     from field_estimation.studies.rehearsal_figure import draw_forecast
 
     folder = empty_folder(f"{mission.name}-check", arguments.out, arguments.overwrite, [_PICTURE])

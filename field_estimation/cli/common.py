@@ -11,7 +11,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 
 from field_estimation.mission.document import packaged_missions, parse_overrides
 from field_estimation.mission.mission import Mission
-from field_estimation.strategies.registry import load_mission
+from field_estimation.registry import load_mission
 
 #: Where there is no terminal, progress is this many lines.
 _LINES = 10

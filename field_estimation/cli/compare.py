@@ -9,8 +9,8 @@ from rich.table import Table
 from rich.text import Text
 
 from field_estimation.cli.common import add_mission, add_out, progress
+from field_estimation.export.folder import empty_folder, writing_to
 from field_estimation.mission.document import parse_overrides
-from field_estimation.results.folder import empty_folder, writing_to
 from field_estimation.studies import compare
 from field_estimation.studies.parallel import run_all
 

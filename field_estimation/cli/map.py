@@ -4,7 +4,7 @@ import argparse
 import re
 
 from field_estimation.cli.common import add_out
-from field_estimation.mapping.command import make_map
+from field_estimation.mapper import make_map
 from field_estimation.mission.document import parse_overrides
 from field_estimation.results.outcome import describe
 

@@ -6,16 +6,16 @@ import numpy as np
 
 from field_estimation.cli.common import add_mission, add_out, progress
 from field_estimation.errors import InputError
-from field_estimation.formats.table import write_table
+from field_estimation.export.folder import empty_folder, writing_to
+from field_estimation.formats.strict_json import strict_json
+from field_estimation.formats.tables.table import write_table
 from field_estimation.mission.document import parse_overrides
-from field_estimation.model import multicenter
-from field_estimation.results.folder import empty_folder, writing_to
-from field_estimation.results.strict_json import strict_json
-from field_estimation.results.view import counted
-from field_estimation.strategies.registry import load_mission
+from field_estimation.model.design import multicenter
+from field_estimation.registry import load_mission
 from field_estimation.studies.place import CENTRES, STARTS, place
 from field_estimation.studies.place_figure import draw_placement
 from field_estimation.studies.study import new_figure, save_figure
+from field_estimation.wording import counted
 
 _WRITTEN = ("positions.csv", "positions.png", "summary.json")
 

@@ -4,7 +4,7 @@ import argparse
 from importlib import import_module
 
 from field_estimation.cli.common import add_out, progress
-from field_estimation.results.folder import empty_folder, writing_to
+from field_estimation.export.folder import empty_folder, writing_to
 from field_estimation.studies import papers
 from field_estimation.studies.study import Study, findings_table
 

@@ -21,7 +21,7 @@ from field_estimation.network.messages import (
     Tile,
     Voronoi,
 )
-from field_estimation.network.wired import Goal, Odometry, Velocity, Wired
+from field_estimation.network.onboard import Goal, Odometry, Velocity, Wired
 
 M = TypeVar("M", bound=Message)
 #: The fleet's working frame.

@@ -1,6 +1,7 @@
 """YAML as people mean it, within limits that keep a bad file from hanging the reader."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 import yaml
@@ -102,3 +103,8 @@ def _check_size(text: str, source: str) -> None:
                 f"{source}: more than {MAX_DEPTH} levels deep, or more than {MAX_VALUES:,} values "
                 "with its aliases written out. Simplify it."
             )
+
+
+def as_yaml(document: Mapping[str, Any]) -> str:
+    """Return a mission, or some of its sections, as a mission file has them."""
+    return yaml.safe_dump(document, sort_keys=False, default_flow_style=None, allow_unicode=True)

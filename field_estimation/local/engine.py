@@ -5,14 +5,14 @@ from collections.abc import Callable, Iterable
 
 from field_estimation.mission.mission import Mission
 from field_estimation.network.messages import FleetMessage, Message
-from field_estimation.network.wired import Odometry, Reading, Wired
+from field_estimation.network.onboard import Odometry, Reading, Wired
+from field_estimation.registry import agent_names, make_agent
 from field_estimation.results.record import Record
-from field_estimation.strategies.registry import agent_names, make_agent
-from field_estimation.world import simulation
-from field_estimation.world.host import Host
-from field_estimation.world.radio import Whereabouts, coverage_of
-from field_estimation.world.sensors import Sensors
-from field_estimation.world.vehicles import Vehicles
+from field_estimation.simulation import clock
+from field_estimation.simulation.radio import Whereabouts, coverage_of
+from field_estimation.simulation.sensors import Sensors
+from field_estimation.simulation.simulated_agent import Host
+from field_estimation.simulation.vehicles import Vehicles
 
 
 class LocalEngine:
@@ -42,7 +42,7 @@ class LocalEngine:
         queue = self._queue
         while any(host.agent.wait for host in hosts):
             now = min(self._vehicles.wake, *(host.wake for host in hosts))
-            queue.extend(simulation.advance(self._vehicles, self.mission, now))
+            queue.extend(clock.advance(self._vehicles, self.mission, now))
             for host in hosts:
                 if host.wake <= now:
                     queue.extend(host.advance(now, queue.extend))

@@ -11,7 +11,6 @@ from field_estimation.geometry import Array, placement
 from field_estimation.geometry.area import Area, rings_of
 from field_estimation.geometry.geography import Projection
 from field_estimation.mission.faults import build_faults
-from field_estimation.mission.ground import Ground, build_ground
 from field_estimation.mission.mission import (
     Mission,
     Radio,
@@ -24,6 +23,7 @@ from field_estimation.mission.model import model_to_fly
 from field_estimation.mission.places import locate
 from field_estimation.mission.reach import out_of_reach, rooms
 from field_estimation.mission.schema import mission_schema, validate
+from field_estimation.mission.site import Ground, build_ground
 from field_estimation.model.kernels import distances
 from field_estimation.model.prior import Model
 

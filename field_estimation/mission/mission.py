@@ -16,7 +16,7 @@ from field_estimation.geometry.geography import Projection
 from field_estimation.mission.faults import Fault
 from field_estimation.model.prior import Model
 from field_estimation.network.messages import instant
-from field_estimation.network.screen import Screen
+from field_estimation.network.validator import Screen
 
 #: How many times a period a simulated unicycle reports its pose and is steered.
 CONTROL_TICKS = 25

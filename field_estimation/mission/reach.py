@@ -6,8 +6,8 @@ import shapely
 from field_estimation.geometry import Array
 from field_estimation.geometry.area import Area, parts_of
 from field_estimation.geometry.geography import Projection
-from field_estimation.mission.ground import describe_parts
 from field_estimation.mission.mission import Robots
+from field_estimation.mission.site import describe_parts
 
 
 def rooms(area: Area, clearance: float) -> tuple[shapely.Polygon, ...]:

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias, TypeVar
 
 from field_estimation.network.messages import FleetMessage, Message, Progress, instant
-from field_estimation.network.screen import Screen
+from field_estimation.network.validator import Screen
 
 T = TypeVar("T")
 M = TypeVar("M", bound=FleetMessage)

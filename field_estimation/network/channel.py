@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from field_estimation.network.agent import Agent, M, Routine
-from field_estimation.network.screen import WRONG_LENGTH
+from field_estimation.network.validator import WRONG_LENGTH
 
 #: A round is kept for this many more, so that a repeat of it is known for one.
 _KEPT_ROUNDS = 10

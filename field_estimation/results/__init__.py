@@ -1,1 +1,1 @@
-"""What a run leaves behind: its record, metrics, run folder, figures and report."""
+"""What a run found: the record of its messages, its map and its scores."""

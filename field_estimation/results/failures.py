@@ -5,8 +5,8 @@ from collections import defaultdict
 from itertools import groupby
 
 from field_estimation.mission.faults import Fault
+from field_estimation.registry import station_names
 from field_estimation.results.record import Record
-from field_estimation.strategies.registry import station_names
 
 _EVENTS = {
     "stop": "was stopped",

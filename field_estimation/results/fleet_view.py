@@ -3,8 +3,8 @@
 import numpy as np
 
 from field_estimation.geometry import Array, voronoi
+from field_estimation.registry import station_names
 from field_estimation.results.record import Record
-from field_estimation.strategies.registry import station_names
 
 
 def paths(record: Record) -> dict[str, Array]:

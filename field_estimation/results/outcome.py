@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from field_estimation.results.view import counted
+from field_estimation.wording import counted
 
 
 @dataclass(frozen=True)

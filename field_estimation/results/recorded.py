@@ -10,9 +10,9 @@ from field_estimation.formats.bag.reader import Bag
 from field_estimation.formats.wire import MISSION_TOPIC, MISSION_TYPE, from_ros, type_name
 from field_estimation.mission.mission import Mission
 from field_estimation.network.messages import Message
+from field_estimation.registry import load_mission
 from field_estimation.results.packed_mission import SIGNATURE, unpack_mission
 from field_estimation.results.record import Record
-from field_estimation.strategies.registry import load_mission
 
 
 @dataclass(frozen=True)

@@ -9,17 +9,17 @@ import numpy as np
 
 from field_estimation.geometry.area import Grid
 from field_estimation.mission.model import check_partial
-from field_estimation.model.fitting import Fit, fit
-from field_estimation.model.posterior import Posterior
+from field_estimation.model.fitting.fit import Fit, fit
+from field_estimation.model.kriging.posterior import Posterior
 from field_estimation.model.prior import Model
+from field_estimation.navigation.homing import HOME
 from field_estimation.results import fleet_view
+from field_estimation.results.map_data import FORMAT, Samples, Sheet
 from field_estimation.results.record import Record
-from field_estimation.results.sheet import FORMAT, Samples, Sheet
 from field_estimation.results.snapshot import Snapshot
 from field_estimation.results.subset import most_telling
-from field_estimation.results.view import counted
-from field_estimation.strategies.homing import HOME
-from field_estimation.world.fields import Field, true_field
+from field_estimation.simulation.fields.true_field import Field, true_field
+from field_estimation.wording import counted
 
 #: The score is exact up to these sizes, and is taken on an even subset of steps or pixels beyond.
 _SCORE_STEPS, _SCORE_PIXELS = 50, 2500

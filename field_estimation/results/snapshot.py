@@ -6,7 +6,7 @@ import numpy as np
 
 from field_estimation.geometry import Array
 from field_estimation.geometry.area import Grid
-from field_estimation.model.posterior import Prediction
+from field_estimation.model.kriging.posterior import Prediction
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,12 @@ from rosgraph_msgs.msg import Clock
 
 from field_estimation.network.agent import Agent
 from field_estimation.network.messages import Message
-from field_estimation.network.wired import Wired
+from field_estimation.network.onboard import Wired
 from field_estimation.ros import qos
 from field_estimation.ros.convert import ros_type, to_ros, to_seconds
 from field_estimation.ros.node import FleetNode, Part
-from field_estimation.world.host import Host
-from field_estimation.world.lockstep import Status
+from field_estimation.simulation.lockstep import Status
+from field_estimation.simulation.simulated_agent import Host
 
 #: The simulator reads statuses on this topic. The monitor reads the much slower `status`.
 LOCKSTEP = "lockstep"

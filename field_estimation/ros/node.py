@@ -14,11 +14,11 @@ from field_estimation.errors import InputError
 from field_estimation.formats.wire import topic_name
 from field_estimation.mission.mission import Mission
 from field_estimation.network.messages import Message
+from field_estimation.registry import load_mission
 from field_estimation.ros import qos
 from field_estimation.ros.convert import from_ros, ros_type, to_ros
 from field_estimation.ros.mailbox import MailboxNode
-from field_estimation.strategies.registry import load_mission
-from field_estimation.world.lockstep import Status
+from field_estimation.simulation.lockstep import Status
 
 #: Seconds of wall time between statuses, and at most between polls.
 STATUS_PERIOD, IDLE = 1.0, 0.05

@@ -1,1 +1,1 @@
-"""How a fleet chooses where to sample: one module or folder for each strategy, and their bases."""
+"""Where robots go next. One file or folder a strategy; `registry.py` lists them."""

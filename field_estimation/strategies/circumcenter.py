@@ -1,9 +1,9 @@
 """The strategy `circumcenter`: flow (8a), which shrinks the largest distance to a robot."""
 
+from field_estimation.agents.flow_robot import NEEDS_CONVEX, FlowRobot, flow_options
+from field_estimation.agents.strategy import Strategy
 from field_estimation.geometry import Array
-from field_estimation.geometry.centres import enclosing_circle
-from field_estimation.strategies.flow import NEEDS_CONVEX, FlowRobot, flow_options
-from field_estimation.strategies.strategy import Strategy
+from field_estimation.geometry.centres.circumcentre import enclosing_circle
 
 
 class CircumcenterRobot(FlowRobot):

@@ -1,9 +1,9 @@
 """The strategy `incenter`: flow (8b), which moves robots away from each other and the edge."""
 
+from field_estimation.agents.flow_robot import NEEDS_CONVEX, FlowRobot, flow_options
+from field_estimation.agents.strategy import Strategy
 from field_estimation.geometry import Array
-from field_estimation.geometry.incentre import inscribed_circle
-from field_estimation.strategies.flow import NEEDS_CONVEX, FlowRobot, flow_options
-from field_estimation.strategies.strategy import Strategy
+from field_estimation.geometry.centres.incentre import inscribed_circle
 
 
 class IncenterRobot(FlowRobot):

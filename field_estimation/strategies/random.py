@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from field_estimation.agents.robot import Robot, Surroundings
+from field_estimation.agents.strategy import Strategy
 from field_estimation.geometry import Array, convex
 from field_estimation.geometry.routes import free_space
 from field_estimation.mission.mission import random_stream
-from field_estimation.strategies.robot import Robot, Surroundings
-from field_estimation.strategies.strategy import Strategy
 
 _TRIES = 32
 

@@ -1,6 +1,6 @@
 """The baseline `static`: every robot samples where it started."""
 
-from field_estimation.strategies.robot import Robot
-from field_estimation.strategies.strategy import Strategy
+from field_estimation.agents.robot import Robot
+from field_estimation.agents.strategy import Strategy
 
 STRATEGY = Strategy(Robot)

@@ -13,16 +13,16 @@ import numpy as np
 from scipy.special import stdtrit
 
 from field_estimation.errors import InputError
-from field_estimation.formats.table import write_table
+from field_estimation.formats.tables.table import write_table
 from field_estimation.geometry import Array
 from field_estimation.local.engine import LocalEngine
 from field_estimation.mission.build import build_mission
 from field_estimation.mission.document import find_mission, read_document
 from field_estimation.mission.mission import Mission
+from field_estimation.registry import load_mission
 from field_estimation.results.result import Result
-from field_estimation.strategies.registry import load_mission
+from field_estimation.simulation.fields.true_field import true_field
 from field_estimation.studies.study import new_figure, save_figure
-from field_estimation.world.fields import true_field
 
 #: Keys of summary.json, with their labels. Lower is better in each.
 METRICS = {

@@ -16,15 +16,15 @@ from scipy.spatial import KDTree
 
 from field_estimation.errors import InputError, suggest
 from field_estimation.geometry import Array, convex, voronoi
-from field_estimation.geometry.centres import enclosing_circle
-from field_estimation.geometry.incentre import inscribed_circle
-from field_estimation.geometry.lattice import staggered_rows
-from field_estimation.geometry.minimax import polish, relax
-from field_estimation.geometry.multicenter import Terms, covering_terms, packing_terms
+from field_estimation.geometry.centres.circumcentre import enclosing_circle
+from field_estimation.geometry.centres.incentre import inscribed_circle
+from field_estimation.geometry.centres.lattice import staggered_rows
+from field_estimation.geometry.centres.minimax import polish, relax
+from field_estimation.geometry.centres.multicenter import Terms, covering_terms, packing_terms
 from field_estimation.geometry.placement import scatter
 from field_estimation.geometry.walls import Walls
 from field_estimation.mission.mission import random_stream
-from field_estimation.model.multicenter import convex_area
+from field_estimation.model.design.multicenter import convex_area
 from field_estimation.studies.parallel import run_all
 
 CENTRES = ("circumcenter", "incenter")

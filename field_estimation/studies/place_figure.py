@@ -6,8 +6,8 @@ from matplotlib.colors import to_rgba
 from matplotlib.patches import Circle, Polygon
 
 from field_estimation.geometry import Array, voronoi
-from field_estimation.model.multicenter import covering_radius, packing_radius
-from field_estimation.results.view import counted
+from field_estimation.model.design.multicenter import covering_radius, packing_radius
+from field_estimation.wording import counted
 
 INK, BLUE, ORANGE = "#17212b", "#1f77b4", "#e07b00"
 

@@ -13,10 +13,10 @@ import numpy as np
 from field_estimation.geometry import Array
 from field_estimation.local.engine import LocalEngine
 from field_estimation.mission.mission import Mission
-from field_estimation.model.posterior import Posterior
+from field_estimation.model.kriging.posterior import Posterior
 from field_estimation.results.fleet_view import paths
 from field_estimation.results.record import Record
-from field_estimation.world.fields import STAND_IN
+from field_estimation.simulation.fields.true_field import STAND_IN
 
 #: The forecast is worked out at this many steps, and round the one that meets the target.
 _STEPS = 20

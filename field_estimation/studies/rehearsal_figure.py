@@ -14,10 +14,11 @@ from field_estimation.geometry import Array
 from field_estimation.geometry.routes import free_space
 from field_estimation.mission.mission import Mission
 from field_estimation.model.kernels import distances
-from field_estimation.results import view
+from field_estimation.report import style
 from field_estimation.results.fleet_view import paths, running_stations
 from field_estimation.studies.place_figure import BLUE, INK, ORANGE
 from field_estimation.studies.rehearsal import Forecast
+from field_estimation.wording import counted
 
 _TINTS = ("#dcecf7", "#fdeedb", "#e2f3e0", "#efe4f5", "#fbf6d4", "#e3f4f3")
 _GREY, _RED = "#7b8794", "#d1352b"
@@ -26,7 +27,7 @@ _GREY, _RED = "#7b8794", "#d1352b"
 def draw_forecast(forecast: Forecast) -> Figure:
     """Return the figure, in the user's coordinates."""
     mission = forecast.mission
-    aspect = view.panel_aspect(mission.area)
+    aspect = style.panel_aspect(mission.area)
     height = float(np.clip(5.0 / aspect, 1.2, 6.0))
     figure = Figure(figsize=(12, height + 4.4), layout="constrained")
     FigureCanvasAgg(figure)
@@ -39,9 +40,9 @@ def draw_forecast(forecast: Forecast) -> Figure:
         axes.set(xlabel=f"{east} (m)", ylabel=f"{north} (m)", box_aspect=1 / aspect)
         axes.ticklabel_format(style="plain", useOffset=False)
     panels["b"].set(xlim=panels["a"].get_xlim(), ylim=panels["a"].get_ylim())
-    fleet = f"{view.counted(len(mission.robots.names), 'robot')}, {mission.strategy}"
+    fleet = f"{counted(len(mission.robots.names), 'robot')}, {mission.strategy}"
     basis = "a guess at the model" if mission.unknown else "the mission's model"
-    title = f"{mission.name}: {fleet}. Predicted from {basis}. {view.stretch_note(mission.area)}"
+    title = f"{mission.name}: {fleet}. Predicted from {basis}. {style.stretch_note(mission.area)}"
     figure.suptitle(title, color=INK, fontweight="bold", parse_math=False)
     return figure
 
@@ -95,8 +96,8 @@ def _draw_deviation(axes: Axes, forecast: Forecast) -> None:
     left, bottom = mission.area.low + origin
     right, top = left + len(grid.x) * grid.resolution, bottom + len(grid.y) * grid.resolution
     image = axes.imshow(
-        deviation[view.nearest_inside(grid)],
-        cmap=view.DEVIATION_COLOURS,
+        deviation[style.nearest_inside(grid)],
+        cmap=style.DEVIATION_COLOURS,
         vmin=0,
         origin="lower",
         extent=(left, right, bottom, top),
@@ -106,7 +107,7 @@ def _draw_deviation(axes: Axes, forecast: Forecast) -> None:
     image.set_clip_path(_fill(axes, mission.area.shape, origin, fc="none", ec=INK, lw=1.2))
     axes.figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.03, 1)), label=_unit(forecast))
     for index, rows in enumerate(paths(forecast.record).values()):
-        axes.plot(*(rows[:, 1:] + origin).T, color=view.robot_colour(index), lw=0.9)
+        axes.plot(*(rows[:, 1:] + origin).T, color=style.robot_colour(index), lw=0.9)
     axes.set_title(f"After step {last}, with the rehearsal's paths", loc="left", pad=22)
 
 

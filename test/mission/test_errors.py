@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 from field_estimation.errors import InputError
 from field_estimation.mission.document import parse_overrides
-from field_estimation.model.posterior import Posterior
-from field_estimation.strategies.registry import load_mission
-from field_estimation.world.fields import true_field
+from field_estimation.model.kriging.posterior import Posterior
+from field_estimation.registry import load_mission
+from field_estimation.simulation.fields.true_field import true_field
 from support import SMALL, small_mission
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

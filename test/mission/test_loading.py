@@ -12,8 +12,8 @@ from field_estimation.mission.mission import Schedule, random_stream
 from field_estimation.mission.schema import SCHEMA_FILE, mission_schema
 from field_estimation.model.kernels import SHAPES
 from field_estimation.model.trend import TERMS
-from field_estimation.strategies.registry import load_mission
-from field_estimation.world.fields import true_field
+from field_estimation.registry import load_mission
+from field_estimation.simulation.fields.true_field import true_field
 from support import ROOT, SMALL, shared, small_mission
 
 REFERENCE = ROOT / "docs" / "missions.md"

@@ -5,7 +5,7 @@ import pytest
 
 from field_estimation.model.kernels import Kernel
 from field_estimation.model.prior import Model
-from field_estimation.world.random_field import RandomField
+from field_estimation.simulation.fields.random_field import RandomField
 from support import small_mission
 
 MODEL = Model(Kernel("exponential", 4.0, None, 30.0, 0.25), 1.0)

@@ -7,9 +7,9 @@ import pytest
 from chaos import OPTIONS
 from field_estimation.local.engine import LocalEngine
 from field_estimation.network.messages import FleetMessage, Sample, Voronoi
+from field_estimation.registry import make_agent
 from field_estimation.results.record import Record
-from field_estimation.strategies.registry import make_agent
-from field_estimation.world import garbage
+from field_estimation.simulation import garbage
 from fleet import Run
 from support import small_mission
 

@@ -14,10 +14,10 @@ from field_estimation.network import messages
 from field_estimation.network.beacon import Beacon
 from field_estimation.network.control import Control
 from field_estimation.network.messages import FleetMessage
-from field_estimation.network.wired import Goal, Odometry, Reading, Velocity
-from field_estimation.strategies.registry import NAMES, find_strategy
-from field_estimation.world.lockstep import Status
-from field_estimation.world.radio import Whereabouts
+from field_estimation.network.onboard import Goal, Odometry, Reading, Velocity
+from field_estimation.registry import NAMES, find_strategy
+from field_estimation.simulation.lockstep import Status
+from field_estimation.simulation.radio import Whereabouts
 from support import ROOT
 
 for strategy in NAMES:  # some bring messages of their own

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from field_estimation import run
-from field_estimation.strategies.registry import least_range
+from field_estimation.registry import least_range
 from ros_support import nodes_of, samples_in
 from support import small_mission
 

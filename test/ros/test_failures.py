@@ -10,8 +10,8 @@ from contextlib import ExitStack, contextmanager
 
 import pytest
 
-from field_estimation.ros.fleet import Options, Process, prepare_fleet
-from field_estimation.ros.supervisor import command
+from field_estimation.ros.bringup.fleet import Options, Process, prepare_fleet
+from field_estimation.ros.bringup.supervisor import command
 from ros_support import LIMIT, processes, wait_for
 from support import ROOT, small_mission
 

@@ -13,9 +13,9 @@ import yaml
 
 from field_estimation.errors import InputError
 from field_estimation.geometry.area import Area
+from field_estimation.registry import load_mission
 from field_estimation.ros.gazebo.launching import GAZEBO_ARGUMENTS, gazebo_launch
 from field_estimation.ros.gazebo.world import bridges, world_text
-from field_estimation.strategies.registry import load_mission
 from launch_support import defaults
 from support import small_mission
 

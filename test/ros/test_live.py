@@ -11,9 +11,9 @@ import yaml
 
 from field_estimation.network.beacon import Beacon
 from field_estimation.network.messages import Tile
-from field_estimation.ros.fleet import Options, Process, prepare_live_fleet
-from field_estimation.ros.supervisor import command
-from field_estimation.world.lockstep import Status
+from field_estimation.ros.bringup.fleet import Options, Process, prepare_live_fleet
+from field_estimation.ros.bringup.supervisor import command
+from field_estimation.simulation.lockstep import Status
 from ros_support import LIMIT, processes
 from support import small_mission
 
@@ -22,7 +22,7 @@ pytestmark = pytest.mark.ros
 SLOW_STATION = """
 import os, sys
 from field_estimation.ros.nodes.station import main
-from field_estimation.strategies.station import Station
+from field_estimation.agents.station import Station
 
 def plan(self, step):
     open(os.environ["FLAG"] + ".begun", "w").close()

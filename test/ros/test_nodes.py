@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from field_estimation import run
-from field_estimation.ros.fleet import Options, Process, prepare_fleet
-from field_estimation.ros.supervisor import command
+from field_estimation.ros.bringup.fleet import Options, Process, prepare_fleet
+from field_estimation.ros.bringup.supervisor import command
 from ros_support import LIMIT, processes, samples_in, start_node
 from support import small_mission
 

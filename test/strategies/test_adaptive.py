@@ -7,10 +7,10 @@ from scipy.optimize import minimize
 
 from field_estimation.model.kernels import distances
 from field_estimation.network.messages import Consensus, Jor, Plan, Sample, Waypoints
-from field_estimation.strategies.adaptive import leads
+from field_estimation.registry import load_mission
+from field_estimation.strategies.adaptive import distant_goals
 from field_estimation.strategies.adaptive.ascent import Ascent
 from field_estimation.strategies.adaptive.paths import PathSpace
-from field_estimation.strategies.registry import load_mission
 from fleet import Run
 from support import shared, small_mission
 
@@ -86,7 +86,7 @@ def test_a_robot_in_covered_ground_leaves_for_distant_uncertainty(monkeypatch):
     x = run.places()[..., 0]
     assert np.diff(x[0, 7:21]).min() > 0.95  # at full speed, over all that the others covered
     assert x[0, -1] > x[1:].max() + 3
-    monkeypatch.setattr(leads, "MARGIN", np.inf)
+    monkeypatch.setattr(distant_goals, "MARGIN", np.inf)
     assert run.result.score < Run(mission).result.score
 
 

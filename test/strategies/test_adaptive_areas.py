@@ -6,16 +6,16 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from field_estimation.mission.topology import layout_of
 from field_estimation.model.kernels import distances
 from field_estimation.network.messages import Voronoi, Waypoints
 from field_estimation.strategies.adaptive.ascent import Ascent
 from field_estimation.strategies.adaptive.cell import Ground
-from field_estimation.strategies.adaptive.leads import Leads
+from field_estimation.strategies.adaptive.distant_goals import Leads
+from field_estimation.strategies.adaptive.initial_tours import survey
 from field_estimation.strategies.adaptive.paths import space_of
 from field_estimation.strategies.adaptive.short_routes import short_routes
-from field_estimation.strategies.adaptive.survey import survey
 from field_estimation.strategies.adaptive.tours import lengths_of, share_out
-from field_estimation.strategies.layout import layout_of
 from fleet import Run
 from support import small_mission
 

@@ -8,13 +8,13 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 
 from field_estimation.errors import InputError
+from field_estimation.mission.topology import layout_of
 from field_estimation.network.messages import Consensus, Jor, Plan, Voronoi, Waypoints
 from field_estimation.strategies.adaptive.cell import Ground
 from field_estimation.strategies.gradient.descent import Reach
 from field_estimation.strategies.gradient.objective import Objective
 from field_estimation.strategies.gradient.sigma import block_start
 from field_estimation.strategies.gradient.station import GradientStation
-from field_estimation.strategies.layout import layout_of
 from fleet import Run
 from support import small_mission
 

@@ -11,12 +11,12 @@ from scipy.spatial.distance import cdist
 
 from field_estimation.errors import InputError
 from field_estimation.local.engine import LocalEngine
-from field_estimation.network.flooding import Entries
-from field_estimation.network.wired import Reading
+from field_estimation.network.distributed.flooding import Entries
+from field_estimation.network.onboard import Reading
+from field_estimation.registry import load_mission
 from field_estimation.strategies.kdice.admm import Admm
 from field_estimation.strategies.kdice.messages import Kdice, OnboardMap
 from field_estimation.strategies.kdice.movement import towards_centroid
-from field_estimation.strategies.registry import load_mission
 from fleet import Run
 from support import shared
 

@@ -3,9 +3,9 @@ import pytest
 
 from field_estimation.geometry import voronoi
 from field_estimation.model.kernels import distances
-from field_estimation.strategies.detour import step_round
-from field_estimation.strategies.lanes import Pattern, route
-from field_estimation.strategies.registry import load_mission
+from field_estimation.navigation.detour import step_round
+from field_estimation.registry import load_mission
+from field_estimation.strategies.lawnmower.lanes import Pattern, route
 from fleet import Run
 from support import shared, small_mission
 

@@ -5,8 +5,7 @@ from configparser import ConfigParser
 
 import pytest
 
-from field_estimation import InputError, run
-from field_estimation.strategies import registry
+from field_estimation import InputError, registry, run
 from fleet import Run
 from support import ROOT, small_mission
 

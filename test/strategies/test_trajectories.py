@@ -5,10 +5,10 @@ import pytest
 from scipy.optimize import approx_fprime
 
 from field_estimation.geometry.area import Area
-from field_estimation.model.correlation_distance import CorrelationDistance
+from field_estimation.model.design.correlation_distance import CorrelationDistance
 from field_estimation.model.kernels import Kernel
 from field_estimation.model.prior import Model
-from field_estimation.strategies.registry import load_mission
+from field_estimation.registry import load_mission
 from field_estimation.strategies.trajectories import history
 from field_estimation.strategies.trajectories.centring import Problem, centre_path
 from field_estimation.strategies.trajectories.limits import Limits

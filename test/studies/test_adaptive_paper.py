@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from field_estimation.model.posterior import Posterior
+from field_estimation.model.kriging.posterior import Posterior
 from field_estimation.studies.papers.adaptive.runs import Case, run
 
 

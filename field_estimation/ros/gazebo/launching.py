@@ -6,10 +6,16 @@ from dataclasses import replace
 import yaml
 
 from field_estimation.errors import InputError
-from field_estimation.ros.fleet import Process, Role
+from field_estimation.registry import load_mission
+from field_estimation.ros.bringup.fleet import Process, Role
+from field_estimation.ros.bringup.launching import (
+    Launch,
+    Values,
+    flag,
+    live_fleet,
+    simulation_arguments,
+)
 from field_estimation.ros.gazebo.world import bridges, world_text
-from field_estimation.ros.launching import Launch, Values, flag, live_fleet, simulation_arguments
-from field_estimation.strategies.registry import load_mission
 
 GAZEBO_ARGUMENTS = simulation_arguments("gazebo") | {
     "gui": ("true", "Whether to open Gazebo's window. false runs headless."),

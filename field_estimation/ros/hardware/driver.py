@@ -4,21 +4,21 @@ import math
 import time
 from typing import Any
 
-from field_estimation.base.guard import BEACON_PERIOD
-from field_estimation.base.pilot import Pilot
-from field_estimation.base.settings import Settings
+from field_estimation.controller.collision_monitor import BEACON_PERIOD
+from field_estimation.controller.controller import Pilot
+from field_estimation.controller.settings import Settings
 from field_estimation.errors import InputError, suggest
 from field_estimation.network.beacon import Beacon
 from field_estimation.network.control import Control
-from field_estimation.network.wired import Leg, Wired
+from field_estimation.network.onboard import Leg, Wired
 from field_estimation.ros import qos
+from field_estimation.ros.agent_node import AgentNode
 from field_estimation.ros.convert import from_ros, ros_type, to_ros
 from field_estimation.ros.hardware.inputs import PoseInput, ReadingInput
 from field_estimation.ros.hardware.topics import topic_setting
 from field_estimation.ros.hardware.velocity import TYPES, VelocityOutput
 from field_estimation.ros.mailbox import Mailbox
 from field_estimation.ros.node import Part
-from field_estimation.ros.nodes.agent import AgentNode
 
 _COMMAND_TYPES = ("auto", *TYPES, "nav2")
 #: Seconds of wall time between cycles while a simulator's clock stands still.

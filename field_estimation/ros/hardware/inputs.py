@@ -1,15 +1,15 @@
 """Feeding the pilot with the robot's pose and its sensor's readings."""
 
-from field_estimation.base.frames import map_zero, start_zero
-from field_estimation.base.pilot import Pilot
-from field_estimation.base.settings import Settings
+from field_estimation.controller.controller import Pilot
+from field_estimation.controller.frames import map_zero, start_zero
+from field_estimation.controller.settings import Settings
 from field_estimation.errors import InputError, suggest
 from field_estimation.formats.field_path import FieldPath
+from field_estimation.ros.agent_node import AgentNode
 from field_estimation.ros.hardware.pose_sources import SOURCES, Source, Wiring
 from field_estimation.ros.hardware.satellites import NAVSAT, SatelliteSource
 from field_estimation.ros.hardware.topics import Inlet, angle_setting, name_setting, stamp_of
 from field_estimation.ros.node import FleetNode
-from field_estimation.ros.nodes.agent import AgentNode
 
 _ORIGINS = ("auto", "start", "map")
 #: How many readings may come between two cycles.

@@ -9,8 +9,8 @@ from action_msgs.msg import GoalStatus
 from nav2_msgs.action import NavigateToPose
 from rclpy.action import ActionClient
 
-from field_estimation.base.frames import Pose
-from field_estimation.base.pilot import Command
+from field_estimation.controller.controller import Command
+from field_estimation.controller.frames import Pose
 from field_estimation.ros.convert import to_time
 from field_estimation.ros.hardware.inputs import PoseInput
 from field_estimation.ros.node import FleetNode

@@ -8,7 +8,7 @@ from typing import Any
 
 from rclpy.time import Time
 
-from field_estimation.base.frames import Pose
+from field_estimation.controller.frames import Pose
 from field_estimation.errors import InputError
 from field_estimation.ros import qos
 from field_estimation.ros.convert import message_class

@@ -3,12 +3,12 @@
 import math
 from typing import Any
 
-from field_estimation.base.reckoning import Reckoning
-from field_estimation.base.settings import Settings
+from field_estimation.controller.dead_reckoning import Reckoning
+from field_estimation.controller.settings import Settings
 from field_estimation.errors import InputError
+from field_estimation.ros.agent_node import AgentNode
 from field_estimation.ros.hardware.pose_sources import Fix, Source, fix_of, yaw_of
 from field_estimation.ros.hardware.topics import Inlet, angle_setting, stamp_of
-from field_estimation.ros.nodes.agent import AgentNode
 
 NAVSAT = "sensor_msgs/msg/NavSatFix"
 _IMU, _ODOMETRY = "sensor_msgs/msg/Imu", "nav_msgs/msg/Odometry"

@@ -7,7 +7,7 @@ from geometry_msgs.msg import Twist, TwistStamped
 from rclpy.duration import Duration
 from rclpy.qos import DurabilityPolicy, LivelinessPolicy, QoSProfile
 
-from field_estimation.base.pilot import Command
+from field_estimation.controller.controller import Command
 from field_estimation.ros.convert import to_time
 from field_estimation.ros.node import FleetNode
 

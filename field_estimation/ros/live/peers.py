@@ -3,12 +3,12 @@
 import time
 from collections import deque
 
+from field_estimation.registry import agent_names
 from field_estimation.ros import qos
 from field_estimation.ros.convert import ros_type
 from field_estimation.ros.mailbox import Mailbox
 from field_estimation.ros.node import SILENT, FleetNode, Part
-from field_estimation.strategies.registry import agent_names
-from field_estimation.world.lockstep import Status
+from field_estimation.simulation.lockstep import Status
 
 #: A slow status looks like a clock that is behind, so that takes this many in a row.
 _SKEW_STATUSES = 4

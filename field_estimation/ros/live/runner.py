@@ -6,14 +6,14 @@ from collections.abc import Callable
 from queue import Empty, SimpleQueue
 from threading import Event, Thread
 
+from field_estimation.agents.robot import Robot
 from field_estimation.network.agent import NEVER, Agent
 from field_estimation.network.control import Control
 from field_estimation.network.messages import Message
-from field_estimation.network.wired import Wired
-from field_estimation.ros.live.keeping import Keeping, robots_log_folder
+from field_estimation.network.onboard import Wired
+from field_estimation.ros.live.sample_logger import Keeping, robots_log_folder
 from field_estimation.ros.live.timekeeper import Timekeeper
 from field_estimation.ros.node import SILENT, FleetNode, Part
-from field_estimation.strategies.robot import Robot
 
 #: Messages that may wait for a busy agent. More are dropped.
 _BACKLOG = 20_000

@@ -8,15 +8,15 @@ from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import PointCloud2
 
 from field_estimation.formats.wire import topic_name
-from field_estimation.network.wired import Odometry, Reading
+from field_estimation.network.onboard import Odometry, Reading
 from field_estimation.ros import qos
 from field_estimation.ros.convert import from_ros, ros_type, to_ros
-from field_estimation.ros.display import point_cloud
 from field_estimation.ros.live.timekeeper import Timekeeper
 from field_estimation.ros.lockstep import Reporter
 from field_estimation.ros.node import FleetNode
 from field_estimation.ros.process import run_node
-from field_estimation.world.sensors import Sensors
+from field_estimation.ros.visualization.display import point_cloud
+from field_estimation.simulation.sensors import Sensors
 
 _MOST_PIXELS = 40_000
 

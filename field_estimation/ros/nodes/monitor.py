@@ -8,26 +8,26 @@ from pathlib import Path
 
 from std_msgs.msg import String
 
+from field_estimation.export.folder import RESULTS, claim_folder, write_results
 from field_estimation.formats.wire import MISSION_TOPIC
 from field_estimation.network.control import Control
 from field_estimation.network.messages import FleetMessage, Sample
-from field_estimation.results.folder import RESULTS, claim_folder, write_results
+from field_estimation.registry import agent_names
 from field_estimation.results.outcome import describe
 from field_estimation.results.packed_mission import pack_mission
 from field_estimation.results.record import Record
 from field_estimation.results.result import Result
 from field_estimation.ros import qos
-from field_estimation.ros.fleet import STEP_LINE
-from field_estimation.ros.live.keeping import Keeping
+from field_estimation.ros.bringup.fleet import STEP_LINE
+from field_estimation.ros.bringup.recording import RECORDER, published_topics
 from field_estimation.ros.live.peers import Peers
+from field_estimation.ros.live.sample_logger import Keeping
 from field_estimation.ros.live.timekeeper import Timekeeper
 from field_estimation.ros.node import SILENT, FleetNode
 from field_estimation.ros.playback import Playback
 from field_estimation.ros.process import run_node
-from field_estimation.ros.recording import RECORDER, published_topics
-from field_estimation.ros.viewing import Viewing
-from field_estimation.strategies.registry import agent_names
-from field_estimation.world.lockstep import Ledger
+from field_estimation.ros.visualization.publisher import Viewing
+from field_estimation.simulation.lockstep import Ledger
 
 #: Seconds of wall time after which `autostart` stops waiting for a fleet that is not ready.
 _AUTOSTART_WAIT = 90.0

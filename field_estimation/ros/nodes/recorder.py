@@ -9,12 +9,12 @@ from field_estimation.formats.bag.writer import BagWriter
 from field_estimation.formats.wire import type_name
 from field_estimation.results.packed_mission import pack_mission
 from field_estimation.ros import qos
+from field_estimation.ros.bringup.recording import RECORDER, fleet_topics
 from field_estimation.ros.convert import to_seconds
 from field_estimation.ros.lockstep import Reporter
 from field_estimation.ros.node import FleetNode
 from field_estimation.ros.process import run_node
-from field_estimation.ros.recording import RECORDER, fleet_topics
-from field_estimation.world.lockstep import Status
+from field_estimation.simulation.lockstep import Status
 
 
 class Recorder(FleetNode):

@@ -1,7 +1,7 @@
 """The node `robot`."""
 
 from field_estimation.errors import InputError
-from field_estimation.ros.nodes.agent import AgentNode
+from field_estimation.ros.agent_node import AgentNode
 from field_estimation.ros.process import run_node
 
 

@@ -10,18 +10,18 @@ import time
 from rosgraph_msgs.msg import Clock
 
 from field_estimation.errors import InputError
-from field_estimation.network.wired import Goal, Odometry, Velocity
+from field_estimation.network.onboard import Goal, Odometry, Velocity
+from field_estimation.registry import agent_names
 from field_estimation.ros import qos
+from field_estimation.ros.bringup.recording import RECORDER, published_topics
 from field_estimation.ros.convert import to_time
 from field_estimation.ros.lockstep import LOCKSTEP
 from field_estimation.ros.node import FleetNode
 from field_estimation.ros.process import run_node
-from field_estimation.ros.recording import RECORDER, published_topics
-from field_estimation.strategies.registry import agent_names
-from field_estimation.world import simulation
-from field_estimation.world.lockstep import Ledger
-from field_estimation.world.radio import Whereabouts
-from field_estimation.world.vehicles import Vehicles
+from field_estimation.simulation import clock
+from field_estimation.simulation.lockstep import Ledger
+from field_estimation.simulation.radio import Whereabouts
+from field_estimation.simulation.vehicles import Vehicles
 
 #: Seconds of wall time for which the clock may stand still before the log says why.
 _PATIENCE = 20.0
@@ -75,7 +75,7 @@ class Simulator(FleetNode):
         if self._speed and time.monotonic() < self._started + now / self._speed:
             return
         self.now, self._moved = now, time.monotonic()
-        self.send(simulation.advance(self._vehicles, self.mission, now))
+        self.send(clock.advance(self._vehicles, self.mission, now))
         self._clock_writer.publish(Clock(clock=to_time(now)))
 
     def heartbeat(self) -> None:

@@ -1,6 +1,6 @@
 """The node `station`."""
 
-from field_estimation.ros.nodes.agent import AgentNode
+from field_estimation.ros.agent_node import AgentNode
 from field_estimation.ros.process import run_node
 
 

@@ -13,11 +13,11 @@ from geometry_msgs.msg import Twist
 from rosgraph_msgs.msg import Clock
 
 from field_estimation.errors import InputError
-from field_estimation.network.wired import Odometry, Velocity
+from field_estimation.network.onboard import Odometry, Velocity
+from field_estimation.ros.bringup.turtles import FRAME_TIME, TURTLESIM, Scale, default_speed
 from field_estimation.ros.convert import ros_type, to_ros, to_time
 from field_estimation.ros.node import FleetNode, topic_name
 from field_estimation.ros.process import run_node
-from field_estimation.ros.turtles import FRAME_TIME, TURTLESIM, Scale, default_speed
 
 #: Odometry and the clock go out on one frame in this many. More would only cost CPU.
 _FRAMES = 2

@@ -1,8 +1,8 @@
 """The strategy `adaptive`: stations steer robots down the gradient of the map's variance."""
 
-from field_estimation.strategies.adaptive.robot import AdaptiveRobot
+from field_estimation.agents.directed_robot import AdaptiveRobot
+from field_estimation.agents.strategy import Strategy
 from field_estimation.strategies.adaptive.station import AdaptiveStation
-from field_estimation.strategies.strategy import Strategy
 
 STRATEGY = Strategy(
     AdaptiveRobot,

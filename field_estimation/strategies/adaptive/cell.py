@@ -8,12 +8,12 @@ from field_estimation.geometry import Array
 from field_estimation.geometry.area import Area
 from field_estimation.geometry.routes import free_space
 from field_estimation.mission.mission import Mission
-from field_estimation.model.criterion import Quadrature, VarianceReduction
-from field_estimation.model.parameters import Parameters
+from field_estimation.mission.topology import Layout
+from field_estimation.model.design.variance_reduction import Quadrature, VarianceReduction
+from field_estimation.model.kriging.parameters import Parameters
 from field_estimation.model.prior import Model
-from field_estimation.strategies.adaptive.leads import first_best
+from field_estimation.strategies.adaptive.distant_goals import first_best
 from field_estimation.strategies.adaptive.paths import half_planes
-from field_estimation.strategies.layout import Layout
 
 _POINTS_PER_REACH = 5.0
 POINTS_PER_SAMPLE = 8.0

@@ -14,21 +14,21 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from field_estimation.agents.directed_robot import planning_deadline
+from field_estimation.agents.station import Station
 from field_estimation.geometry import Array, polyline
 from field_estimation.mission.mission import Mission
+from field_estimation.mission.topology import layout_of
+from field_estimation.navigation.detour import step_round
 from field_estimation.network.agent import Routine
 from field_estimation.network.channel import Channel
 from field_estimation.network.messages import Plan, Voronoi, Waypoints
-from field_estimation.network.screen import WRONG_LENGTH
+from field_estimation.network.validator import WRONG_LENGTH
 from field_estimation.strategies.adaptive.ascent import Ascent
 from field_estimation.strategies.adaptive.cell import POINTS_PER_SAMPLE, CellView, Ground
-from field_estimation.strategies.adaptive.leads import Leads, first_best
+from field_estimation.strategies.adaptive.distant_goals import Leads, first_best
+from field_estimation.strategies.adaptive.initial_tours import plans_to_the_end, survey
 from field_estimation.strategies.adaptive.paths import space_of
-from field_estimation.strategies.adaptive.robot import planning_deadline
-from field_estimation.strategies.adaptive.survey import plans_to_the_end, survey
-from field_estimation.strategies.detour import step_round
-from field_estimation.strategies.layout import layout_of
-from field_estimation.strategies.station import Station
 
 #: Pairs of rounds spent on choosing. The first step, which has no path to start from, takes more.
 TURNS, FIRST_TURNS = 4, 8

@@ -3,14 +3,14 @@
 import numpy as np
 import shapely
 
+from field_estimation.agents.directed_robot import AdaptiveRobot, planning_deadline
+from field_estimation.agents.strategy import Strategy
 from field_estimation.errors import InputError
 from field_estimation.mission.mission import Mission
+from field_estimation.mission.topology import BLOCK, layout_of
 from field_estimation.model.kernels import distances
-from field_estimation.strategies.adaptive.robot import AdaptiveRobot, planning_deadline
 from field_estimation.strategies.gradient.broadcast import BroadcastStation
 from field_estimation.strategies.gradient.station import GradientStation
-from field_estimation.strategies.layout import BLOCK, layout_of
-from field_estimation.strategies.strategy import Strategy
 
 #: About what the first line search takes. With time for fewer rounds, no robot would ever move.
 _FEWEST_ROUNDS = 1000

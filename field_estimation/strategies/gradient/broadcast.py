@@ -8,18 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from field_estimation.agents.directed_robot import planning_deadline
+from field_estimation.agents.robot import NO_POINTS
 from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
 from field_estimation.network.agent import Routine
 from field_estimation.network.channel import Channel
-from field_estimation.network.consensus import Graph
+from field_estimation.network.distributed.consensus import Graph
 from field_estimation.network.messages import Sample
-from field_estimation.strategies.adaptive.robot import planning_deadline
 from field_estimation.strategies.gradient.descent import Reach
 from field_estimation.strategies.gradient.messages import Broadcast
 from field_estimation.strategies.gradient.station import GradientStation
 from field_estimation.strategies.gradient.team import Team
-from field_estimation.strategies.robot import NO_POINTS
 
 
 class _Report(NamedTuple):

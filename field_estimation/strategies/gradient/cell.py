@@ -11,9 +11,13 @@ import numpy as np
 
 from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
-from field_estimation.model.criterion import LEAST_NUGGET, Quadrature, VarianceReduction
-from field_estimation.model.factor import factorise, whiten
-from field_estimation.model.parameters import VAGUE, Parameters
+from field_estimation.model.design.variance_reduction import (
+    LEAST_NUGGET,
+    Quadrature,
+    VarianceReduction,
+)
+from field_estimation.model.kriging.factor import factorise, whiten
+from field_estimation.model.kriging.parameters import VAGUE, Parameters
 from field_estimation.model.prior import Model
 from field_estimation.model.trend import Basis
 from field_estimation.strategies.adaptive.cell import Ground

@@ -5,19 +5,19 @@ import contextlib
 import numpy as np
 import shapely
 
+from field_estimation.agents.directed_robot import planning_deadline
+from field_estimation.agents.station import Station
 from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
 from field_estimation.network.agent import Routine
 from field_estimation.network.channel import Channel, PeerSilentError
 from field_estimation.network.messages import Plan, Waypoints
 from field_estimation.strategies.adaptive.cell import Ground
-from field_estimation.strategies.adaptive.robot import planning_deadline
 from field_estimation.strategies.gradient.cell import CellVariance
 from field_estimation.strategies.gradient.descent import Reach, descend
 from field_estimation.strategies.gradient.objective import Block, Objective, Places
 from field_estimation.strategies.gradient.sigma import block_start, finished_block
 from field_estimation.strategies.gradient.team import Team
-from field_estimation.strategies.station import Station
 
 #: Planning numbers its rounds from here, as the step's estimate uses the same topics from 0.
 FIRST_ROUND = 100_000

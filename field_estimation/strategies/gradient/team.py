@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from field_estimation.geometry import Array
-from field_estimation.model.criterion import LEAST_NUGGET
-from field_estimation.model.factor import factorise, solve
+from field_estimation.model.design.variance_reduction import LEAST_NUGGET
+from field_estimation.model.kriging.factor import factorise, solve
 from field_estimation.model.prior import Model
-from field_estimation.network import consensus
 from field_estimation.network.agent import Routine
 from field_estimation.network.channel import Channel
+from field_estimation.network.distributed import consensus
+from field_estimation.network.distributed.plain_jor import plain_jor
 from field_estimation.network.messages import Jor, Plan
-from field_estimation.network.plain_jor import plain_jor
 
 #: On a smooth kernel plain JOR would never end. It is cut off here.
 MAX_SWEEPS = 400

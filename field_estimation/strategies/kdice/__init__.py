@@ -4,9 +4,9 @@ It is CVT-KDiCE, of Shin, Paul and Dekorsy, "Spatial field reconstruction with d
 least squares in mobile sensor networks".
 """
 
+from field_estimation.agents.strategy import Strategy
 from field_estimation.strategies.kdice.needs import least_range, prepare
 from field_estimation.strategies.kdice.robot import KdiceRobot
-from field_estimation.strategies.strategy import Strategy
 
 STRATEGY = Strategy(
     KdiceRobot,

@@ -15,15 +15,15 @@ from itertools import count
 
 import numpy as np
 
+from field_estimation.agents.robot import Robot, Surroundings
 from field_estimation.geometry import Array, placement, voronoi
 from field_estimation.mission.mission import Mission, random_stream
 from field_estimation.model.kernels import distances
 from field_estimation.network.agent import Kinds, Routine
-from field_estimation.network.flooding import Entries, flood
+from field_estimation.network.distributed.flooding import Entries, flood
 from field_estimation.strategies.kdice import movement
 from field_estimation.strategies.kdice.admm import Admm
 from field_estimation.strategies.kdice.messages import Kdice, OnboardMap
-from field_estimation.strategies.robot import Robot, Surroundings
 
 #: The rounds end this far into the period, which leaves a unicycle time to turn and drive.
 TALK = 0.3

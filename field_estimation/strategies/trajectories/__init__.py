@@ -1,6 +1,6 @@
 """The strategy `trajectories`: robots plan whole paths that cover the area by correlation."""
 
-from field_estimation.strategies.strategy import Strategy
+from field_estimation.agents.strategy import Strategy
 from field_estimation.strategies.trajectories.robot import TrajectoriesRobot
 
 STRATEGY = Strategy(

@@ -15,8 +15,8 @@ import numpy as np
 from scipy.optimize import minimize
 
 from field_estimation.geometry import Array
-from field_estimation.geometry.centres import enclosing_circle
-from field_estimation.model.correlation_distance import CorrelationDistance, Decay
+from field_estimation.geometry.centres.circumcentre import enclosing_circle
+from field_estimation.model.design.correlation_distance import CorrelationDistance, Decay
 from field_estimation.strategies.trajectories.limits import Limits
 
 _CENTRING = 0.05

@@ -7,9 +7,9 @@ cell. Making for the very worst would turn it back before it had closed any gap.
 
 import numpy as np
 
+from field_estimation.agents.robot import Surroundings
 from field_estimation.geometry import Array, convex, voronoi
-from field_estimation.model.partition import Partition, lattice
-from field_estimation.strategies.robot import Surroundings
+from field_estimation.model.design.partition import Partition, lattice
 from field_estimation.strategies.trajectories.limits import Limits
 
 _PLACES = 400

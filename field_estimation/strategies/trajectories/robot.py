@@ -14,14 +14,14 @@ import math
 
 import numpy as np
 
+from field_estimation.agents.robot import NO_POINTS, Robot, Surroundings
 from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
-from field_estimation.model.correlation_distance import CorrelationDistance
-from field_estimation.model.partition import Partition
+from field_estimation.model.design.correlation_distance import CorrelationDistance
+from field_estimation.model.design.partition import Partition
+from field_estimation.navigation.detour import step_round
 from field_estimation.network.agent import Routine
 from field_estimation.network.messages import instant
-from field_estimation.strategies.detour import step_round
-from field_estimation.strategies.robot import NO_POINTS, Robot, Surroundings
 from field_estimation.strategies.trajectories import history
 from field_estimation.strategies.trajectories.centring import centre_path
 from field_estimation.strategies.trajectories.guess import continue_path

@@ -10,15 +10,15 @@ import numpy as np
 from field_estimation.geometry import Array
 from field_estimation.local.engine import LocalEngine
 from field_estimation.mission.mission import Mission
-from field_estimation.model.factor import factorise, whiten
-from field_estimation.model.parameters import Parameters
-from field_estimation.model.posterior import Posterior
+from field_estimation.model.kriging.factor import factorise, whiten
+from field_estimation.model.kriging.parameters import Parameters
+from field_estimation.model.kriging.posterior import Posterior
 from field_estimation.model.trend import Basis
 from field_estimation.network.messages import Consensus, Jor, Message, Plan
+from field_estimation.registry import load_mission
+from field_estimation.simulation.sensors import Sensors
 from field_estimation.strategies.gradient.messages import Broadcast
 from field_estimation.strategies.gradient.station import FIRST_ROUND
-from field_estimation.strategies.registry import load_mission
-from field_estimation.world.sensors import Sensors
 
 _FAULTS = (("robot_7", 10), ("robot_6", 15))
 _SPACING = 0.05

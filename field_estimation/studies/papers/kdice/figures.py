@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from field_estimation.geometry import voronoi
+from field_estimation.simulation.fields.true_field import true_field
 from field_estimation.studies.papers.kdice import trials
 from field_estimation.studies.papers.kdice.trials import Case, Trial, decibels
 from field_estimation.studies.study import new_figure
-from field_estimation.world.fields import true_field
 
 Trials = Mapping[Case, list[Trial]]
 _COLOURS = {

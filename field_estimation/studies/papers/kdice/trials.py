@@ -10,9 +10,9 @@ from field_estimation.geometry import Array, placement
 from field_estimation.local.engine import LocalEngine
 from field_estimation.mission.mission import Mission
 from field_estimation.network.messages import Message
+from field_estimation.registry import load_mission
+from field_estimation.simulation.fields.true_field import true_field
 from field_estimation.strategies.kdice.messages import OnboardMap
-from field_estimation.strategies.registry import load_mission
-from field_estimation.world.fields import true_field
 
 DIFFUSIVITY = 0.01
 #: The positions and intensities of the sources, by how many there are.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from field_estimation.formats.table import write_table
-from field_estimation.model.multicenter import covering_radius, packing_radius
+from field_estimation.formats.tables.table import write_table
+from field_estimation.model.design.multicenter import covering_radius, packing_radius
 from field_estimation.studies.papers.multicenter import figures
 from field_estimation.studies.papers.multicenter.experiment import (
     POLYGON,

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.optimize import minimize
 
 from field_estimation.geometry import Array, convex
-from field_estimation.geometry.multicenter import cell_corners
+from field_estimation.geometry.centres.multicenter import cell_corners
 from field_estimation.geometry.walls import Walls
-from field_estimation.model.design import Explained, log_determinant
+from field_estimation.model.design.site_criteria import Explained, log_determinant
 from field_estimation.model.prior import Model
 
 

@@ -11,7 +11,7 @@ from field_estimation.geometry.walls import Walls
 from field_estimation.local.engine import LocalEngine
 from field_estimation.mission.build import build_mission
 from field_estimation.mission.mission import Mission, random_stream
-from field_estimation.strategies.registry import find_strategy
+from field_estimation.registry import find_strategy
 from field_estimation.studies.papers.multicenter.descent import Variance
 from field_estimation.studies.place import place
 from field_estimation.studies.study import Study

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from field_estimation.strategies.registry import load_mission
+from field_estimation.registry import load_mission
 from field_estimation.studies.papers.trajectories import figures
 from field_estimation.studies.papers.trajectories.trace import Trace
 from field_estimation.studies.study import Finding, Study

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Polygon
 from matplotlib.ticker import MaxNLocator
 
-from field_estimation.model.partition import Partition
+from field_estimation.model.design.partition import Partition
 from field_estimation.studies.papers.trajectories.trace import Planning
 from field_estimation.studies.study import new_figure
 

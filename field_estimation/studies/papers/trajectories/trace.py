@@ -9,8 +9,8 @@ import numpy as np
 from field_estimation.geometry import Array, convex
 from field_estimation.local.engine import LocalEngine
 from field_estimation.mission.mission import Mission
-from field_estimation.model.correlation_distance import CorrelationDistance
-from field_estimation.model.partition import Partition
+from field_estimation.model.design.correlation_distance import CorrelationDistance
+from field_estimation.model.design.partition import Partition
 from field_estimation.network.messages import Message, Sample
 from field_estimation.strategies.trajectories.messages import Trajectory
 

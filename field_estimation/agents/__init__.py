@@ -1,0 +1,1 @@
+"""What every robot and station does, whatever its strategy."""

@@ -1,0 +1,86 @@
+"""Agreeing on what a mission's model leaves out. No sample passes between stations.
+
+1. Each station works out its own samples' likelihood terms, on a ladder that the mission fixes.
+2. Average consensus sums them, and maximum consensus makes the sums the same to the last bit.
+3. So all choose one model, under which they then average their own [F y]' K^-1 [F y].
+
+Nothing that is summed depends on the model that a station held before, so one that has restarted
+or been cut off is level with the others after a single step.
+
+Step 3 takes the place of JOR, which needs links as long as a kernel that nobody knew when the
+stations were placed. Any weighted mean of the cells' information is a lower bound on the whole,
+however they are correlated (covariance intersection). So a few plain rounds are enough, and the
+trend is never surer than it should be.
+"""
+
+import zlib
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from field_estimation.geometry import Array
+from field_estimation.mission.topology import Layout
+from field_estimation.model.fitting.model_grid import LEAST_NUGGET, Ladder
+from field_estimation.model.kriging.factor import factorise, whiten
+from field_estimation.model.kriging.parameters import Parameters
+from field_estimation.model.prior import Model
+from field_estimation.network.agent import Routine
+from field_estimation.network.channel import Channel
+from field_estimation.network.distributed.consensus import maximum, total
+
+#: A station's likelihood rests on at most this many samples, so that its cost stops growing. They
+#: are the latest few, which lie close together, and an even share of the rest.
+MOST_SAMPLES, _LATEST = 64, 16
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """A model, the degrees of freedom that it rests on (0 for the guess), and its trend."""
+
+    model: Model
+    dof: int
+    parameters: Parameters
+
+
+def block_of(model: Model, samples: Array) -> Array:
+    """Return those of a station's rows (x, y, t, value), oldest first, that it learns from."""
+    rows = samples * [1, 1, model.time is not None, 1]
+    # A parked robot's very same reading is no further evidence.
+    rows = rows[np.sort(np.unique(rows, axis=0, return_index=True)[1])]
+    if len(rows) <= MOST_SAMPLES:
+        return rows
+    older = np.linspace(0, len(rows) - _LATEST - 1, MOST_SAMPLES - _LATEST).round().astype(int)
+    return np.vstack([rows[older], rows[-_LATEST:]])
+
+
+def learn(
+    channel: Channel, layout: Layout, ladder: Ladder, samples: Array, guess: Model, guessing: bool
+) -> Routine[Lesson | None]:
+    """Agree on a model, given this station's own `samples` and whether it still holds the `guess`.
+
+    Return None if the samples say too little, and some station has learned from earlier ones.
+    """
+    graph, block = layout.graph, block_of(guess, samples)
+    sums = yield from total(channel, graph, ladder.terms(block))
+    agreed = yield from maximum(channel, graph, np.append(sums, not guessing))
+    sums, any_learned = agreed[:-1], agreed[-1]
+    chosen = ladder.choose(sums)
+    if chosen is None and any_learned:
+        return None
+    model, size = chosen or guess, layout.basis.size + 1
+    W = np.column_stack([layout.basis(block), block[:, 3] - model.mean])
+    if len(block):
+        L, _ = factorise(model.correlation(block, block), max(model.nugget, LEAST_NUGGET))
+        W = whiten(L, W)
+    plain = replace(graph, gains=(graph.plain_gain,) * graph.diameter)
+    mean = (yield from total(channel, plain, np.append(W.T @ W, len(block)))) / graph.size
+    information, count = mean[:-1].reshape(size, size), int(np.ceil(mean[-1] - 1e-9))
+    parameters = Parameters.from_sums(model, layout.basis, information, count)
+    return Lesson(model, ladder.dof(sums) if chosen else 0, parameters)
+
+
+def fingerprint(model: Model) -> int:
+    """Return a number that two stations share only if they hold the same model."""
+    lengths = [kernel.length for kernel in (model.space, model.time) if kernel]
+    numbers = np.array([*lengths, model.variance, model.noise_variance], dtype="<f8")
+    return zlib.crc32(model.space.name.encode() + numbers.tobytes())

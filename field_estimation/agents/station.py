@@ -1,0 +1,253 @@
+"""What every station does, whatever its strategy. In each step it:
+
+1. collects the samples that matter to its cell, and answers the roll;
+2. plans, if its strategy has stations do that, with the estimate of the step before;
+3. estimates the trend and the variance scale with its peers, while the robots drive, and learns
+   what the mission's model leaves out;
+4. publishes its cell of the live map.
+
+The rolls of one step settle which stations share the area in the next. A step in which a peer is
+silent, or holds another view, has no new estimate: sums over two different graphs must never mix.
+"""
+
+import contextlib
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from field_estimation.agents.estimation import Estimate, estimate
+from field_estimation.agents.learning import fingerprint, learn
+from field_estimation.agents.sample_store import Store
+from field_estimation.geometry import Array
+from field_estimation.geometry.area import Grid
+from field_estimation.mission.mission import Mission
+from field_estimation.mission.topology import BLOCK, layout_around, layout_of
+from field_estimation.model.fitting.model_grid import Ladder
+from field_estimation.model.kernels import distances
+from field_estimation.model.kriging.exact import Kriging
+from field_estimation.model.kriging.parameters import Parameters
+from field_estimation.model.kriging.posterior import Posterior, Prediction
+from field_estimation.model.samples import as_rows
+from field_estimation.navigation.homing import all_home
+from field_estimation.navigation.safe_region import has_quorum
+from field_estimation.network.agent import Agent, Kinds, Routine
+from field_estimation.network.channel import Channel, PeerSilentError
+from field_estimation.network.distributed.consensus import maximum
+from field_estimation.network.membership import Roster
+from field_estimation.network.messages import (
+    Backlog,
+    Consensus,
+    Jor,
+    Progress,
+    Roll,
+    Sample,
+    Tile,
+    Voronoi,
+)
+
+_TILE_POINTS = 1000
+#: A learned model can end a mission only if it rests on this many degrees of freedom.
+_TRUSTED_DOF = 20
+
+
+class Station(Agent):
+    """A station that keeps the live map. A strategy overrides `plan`."""
+
+    hears: Kinds = (Sample, Backlog, Voronoi, Roll, Jor, Consensus)
+    says: Kinds = (Roll, Jor, Consensus, Tile, Progress)
+
+    def __init__(self, name: str, mission: Mission) -> None:
+        """Create a station that knows only the mission."""
+        super().__init__(name, mission.screen)
+        self.mission, self.layout = mission, layout_of(mission)
+        #: What it plans and maps with in this step. It changes as the fleet learns.
+        self.model = mission.model
+        self._ladder, self._dof = Ladder(mission.model, mission.unknown), 0
+        self.index = mission.stations.names.index(name)
+        prior = np.zeros((0, self.layout.basis.size + 1))
+        self.estimate = Estimate(
+            Parameters.from_root(mission.model, self.layout.basis, prior, 0), np.nan
+        )
+        self._store = Store(mission)
+        self._tile = self._tile_points()
+        self._roster = Roster(name, self.layout.peers_within(self.index, np.inf))
+        self._since, self._done = 0, False
+        self._answered: set[str] = set()
+
+    def take_cell(self) -> None:
+        """Act on `layout`, `index` or `model` having changed."""
+
+    def plan(self, step: int) -> Routine[None]:
+        """Decide where robots go after a step's samples."""
+        yield from ()
+
+    def run(self) -> Routine[None]:
+        """Collect, plan, estimate and map, once a step."""
+        # One that has just started must not join rounds that it may have begun before a restart.
+        schedule, grace = self.mission.schedule, self.mission.window
+        for step in range(1, schedule.steps + 1):
+            if not (yield from self.await_step(step, schedule.due(step), grace)):
+                self._since = step + 1
+                continue
+            grace = schedule.period / 2
+            agreed = yield from self._call_roll(step)
+            self._collect(step)
+            heard = self.received(Voronoi, step, Voronoi.POSITION)
+            over = self._done and all_home(self.mission, {n: v.position for n, v in heard.items()})
+            if step < schedule.steps and not self._done:
+                yield from self.plan(step)
+                yield from self.flush()
+            if agreed:
+                with contextlib.suppress(PeerSilentError):  # then the last estimate stands
+                    channel = self._channel(step)
+                    fresh = yield from self._estimate(channel)
+                    if fresh and schedule.target_deviation and not self._done:
+                        self._done = yield from self._meets_target(channel)
+            self._publish_tile(step)
+            self.finish_step(step)
+            if over:
+                return
+
+    def own_robots(self, step: int) -> dict[str, Voronoi]:
+        """Return the state of each robot that has asked this station to plan for it."""
+        cells = self.received(Voronoi, step, Voronoi.CELL)
+        return {name: cell for name, cell in cells.items() if cell.station == self.name}
+
+    def among_answered(self, peers: Sequence[str]) -> tuple[str, ...]:
+        """Return the `peers` that answered the roll, know of this station, and share its model."""
+        return tuple(peer for peer in peers if peer in self._answered)
+
+    def _call_roll(self, step: int) -> Routine[bool]:
+        """Return whether every peer has answered, with the same view of who is up."""
+        mission, roster, due = self.mission, self._roster, self.mission.schedule.due(step)
+        layout = layout_around(mission, self.name, roster.down)
+        if layout.names != self.layout.names:
+            before, self.layout = self.layout.cells[self.index], layout
+            self.index = layout.names.index(self.name)
+            if not before.equals(layout.cells[self.index]):
+                self._since = step
+            self._tile = self._tile_points()
+            self.take_cell()
+        heard = yield from self.listen(Voronoi, step, Voronoi.POSITION, due + mission.window)
+        expected = mission.robots.names if has_quorum(mission) else ()
+        own = self.send(
+            Roll,
+            step,
+            since=self._since,
+            done=self._done,
+            model=fingerprint(self.model),
+            stations=tuple(roster.changes),
+            changes=tuple(roster.changes.values()),
+            missed=tuple(robot for robot in expected if robot not in heard),
+        )
+        rolls = yield from self.listen(Roll, step, 0, due + 2 * mission.window)
+        roster.update(rolls)
+        self._done |= any(roll.done for roll in rolls.values())
+        self._answered = {
+            peer
+            for peer, roll in rolls.items()
+            if self.name not in roll.down and roll.model == own.model
+        }
+        down = ", ".join(sorted(roster.down))
+        self.trouble = down and f"{self.name} shares out the ground of {down}."
+        peers = layout.named(layout.coupled[self.index])
+        return all(peer in rolls and rolls[peer].down == own.down for peer in peers)
+
+    def samples_since(self, time: float) -> Array:
+        """Return the samples that matter to the cell from `time` on, as rows (x, y, t, value)."""
+        return self._store.since(time)
+
+    def recent_samples(self, step: int) -> Array:
+        """Return what still matters to the cell at a step, as rows (x, y, t, value, count)."""
+        return self._store.places(self.mission.schedule.due(step) - self.layout.memory)
+
+    def _collect(self, step: int) -> None:
+        samples: list[Sample] = []
+        for heard in (step - 1, step):  # one that came late still counts
+            samples += self.received(Sample, heard).values()
+            samples += [s for each in self.received(Backlog, heard).values() for s in each.unpack()]
+        self._store.add(step, samples, self.model)
+
+    def _channel(self, step: int) -> Channel:
+        peers = self.layout.named(self.layout.coupled[self.index])
+        return Channel(self, step, peers, self.mission.schedule.due(step + 1))
+
+    def _estimate(self, channel: Channel) -> Routine[bool]:
+        """Renew `estimate`, and `model` if it is being learned. Return whether the fleet did."""
+        mission, layout = self.mission, self.layout
+        if not mission.unknown:
+            own = self._own_since(mission.schedule.due(channel.step - BLOCK + 1))
+            self.estimate = yield from estimate(channel, self.model, layout, own)
+            return True
+        own = self._own_since(mission.schedule.due(channel.step) - layout.remembered)
+        lesson = yield from learn(channel, layout, self._ladder, own, mission.model, not self._dof)
+        if lesson:
+            self.estimate, self._dof = Estimate(lesson.parameters, np.nan), lesson.dof
+            if lesson.model != self.model:
+                self.model = lesson.model
+                self.take_cell()
+        return lesson is not None
+
+    def _own_since(self, time: float) -> Array:
+        samples = self.samples_since(time)
+        return samples[self.layout.owners(samples) == self.index]
+
+    def _meets_target(self, channel: Channel) -> Routine[bool]:
+        """Return whether every station's pixels are sure enough. All get the same answer."""
+        own = self._predict(channel.step, self.layout.pixels(self.index, self.mission.grid))
+        state = [own.variance.max(initial=0.0), self._doubts_model(channel.step)]
+        worst, doubted = yield from maximum(channel, self.layout.graph, state)
+        return bool(worst <= self.mission.schedule.target_deviation**2 and not doubted)
+
+    def _doubts_model(self, step: int) -> bool:
+        """Return whether the model is learned from too few samples, or too far from the cell.
+
+        A calm corner of the area says that the whole field is calm, and so already mapped.
+        """
+        if not self.mission.unknown:
+            return False
+        gaps = distances(self._tile, self.recent_samples(step)).min(axis=1, initial=np.inf)
+        return self._dof < _TRUSTED_DOF or gaps.max(initial=0.0) > self.mission.model.space.length
+
+    def _predict(self, step: int, points: Array) -> Prediction:
+        model, parameters = self.model, self.estimate.parameters
+        places, now = self.recent_samples(step), self.mission.schedule.due(step)
+        where, (t, values, counts) = places[:, :2], places[:, 2:].T
+        if model.noise_variance == 0 or (counts == 1).all():
+            return Posterior(model, where, values, t, _parameters=parameters).predict(points, now)
+        field = Kriging(model, as_rows(model, where, t), values - model.mean, parameters, counts)
+        mean, phi = field.at(as_rows(model, points, now))
+        return Prediction(model.mean + mean, parameters.variance * phi, phi, parameters.dof)
+
+    def _tile_points(self) -> Array:
+        """Return the cell's pixels, of the map's grid or of a coarser one if those are many."""
+        return self.layout.pixels(self.index, _tile_grid(self.mission, len(self.layout.names)))
+
+    def _publish_tile(self, step: int) -> None:
+        model, parameters = self.model, self.estimate.parameters
+        field = self._predict(step, self._tile)
+        trend = np.zeros(3)
+        trend[: parameters.basis.size] = parameters.basis.to_plain((0.0, 0.0)) @ parameters.beta
+        trend[0] += model.mean
+        self.send(
+            Tile,
+            step,
+            points=self._tile,
+            mean=field.mean,
+            variance=field.variance,
+            variance_scale=parameters.variance,
+            trend=trend,
+            residual=self.estimate.residual,
+            kernel=model.space.name,
+            length=model.space.length,
+            time_length=model.time.length if model.time else 0.0,
+            noise_variance=model.nugget * parameters.variance,
+            guessed=bool(self.mission.unknown) and not self._dof,
+        )
+
+
+@lru_cache(maxsize=4)
+def _tile_grid(mission: Mission, stations: int) -> Grid:
+    share = mission.area.shape.area / stations / _TILE_POINTS
+    return mission.area.grid(max(mission.grid.resolution, share**0.5))

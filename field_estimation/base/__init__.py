@@ -1,1 +1,0 @@
-"""Driving a real robot's base, stopping it, and taking its samples. Nothing here does I/O."""

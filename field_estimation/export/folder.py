@@ -1,0 +1,119 @@
+"""Writing the run folder."""
+
+import shutil
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import TYPE_CHECKING, Any
+
+from field_estimation.errors import FieldEstimationError, InputError, RunError
+from field_estimation.formats.strict_json import strict_json
+from field_estimation.formats.tables.raster import SAMPLE_TERRAIN
+from field_estimation.formats.yaml_text import as_yaml
+from field_estimation.mission.mission import Mission
+
+if TYPE_CHECKING:
+    from field_estimation.results.result import Result
+
+_FIELD_FILE = "field.csv"
+#: What a run writes, besides its mission.
+RESULTS = (
+    *("samples.csv", "tracks.csv", "map.csv", "summary.json", "map.png", "report.html"),
+    *("map.tif", "samples.geojson"),
+)
+
+
+def claim_folder(mission: Mission, out: str | Path | None, overwrite: bool = False) -> Path:
+    """Make the run folder, by default a new one under runs/, and write the mission into it.
+
+    This comes before the run, so that a folder that cannot be written costs no mission.
+    """
+    folder = empty_folder(mission.name, out, overwrite, RESULTS, ("mission.yaml", _FIELD_FILE))
+    with writing_to(folder, InputError):
+        _write_mission(mission, folder)
+    return folder
+
+
+def empty_folder(
+    name: str,
+    out: str | Path | None,
+    overwrite: bool,
+    results: Sequence[str],
+    inputs: Sequence[str] = (),
+) -> Path:
+    """Return a folder with no file that matches `results`: `out`, or a new one after `name`.
+
+    A file among `inputs` also counts as a result in the way, but is left for the caller to read.
+    """
+    with writing_to(out or "runs", InputError):
+        folder = Path(out).expanduser() if out else _new_folder(name)
+        folder.mkdir(parents=True, exist_ok=True)
+        old = [path for pattern in results for path in sorted(folder.glob(pattern))]
+        taken = old + [folder / each for each in inputs if (folder / each).exists()]
+        if taken and not overwrite:
+            raise InputError(
+                f"{folder} already holds {taken[0].name}. Choose another folder, or ask to "
+                "overwrite (--overwrite, or overwrite:=true with ros2 launch)."
+            )
+        for path in old:
+            path.unlink()
+        TemporaryFile(dir=folder).close()
+    return folder.resolve()
+
+
+@contextmanager
+def writing_to(folder: str | Path, kind: type[FieldEstimationError] = RunError) -> Iterator[None]:
+    """Turn a failure to write into an error of the given kind."""
+    try:
+        yield
+    except OSError as error:
+        raise kind(
+            f"Cannot write to {folder}: {error.strerror}. Make room, or choose another folder."
+        ) from error
+
+
+def _new_folder(name: str) -> Path:
+    stem = f"{name}-{datetime.now().astimezone():%Y%m%d-%H%M%S}"
+    Path("runs").mkdir(exist_ok=True)
+    for number in count(1):
+        folder = Path("runs", stem if number == 1 else f"{stem}-{number}")
+        try:
+            folder.mkdir()
+        except FileExistsError:
+            continue
+        break
+    return folder
+
+
+def _write_mission(mission: Mission, folder: Path) -> None:
+    """Write the mission with a copy of its field file, so that the folder is enough by itself."""
+    document = dict(mission.document)
+    source = document.get("field", {}).get("file", SAMPLE_TERRAIN)
+    if source != SAMPLE_TERRAIN:
+        if Path(source) != (folder / _FIELD_FILE).resolve():
+            shutil.copyfile(source, folder / _FIELD_FILE)
+        document["field"] = {**document["field"], "file": _FIELD_FILE}
+    (folder / "mission.yaml").write_text(as_yaml(document), encoding="utf-8")
+
+
+def write_summary(summary: Mapping[str, Any], folder: Path) -> None:
+    """Write summary.json."""
+    (folder / "summary.json").write_text(strict_json(summary, indent=2) + "\n")
+
+
+def write_results(result: "Result", folder: Path) -> None:
+    """Write everything else. The samples go first, as all the rest can be made from them."""
+    from field_estimation.export import tables
+    from field_estimation.report.run.files import write_map_figure, write_report
+
+    with writing_to(folder):
+        sheet = result.sheet
+        tables.write_samples(sheet, folder)
+        tables.write_map_table(sheet, result.final.grid.points, result.final.map, folder)
+        write_summary(result.summary, folder)
+        tables.write_exports(sheet, result.final, folder)
+        write_map_figure(result, folder / "map.png")
+        write_report(result, folder / "report.html")

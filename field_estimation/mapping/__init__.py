@@ -1,1 +1,0 @@
-"""`map`: from a table, a bag or a run folder to a run folder."""

@@ -1,0 +1,1 @@
+"""From samples to a model: likelihoods, the search, and cross-validation."""

@@ -1,0 +1,143 @@
+"""Choosing among kernels, and whether the samples show drift or anisotropy.
+
+The choice starts from the model that claims least: rough, static and isotropic. Too rough a kernel
+costs a map little, while too smooth a one overshoots and is too sure of itself. A model that claims
+more takes over only if it is likelier, by the price of its further parameters, and also predicts
+better in cross-validation.
+
+Neighbours on a track share their errors, which looks like smoothness, like drift, and like
+anisotropy along the track. So there "likelier" is judged on samples that are far apart.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from field_estimation.geometry import Array
+from field_estimation.model.fitting.likelihood import Likelihood
+from field_estimation.model.fitting.search import Candidate, Search
+from field_estimation.model.fitting.validation import Folds, Validation
+from field_estimation.model.kernels import Kernel
+from field_estimation.model.prior import Model
+
+#: From rough to smooth. The other kernels are each close to one of these.
+KERNELS = ("exponential", "spherical", "matern32", "matern52", "gaussian")
+_TIME_KERNELS = ("exponential", "matern32", "gaussian")
+#: A map of a drifting field forgets old samples, so drift must cut the error by this share.
+_DRIFT_GAIN = 0.05
+#: Fewer samples than this can show neither drift nor anisotropy.
+_ENOUGH = 30
+#: The fewest samples of a track on which models are compared.
+_FAR_APART = 300
+#: Samples within this share of the survey's duration count as one pass.
+_PASS = 0.05
+#: This many samples a place, on average, come from sensors that stand still.
+_STATIONARY = 5
+
+
+class Selection:
+    """The choice of a model for some samples, in the fit's own units."""
+
+    def __init__(self, rows: Array, values: Array, given: Mapping[str, Any], folds: Folds) -> None:
+        """Take rows (x, y, t) in coarse-to-fine order."""
+        self._given, self._folds = given, folds
+        self._timed, self._enough = np.ptp(rows[:, 2]) > 0, len(rows) >= _ENOUGH
+        moving = len(np.unique(rows[:, :2], axis=0)) > len(rows) / _STATIONARY
+        self._pause = _PASS if folds.gap and moving else 0.0
+        likelihood = Likelihood(rows, values, given["trend"])
+        self._search = self._judge = Search(likelihood, given)
+        self._best = cache(self._search.best)
+        if folds.gap:
+            cells = np.unique(rows[:, :2] // (2 * folds.gap), axis=0)
+            apart = slice(max(len(cells), _FAR_APART))
+            likelihood = Likelihood(rows[apart], values[apart], given["trend"])
+            self._judge = Search(likelihood, given)
+        # Schwarz's criterion: what one more parameter must take off the deviance.
+        self._price = np.log(likelihood.dof)
+
+    def choose(self, guess: Model) -> Candidate:
+        """Return the best model. `guess` holds the given values, and a start for the others."""
+        space, start = self._given.get("space", {}), guess
+        for axis in ("space", "time"):
+            start = self._scan(self._renamed(start, axis, KERNELS[0]), axis)
+        rough = self._judge.best(start)
+        best = self._smoothest(self._smoothest(rough, "space"), "time")
+        if not guess.time and self._timed and self._enough:
+            start = self._scan(replace(start, time=Kernel(KERNELS[0], 1.0)), "time")
+            drifting = self._judge.best(start)
+            if drifting.deviance < rough.deviance - self._price:
+                drifting = self._smoothest(self._smoothest(drifting, "space"), "time")
+                if self._drifts(best, drifting):
+                    best = self._better(best, drifting, 1)
+        if self._enough and not space.keys() & {"length", "anisotropy"}:
+            best = self._better(best, self._judge.best(best.model, anisotropic=True), 2)
+        return self._refined(best)
+
+    def _scan(self, model: Model, axis: str) -> Model:
+        """Return `model` with the likeliest of some lengths, so as to start near the best."""
+        kernel = getattr(model, axis)
+        if kernel is None or "length" in self._given.get(axis, {}):
+            return model
+        trials = (_with(model, axis, replace(kernel, length=3.0**-power)) for power in range(7))
+        return min(map(self._judge.judge, trials), key=lambda trial: trial.deviance).model
+
+    def _renamed(self, model: Model, axis: str, name: str) -> Model:
+        """Return `model` with the kernel `name` along `axis`, as far as that was left open."""
+        kernel, given = getattr(model, axis), self._given.get(axis, {})
+        if kernel is None or "kernel" in given:
+            return model
+        other = replace(kernel, name=name)
+        if "length" not in given:
+            other = replace(other, length=other.length * _half(kernel) / _half(other))
+        return _with(model, axis, other)
+
+    def _smoothest(self, best: Candidate, axis: str) -> Candidate:
+        """Return `best`, or its like with as smooth a kernel along `axis` as proves better."""
+        for name in (KERNELS if axis == "space" else _TIME_KERNELS)[1:]:
+            if (start := self._renamed(best.model, axis, name)) is not best.model:
+                best = self._better(best, self._judge.best(start))
+        return best
+
+    def _better(self, old: Candidate, new: Candidate, extra: int = 0) -> Candidate:
+        """Return `new` if it is likelier by the price of `extra` values, and predicts better."""
+        if new.deviance >= old.deviance - extra * self._price:
+            return old
+        before, after = (self._validate(self._refined(each)) for each in (old, new))
+        return new if after.rmse < before.rmse and after.score < before.score else old
+
+    def _drifts(self, static: Candidate, drifting: Candidate) -> bool:
+        """Return whether drift clearly cuts the error, and is as large as its model says.
+
+        A moving sensor's slowly wandering error passes for drift within one pass along a track.
+        It does not grow from pass to pass, so there both are judged from other passes.
+        """
+        static, drifting = self._refined(static), self._refined(drifting)
+        before, after = (self._validate(each, self._pause) for each in (static, drifting))
+        return (
+            after.rmse < (1 - _DRIFT_GAIN) * before.rmse
+            and after.surprise > self._validate(drifting).surprise / 2
+        )
+
+    def _validate(self, candidate: Candidate, pause: float = 0.0) -> Validation:
+        return self._folds.validate(candidate.model, pause)
+
+    def _refined(self, candidate: Candidate) -> Candidate:
+        """Return a candidate that heeds close samples too: wholly, or only as to the noise."""
+        if self._search is self._judge:
+            return candidate
+        model, close = candidate.model, self._best(candidate.model)
+        if "noise_variance" not in self._given:
+            noise = max(model.noise_variance, close.model.noise_variance)
+            model = replace(model, noise_variance=noise)
+        return min(close, Candidate(model, close.deviance), key=lambda c: self._validate(c).score)
+
+
+def _with(model: Model, axis: str, kernel: Kernel) -> Model:
+    return replace(model, space=kernel) if axis == "space" else replace(model, time=kernel)
+
+
+def _half(kernel: Kernel) -> float:
+    return Kernel(kernel.name, 1.0).range(0.5)

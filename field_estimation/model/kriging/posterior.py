@@ -1,0 +1,131 @@
+"""The field given samples: kriging, and Proposition 2.1 of Graham and Cortes 2009.
+
+With K the correlation of the samples (noise included), k their correlation with the point,
+F and f the trend basis at each, and xi = f - F' K^-1 k:
+
+    mean      = k' K^-1 y + xi' beta
+    phi       = 1 - k' K^-1 k + xi' (K0^-1 + F' K^-1 F)^-1 xi
+    variance  = E[sigma^2 | y] phi
+
+A known mean gives simple kriging, and a flat prior (K0^-1 = 0) universal kriging.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy  # which loads a module when it is first used
+from numpy.typing import ArrayLike
+
+from field_estimation.errors import InputError
+from field_estimation.geometry import Array
+from field_estimation.model.kriging.exact import Kriging
+from field_estimation.model.kriging.local import LocalKriging
+from field_estimation.model.kriging.low_rank import LowRankKriging
+from field_estimation.model.kriging.parameters import Parameters
+from field_estimation.model.prior import Model
+from field_estimation.model.samples import as_readings, as_rows, merge_repeats
+
+#: Time grows as the cube of this. More samples are kriged in overlapping patches.
+MOST_EXACT = 2500
+#: These draw on far samples more than any other kernel.
+_SMOOTHEST = ("gaussian", "rational_quadratic")
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """The noise-free field at some points.
+
+    Attributes:
+        mean: The posterior mean.
+        variance: The posterior variance.
+        conditional_variance: phi, the variance in units of sigma^2. It ignores the readings.
+        dof: Of the Student's t. Infinite, so a normal, where the variance is known.
+    """
+
+    mean: Array
+    variance: Array
+    conditional_variance: Array
+    dof: float
+
+    def interval(self, probability: float = 0.95) -> tuple[Array, Array]:
+        """Return the lower and upper ends of the central interval of that probability."""
+        if not 0 < probability < 1:
+            raise InputError(f"A probability is between 0 and 1, not {probability}.")
+        tail = (1 + probability) / 2
+        if np.isinf(self.dof):
+            width = scipy.special.ndtri(tail)
+        else:
+            width = scipy.special.stdtrit(self.dof, tail) * np.sqrt(1 - 2 / self.dof)
+        half = width * np.sqrt(self.variance)
+        return self.mean - half, self.mean + half
+
+
+class Posterior:
+    """A model conditioned on samples.
+
+    Attributes:
+        parameters: The posterior of the trend and the variance.
+        skipped: How many readings were not finite, and were left out.
+        noise_variance: As used: more than the model's only if a warning says so.
+        warnings: What a user should know about this map, in sentences.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        points: ArrayLike,
+        values: ArrayLike,
+        times: ArrayLike | None = None,
+        *,
+        _parameters: Parameters | None = None,
+    ) -> None:
+        """Condition on `values` read at `points`, shape (n, 2), and at `times`.
+
+        A station passes the fleet's `_parameters`, in place of those of its own samples.
+        """
+        rows = as_rows(model, points, times)
+        y = as_readings(values, len(rows))
+        good = np.isfinite(y)
+        self.model = model
+        self.skipped = int(np.sum(~good))
+        self.warnings = [f"Skipped {self.skipped} readings that are not finite."] * (not good.all())
+        rows, y = rows[good], y[good] - model.mean
+        if model.noise_variance == 0:
+            distinct, means, _ = merge_repeats(rows, y)
+            rows, y = (distinct, means) if len(distinct) < len(rows) else (rows, y)
+        self._kriging = _krige(model, rows, y, _parameters)
+        self.parameters = self._kriging.parameters
+        self.noise_variance = self._kriging.nugget * model.variance
+        if self._kriging.nugget > model.nugget:
+            self.warnings.append(
+                f"Samples are too close together for noise_variance {model.noise_variance:g} with "
+                f"this kernel, so {self.noise_variance:.3g} was used. Set the sensor's real noise."
+            )
+        if isinstance(self._kriging, LocalKriging) and model.space.name in _SMOOTHEST:
+            self.warnings.append(
+                f"So many samples are mapped in patches, which under a {model.space.name} kernel "
+                "can be over half a standard deviation off the exact map, and less sure than it. "
+                "A rougher kernel, such as matern32, loses far less."
+            )
+        if not self.parameters.determined:
+            self.warnings.append(
+                f"The samples are too few, or too nearly in a line, to fix a {model.trend} trend, "
+                "so the variance away from them is very large. Set trend_variance."
+            )
+
+    def predict(self, points: ArrayLike, times: ArrayLike | None = None) -> Prediction:
+        """Return the field at `points`, shape (n, 2), at one time or a time for each."""
+        mean, phi = self._kriging.at(as_rows(self.model, points, times))
+        parameters = self.parameters
+        return Prediction(self.model.mean + mean, parameters.variance * phi, phi, parameters.dof)
+
+
+def _krige(
+    model: Model, rows: Array, y: Array, parameters: Parameters | None
+) -> Kriging | LowRankKriging | LocalKriging:
+    """Return the most exact kriging that can be afforded."""
+    if len(y) <= MOST_EXACT:
+        return Kriging(model, rows, y, parameters)
+    smooth = model.space.name in _SMOOTHEST
+    exact = LowRankKriging.attempt(model, rows, y, parameters) if smooth else None
+    return exact or LocalKriging(model, rows, y, parameters)

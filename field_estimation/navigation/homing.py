@@ -1,0 +1,95 @@
+"""Ending a mission: at a target, within a distance budget, and back at the start."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from field_estimation.geometry import Array, polyline
+from field_estimation.geometry.routes import free_space
+from field_estimation.mission.mission import Mission
+from field_estimation.mission.topology import layout_of
+
+#: A robot is home within this share of max_step of its start.
+HOME = 0.05
+#: It allows this many times the length of its way home, and these steps more, for giving way.
+_DETOURS, _SPARE_STEPS = 1.2, 2
+#: Robots that start within this many separations of each other come home in turn.
+_NEAR = 3.0
+#: Steps more for each of those that comes later, that is there before, and that is more than two.
+_STEPS_LATER, _STEPS_BEFORE, _STEPS_CROWDED = 2.5, 1.0, 2.0
+_STEPS_A_CORNER = 0.1
+
+
+class Homing:
+    """One robot's distance, and when it must turn back.
+
+    Attributes:
+        driven: How far it has driven, in metres.
+        homeward: Whether it has turned back. It never turns out again.
+    """
+
+    def __init__(self, mission: Mission, index: int) -> None:
+        """Start with the whole budget."""
+        robots, start = mission.robots, mission.robots.starts[index]
+        self._mission, self.start = mission, start
+        self.driven, self.homeward = 0.0, False
+        self._last = start
+        near = np.hypot(*(robots.starts - start).T) < _NEAR * robots.separation
+        before, later = int(near[:index].sum()), int(near[index + 1 :].sum())
+        others = before + later
+        self._spare_steps = _SPARE_STEPS + _STEPS_LATER * later + _STEPS_BEFORE * before
+        self._spare_steps += _STEPS_CROWDED * max(others - 2, 0)
+        self._spare_metres = robots.max_step / 2 + others * robots.separation
+
+    @property
+    def left(self) -> float:
+        """How far it may still drive, in metres."""
+        return max(self._mission.robots.budget - self.driven, 0.0)
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether its budget is used up."""
+        return self.left < HOME * self._mission.robots.max_step
+
+    @property
+    def is_spent(self) -> bool:
+        """Whether it has done its exploring."""
+        return self.homeward or self.is_empty
+
+    def note(self, track: Array, position: Array) -> None:
+        """Add the way by which it came to a sample: rows (t, x, y)."""
+        way = np.vstack([self._last, track[:, 1:], position])
+        self.driven += float(np.hypot(*np.diff(way, axis=0).T).sum())
+        self._last = position
+
+    def weigh(self, step: int, leg: Array) -> None:
+        """Turn back unless it could drive a `leg` after this step, and then the route home."""
+        mission, robots = self._mission, self._mission.robots
+        if not robots.return_to_start:
+            return
+        way_back = free_space(mission.area, robots.clearance).route(leg[-1], self.start)
+        steps = mission.schedule.steps - step - 1 - self._spare_steps
+        # A unicycle loses time at each corner.
+        steps -= (robots.motion != "ideal") * _STEPS_A_CORNER * (len(way_back) - 2)
+        reach = min(self.left - polyline.length(leg) - self._spare_metres, steps * robots.max_step)
+        self.homeward |= _DETOURS * polyline.length(way_back) > reach
+
+    def memo(self) -> list[float]:
+        """Return what must outlive a restart."""
+        return [self.driven, self.homeward, *self._last.tolist()]
+
+    def restore(self, memo: list[float]) -> None:
+        """Go on from what `memo` returned."""
+        self.driven, self.homeward, self._last = memo[0], bool(memo[1]), np.array(memo[2:])
+
+
+def all_home(mission: Mission, positions: Mapping[str, Array]) -> bool:
+    """Return whether a fleet that has met its target may end, given the positions heard."""
+    robots = mission.robots
+    if not robots.return_to_start:
+        return True
+    starts, numbers = robots.starts, robots.numbers
+    gaps = [np.hypot(*(place - starts[numbers[name]])) for name, place in positions.items()]
+    # On a short radio, a robot that is not heard may still be on its way, and need the others.
+    complete = len(gaps) == len(starts) or mission.radio.range >= layout_of(mission).span
+    return complete and max(gaps, default=0.0) <= HOME * robots.max_step

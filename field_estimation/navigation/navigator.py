@@ -1,0 +1,138 @@
+"""Turning a waypoint into a leg: round obstacles and robots, and inside the safe region.
+
+A robot that is held up asks for way, by announcing its target with its next position (see
+`traffic`). It asks until it is there or has left the others behind. Whoever asked first goes
+first, so a robot that has backed off lets the other through before it comes back.
+"""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import shapely
+from shapely import Point
+
+from field_estimation.geometry import Array, polyline, voronoi
+from field_estimation.geometry.routes import free_space
+from field_estimation.mission.mission import Mission
+from field_estimation.navigation.detour import follow
+from field_estimation.navigation.right_of_way import Ruling, rule, stop_short
+from field_estimation.navigation.traffic import Scene
+from field_estimation.network.messages import Voronoi
+
+#: As shares of max_step: how near counts as there, and how far off the space as still in it.
+_THERE, _ASTRAY = 0.03, 0.02
+#: A robot is held up if it gains less than this share of what it would have gained alone.
+_HELD_UP = 0.5
+#: After this many steps of asking without moving, it lets others have their turn.
+_PATIENCE = 15
+_NOTHING = np.empty((0, 2))
+
+
+class Navigator:
+    """One robot's part in the traffic."""
+
+    def __init__(self, name: str, mission: Mission, gap: float) -> None:
+        """Start with nothing to ask. `gap` is the distance to keep from other robots."""
+        self._name, self._limits, self._gap = name, mission.robots, gap
+        self._space = free_space(mission.area, mission.robots.clearance)
+        self._request, self._waited = _NOTHING, 0
+        self._heard: dict[str, Voronoi] = {}
+        #: The robots that ask for way, in order of rank. The lower number breaks a tie.
+        self._queue: list[str] = []
+
+    def request(self, position: Array, can_move: bool) -> Array:
+        """Return what to announce: nothing, its target, or its position if it cannot make way."""
+        return self._request if can_move else position[None]
+
+    def note(self, positions: Mapping[str, Voronoi]) -> None:
+        """Take in the positions and requests of a step, its own too."""
+        names = positions if self._limits.keep_apart else (self._name,)
+        in_order = sorted(names, key=self._limits.numbers.__getitem__)
+        self._heard = {name: positions[name] for name in in_order}
+        asking = [name for name, said in self._heard.items() if len(said.path) and not _stays(said)]
+        self._queue = [name for name in dict.fromkeys(self._queue + asking) if name in asking]
+
+    def leg(
+        self, region: Array, target: Array, most: float, claims: Sequence[Array], direct: bool
+    ) -> Array:
+        """Return a leg towards `target`, in the safe `region` and at most `most` metres long.
+
+        `claims` are where silent robots may be. With `direct`, a target in the robot's own cell of
+        a convex area is approached in a straight line.
+        """
+        name, scene, space = self._name, self._scene(claims), self._space
+        position, near, self._request = scene.places[name], scene.near(name), _NOTHING
+        ruling = rule(scene) if near else Ruling()
+        reserved, backing = ruling.reserved(name), name in ruling.backing
+        if space.is_convex and direct and not ruling.ways and self._is_nearest(scene, target):
+            return np.array([position, voronoi.step_towards(region, position, target, most)])
+        route = self._from(position, space.route(space.project(position), target))
+        whole = polyline.length(route)
+        aside = all(polyline.shape(way).distance(Point(route[-1])) > scene.gap for way in reserved)
+        if aside and not backing and whole <= min(most, polyline.within(route, region)):
+            return route
+        wanted = scene.way(name, target)
+        blocked = scene.on(polyline.cut(wanted, scene.reach), near)
+        way = ruling.ways[name] if backing else stop_short(wanted, reserved, scene.gap)
+        if blocked and not ruling.ways:
+            way = self._keep_right(scene, way, scene.places[blocked[0]])
+        others = [*scene.fixed, *(Point(scene.places[other]) for other in near)]
+        leg = follow(space, region, self._from(position, way), most, others)
+        gain = whole - polyline.length(space.route(leg[-1], target))
+        if self._asks(
+            scene, wanted, leg, held_up=bool(blocked) or gain < _HELD_UP * min(most, whole)
+        ):
+            self._request = target[None]
+        return leg
+
+    def _asks(self, scene: Scene, way: Array, leg: Array, held_up: bool) -> bool:
+        """Return whether to ask for way in the next step."""
+        name, there = self._name, _THERE * scene.stride
+        asking = name in self._queue
+        self._waited = self._waited + 1 if asking and polyline.length(leg) < there else 0
+        if np.hypot(*(way[-1] - leg[-1])) < there or self._waited >= _PATIENCE:
+            return False
+        company = scene.near(name) or scene.on(way, scene.places.keys() - {name})
+        return bool(company) and (asking or held_up)
+
+    def _scene(self, claims: Sequence[Array]) -> Scene:
+        robots = []
+        fixed = [shapely.multipoints(claim).convex_hull for claim in claims if len(claim)]
+        for name, said in self._heard.items():
+            if _stays(said) and name != self._name:
+                fixed.append(Point(said.position))
+            else:
+                robots.append((name, said.x, said.y))
+        targets = {name: self._heard[name].path[0].tolist() for name in self._queue}
+        requests = tuple((name, x, y) for name, (x, y) in targets.items())
+        stride = self._limits.max_step
+        return Scene(self._space, self._gap, stride, tuple(robots), requests, tuple(fixed))
+
+    def _is_nearest(self, scene: Scene, target: Array) -> bool:
+        """Return whether no other robot is nearer to a target, or may be in the way to it."""
+        places = [said.position for said in self._heard.values()]
+        own = scene.places[self._name]
+        line = shapely.LineString([own, target])
+        if any(line.distance(shape) < scene.gap / 2 for shape in scene.fixed):
+            return False
+        return all(np.hypot(*(at - target)) >= (1 - 1e-9) * line.length for at in places)
+
+    def _from(self, position: Array, way: Array) -> Array:
+        """Return a way that starts in the space, from a position that may be outside it."""
+        astray = np.hypot(*(way[0] - position)) > _ASTRAY * self._limits.max_step
+        return np.vstack([position, way[0 if astray else 1 :]])
+
+    def _keep_right(self, scene: Scene, way: Array, other: Array) -> Array:
+        """Return a way to the right of a robot ahead. If both do so, an aisle may fit the two."""
+        ahead = other - way[0]
+        distance = max(np.hypot(*ahead), 1e-300)
+        if np.hypot(*(other - way[-1])) < scene.gap:  # it is not to be passed
+            return way
+        middle = polyline.along(way, np.clip(distance / 2 - scene.gap, 0.0, scene.stride / 2))
+        aside = middle + np.linspace(0, scene.gap, 41)[:, None] * [ahead[1], -ahead[0]] / distance
+        return self._space.route(way[0], aside[max(self._space.sees(middle, aside).sum() - 1, 0)])
+
+
+def _stays(said: Voronoi) -> bool:
+    """Return whether a robot has said that it cannot make way."""
+    return np.array_equal(said.path, [said.position])

@@ -1,0 +1,1 @@
+"""Algorithms that agents run together, as generators that yield once a round."""

@@ -1,0 +1,156 @@
+"""map.png: the truth where it is known, the estimate and its uncertainty, at the last step."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch, Polygon
+from matplotlib.path import Path as Curve
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import MaxNLocator
+
+from field_estimation.geometry import Array
+from field_estimation.geometry.area import Grid
+from field_estimation.report import style
+from field_estimation.results.map_data import Sheet
+from field_estimation.results.snapshot import Snapshot
+
+_INK, _MUTED, _CELL = "#17212b", "#5b6773", "#4cc9e0"
+_DPI = 130
+#: Inches: round the figure, above and below a panel, and between panels.
+_MARGIN, _HEADER, _ABOVE, _BELOW, _GAP = 0.95, 0.85, 0.4, 1.0, 0.45
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    """Write a figure as a PNG."""
+    with warnings.catch_warnings():
+        # A column's name may be in any script, and a box for a letter costs the map nothing.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(path, format="png", dpi=_DPI, facecolor="white")
+
+
+def draw_map(
+    sheet: Sheet,
+    final: Snapshot,
+    header: Sequence[str],
+    stations: Iterable[tuple[Array, Array]] = (),
+    since: float = -np.inf,
+) -> Figure:
+    """Return the figure, in the user's coordinates. Truth and estimate share a scale.
+
+    `header` is a title and two lines of notes. Paths start at the time `since`.
+    """
+    area = sheet.area
+    deviation = np.sqrt(final.map.variance)
+    values = (style.VALUE_COLOURS, style.limits(final.truth, final.map.mean))
+    deviations = (style.DEVIATION_COLOURS, style.limits(deviation, np.zeros(1)))
+    panels = [
+        ("Estimate", "posterior mean", final.map.mean, *values),
+        ("Uncertainty", "standard deviation", deviation, *deviations),
+    ]
+    if final.truth is not None:
+        panels.insert(0, ("Truth", "the simulated field", final.truth, *values))
+
+    figure, slots = _lay_out(len(panels), style.panel_aspect(area), style.is_stacked(area))
+    for (axes, bar), (title, detail, data, colours, scale) in zip(slots, panels, strict=True):
+        _draw_image(axes, sheet, final.grid, data, colours, scale)
+        figure.colorbar(axes.images[0], cax=bar, orientation="horizontal", ticks=MaxNLocator(5))
+        bar.spines[:].set_visible(False)
+        bar.set_xlabel(detail, color=_MUTED, fontsize=9, labelpad=2)
+        bar.tick_params(colors=_MUTED, labelsize=8, length=2)
+        axes.set_title(title, loc="left", color=_INK, fontsize=12, fontweight="bold")
+    _draw_stations(slots[-1][0], stations, sheet.origin)
+    _draw_samples(slots[-1][0], sheet)
+    _draw_paths(slots[-2][0], sheet, since)
+    _draw_samples(slots[-2][0], sheet)
+    _write_header(figure, *header)
+    return figure
+
+
+def _lay_out(count: int, aspect: float, stacked: bool) -> tuple[Figure, list[tuple[Axes, Axes]]]:
+    """Return a figure, and for each panel the axes of its map and of its colour bar."""
+    width = 10.0 if stacked else min(4.2, 5.5 * aspect)
+    height = width / aspect
+    rows, columns = (count, 1) if stacked else (1, count)
+    across = max(2 * _MARGIN + columns * (width + _GAP) - _GAP - 0.5, 9.0)
+    up = _HEADER + rows * (_ABOVE + height + _BELOW)
+    figure = Figure(figsize=(across, up))
+    FigureCanvasAgg(figure)
+    slots = []
+    for row, column in np.ndindex(rows, columns):
+        left = _MARGIN + column * (across - 2 * _MARGIN + 0.5 + _GAP) / columns
+        bottom = up - _HEADER - (row + 1) * (_ABOVE + height) - row * _BELOW
+        axes = figure.add_axes((left / across, bottom / up, width / across, height / up))
+        bar = (left / across, (bottom - 0.48) / up, min(width, 4.2) / across, 0.1 / up)
+        axes.tick_params(colors=_MUTED, labelsize=8, length=2, labelleft=column == 0)
+        axes.spines[:].set_visible(False)
+        axes.xaxis.set_major_locator(
+            MaxNLocator(int(width * 1.3), steps=[1, 2, 5, 10], min_n_ticks=1)
+        )
+        axes.yaxis.set_major_locator(MaxNLocator(max(int(height * 2), 2), steps=[1, 2, 5, 10]))
+        axes.ticklabel_format(style="plain", useOffset=False)
+        slots.append((axes, figure.add_axes(bar)))
+    return figure, slots
+
+
+def _draw_image(
+    axes: Axes, sheet: Sheet, grid: Grid, values: Array, colours: str, scale: tuple[float, float]
+) -> None:
+    area, origin = sheet.area, sheet.origin
+    (left, bottom), (width, height) = area.low + origin, area.size
+    rings = (Curve(ring + origin, closed=True) for ring in style.rings(area))
+    outline = Curve.make_compound_path(*rings)
+    edge = PathPatch(outline, fill=False, edgecolor=_INK, linewidth=0.6, clip_on=False, zorder=2)
+    axes.add_patch(edge)
+    right, top = left + len(grid.x) * grid.resolution, bottom + len(grid.y) * grid.resolution
+    axes.imshow(
+        values[style.nearest_inside(grid)],
+        cmap=colours,
+        vmin=scale[0],
+        vmax=scale[1],
+        origin="lower",
+        extent=(left, right, bottom, top),
+        aspect="auto",
+        interpolation="bilinear",
+    ).set_clip_path(edge)
+    axes.set(xlim=(left, left + width), ylim=(bottom, bottom + height))
+
+
+def _draw_paths(axes: Axes, sheet: Sheet, since: float) -> None:
+    width = float(np.clip(25 / np.sqrt(len(sheet.samples.values) + 1), 0.4, 1.3))
+    halo = [withStroke(linewidth=1.9 * width, foreground=_INK, alpha=0.55)]
+    for index, rows in enumerate(sheet.paths.values()):
+        shown = rows[:, 0] >= since
+        shown[-1:] = True  # a robot that stopped long ago is still there
+        x, y = (rows[shown, 1:] + sheet.origin).T
+        colour = style.robot_colour(index)
+        axes.plot(x, y, color=colour, linewidth=width, path_effects=halo, zorder=3)
+        axes.plot(x[-1:], y[-1:], "o", ms=8, mfc=colour, mec=_INK, clip_on=False, zorder=6)
+
+
+def _draw_samples(axes: Axes, sheet: Sheet) -> None:
+    points = sheet.samples.points[np.isfinite(sheet.samples.values)]
+    x, y = (points + sheet.origin).T
+    size = float(np.clip(40 / np.sqrt(len(points) + 1), 1.0, 3.2))
+    axes.plot(x, y, "o", ms=size, mfc="white", mec=_INK, mew=size / 8 * (size > 1), zorder=4)
+
+
+def _draw_stations(axes: Axes, stations: Iterable[tuple[Array, Array]], origin: Array) -> None:
+    for position, cell in stations:
+        border = axes.add_patch(Polygon(cell + origin, fill=False, edgecolor=_CELL, linewidth=0.8))
+        border.set_clip_path(axes.images[0].get_clip_path())
+        axes.plot(*(position + origin), "^", ms=9, mfc="#7fe7ff", mec=_INK, zorder=5)
+
+
+def _write_header(figure: Figure, title: str, detail: str, notes: str) -> None:
+    across, up = figure.get_size_inches()
+    # Without parse_math=False, a name between dollar signs would be read as a formula.
+    write = partial(figure.text, _MARGIN / across, parse_math=False)
+    write(1 - 0.42 / up, title, color=_INK, fontsize=15, fontweight="bold")
+    write(1 - 0.68 / up, detail, color=_MUTED, fontsize=9)
+    write(1 - 0.86 / up, notes, color=_MUTED, fontsize=9)

@@ -1,0 +1,1 @@
+"""What the two reports share: the template, and the data that its scripts draw."""

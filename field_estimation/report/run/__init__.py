@@ -1,0 +1,1 @@
+"""The report of a run. `files.py` lists its charts and sections."""

@@ -1,0 +1,74 @@
+"""A run's report.html and map.png."""
+
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from field_estimation.report import style
+from field_estimation.report.figures import draw_map, save_figure
+from field_estimation.report.page.maps import map_data
+from field_estimation.report.page.template import write_page
+from field_estimation.report.run import text
+from field_estimation.report.run.charts import accuracy_charts, network_charts
+from field_estimation.report.run.fleet import fleet_data
+from field_estimation.report.run.frames import frames_of
+from field_estimation.report.run.learning import learning_charts
+from field_estimation.results.fleet_view import running_stations
+from field_estimation.results.result import Result
+from field_estimation.wording import counted, number
+
+
+def write_report(result: Result, path: Path) -> None:
+    """Write the page."""
+    mission = result.mission
+    frames, most = frames_of(result)
+    data = {
+        "map": {
+            **map_data(result.sheet, frames, result.model.variance),
+            "steps": mission.schedule.steps,
+        },
+        "fleet": fleet_data(result, [frame.step for frame in frames]),
+        # The last point is on the mission's own grid, so that it is the summary's figure.
+        "charts": {
+            "accuracy": accuracy_charts(mission, [*frames[:-1], result.final]),
+            "network": [*learning_charts(result), *network_charts(result.record, frames)],
+        },
+    }
+    write_page(
+        path,
+        "mission",
+        mission.name,
+        data,
+        headline=text.headline(result),
+        figures=text.key_figures(result),
+        warnings=text.warnings(result),
+        map_note=text.map_note(result, frames, most),
+        traffic=text.traffic(result),
+        faults=text.faults(result),
+        mission=text.mission_as_used(result),
+    )
+
+
+def write_map_figure(result: Result, path: Path) -> None:
+    """Write the map as a PNG."""
+    save_figure(map_figure(result), path)
+
+
+def map_figure(result: Result) -> Figure:
+    """Return the map at the last step, with the fleet."""
+    final, mission = result.final, result.mission
+    stations = running_stations(result.record).values()
+    title = (
+        f"{counted(len(mission.robots.names), 'robot')}, "
+        f"{counted(result.usable, 'sample')}: "
+        + (f"RMSE {number(final.rmse)}, " if final.rmse is not None else "")
+        + f"predicted error {number(final.predicted_error)}"
+    )
+    detail = (
+        f"Strategy {mission.strategy}, step {final.step} of {mission.schedule.steps}. "
+        f"Lines are paths{', triangles stations' if stations else ''} and dots samples. "
+        + style.axes_note(mission.projection)
+    )
+    notes = f"{style.stretch_note(mission.area)} {style.trail_note(final.step)}".strip()
+    since = mission.schedule.due(final.step - style.TRAIL)
+    return draw_map(result.sheet, final, (title, detail, notes), stations, since)

@@ -1,0 +1,1 @@
+"""The report of a survey. `files.py` lists its charts and sections."""

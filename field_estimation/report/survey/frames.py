@@ -1,0 +1,89 @@
+"""The maps that a survey's report shows, and the samples and paths on each."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta, timezone
+from typing import Any
+
+import numpy as np
+
+from field_estimation.model.kriging.posterior import Posterior
+from field_estimation.report import style
+from field_estimation.report.page import budget
+from field_estimation.report.page.maps import placed, sample_data, simplified
+from field_estimation.results.map_data import Samples
+from field_estimation.results.snapshot import Snapshot
+from field_estimation.results.subset import most_telling
+from field_estimation.survey.survey_map import SurveyMap
+
+#: More dots than this would slow the page, and could not be told apart.
+MOST_DOTS = 15_000
+_DAY = 86_400
+
+
+def frames_of(mapped: SurveyMap) -> list[Snapshot]:
+    """Return the map, or if the field drifts the maps at evenly spread samples' times."""
+    model, samples = mapped.fit.model, mapped.sheet.samples
+    if model.time is None:
+        return [budget.for_still(mapped.final)]
+    last, times = budget.for_slider(mapped.final), np.unique(samples.times)
+    if mapped.schedule:
+        times = np.unique(samples.steps) * mapped.schedule.period
+    size = min(len(samples.values), budget.QUICK_SAMPLES)
+    for count in range(budget.MOST_FRAMES, budget.FEWEST_FRAMES - 1, -1):
+        chosen = times[np.unique(np.linspace(0, len(times) - 1, count).round().astype(int))][:-1]
+        if budget.affordable(np.full(len(chosen), size), len(last.grid.points)):
+            break
+    frames = []
+    for time in chosen.tolist():
+        used = most_telling(model, samples.rows, time, size)
+        field = Posterior(model, samples.points[used], samples.values[used], samples.times[used])
+        frames.append(replace(last, time=time, map=field.predict(last.grid.points, time)))
+    return [replace(frame, step=step) for step, frame in enumerate([*frames, last], 1)]
+
+
+def overlay_data(mapped: SurveyMap, frames: Sequence[Snapshot]) -> dict[str, Any]:
+    """Return the samples and paths for maps.js, each part on the frame nearest to it in time."""
+    sheet, times = mapped.sheet, np.array([frame.time for frame in frames])
+    samples, between = sheet.samples, (times[1:] + times[:-1]) / 2
+    steps = 1 + np.searchsorted(between, samples.times)
+    # Where a frame has samples of its own time, those of other times would only cover them.
+    exact = samples.times == times[steps - 1]
+    sensors = len(frames) > 1 and not sheet.paths
+    shown = np.flatnonzero(exact | ~np.isin(steps, steps[exact & sensors]))
+    shown = shown[:: -(-len(shown) // MOST_DOTS)]
+    robots = [samples.robots[row] or "robot" for row in shown.tolist()]
+    dots = Samples(
+        steps[shown], robots, samples.times[shown], samples.points[shown], samples.values[shown]
+    )
+    legs = {
+        name: np.split(rows[:, 1:], np.searchsorted(rows[:, 0], between))
+        for name, rows in sheet.paths.items()
+    }
+    return {
+        "survey": True,
+        "sensors": sensors,
+        "trail": len(frames),
+        "samples": sample_data(sheet.area, dots, list(legs)),
+        "stations": [],
+        "robots": [
+            {
+                "name": name,
+                "colour": style.robot_colour(index),
+                "legs": [placed(sheet.area, leg) for leg in own],
+                "cells": [],
+                "plans": [],
+            }
+            for index, (name, own) in enumerate(simplified(legs, sheet.area).items())
+        ],
+    }
+
+
+def moment(mapped: SurveyMap, time: float) -> str:
+    """Return a time as the survey has it: a date, or seconds."""
+    epoch = mapped.survey.epoch
+    if epoch is None:
+        return f"t = {round(time, 2):.12g} s"
+    date = datetime(1970, 1, 1, tzinfo=timezone.utc) + timedelta(seconds=epoch + time)
+    daily = not np.any((epoch + mapped.sheet.samples.times) % _DAY)
+    return f"{date:%Y-%m-%d}" if daily else f"{date:%Y-%m-%d %H:%M:%S} UTC"

@@ -1,0 +1,106 @@
+"""The report's words and tables for a survey."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from field_estimation.formats.yaml_text import as_yaml
+from field_estimation.report.page.budget import QUICK_SAMPLES
+from field_estimation.report.page.markup import table, tag, tiles
+from field_estimation.report.style import axes_note, pixel_note, stretch_note
+from field_estimation.report.survey.frames import MOST_DOTS, moment
+from field_estimation.results.snapshot import Snapshot
+from field_estimation.survey.survey_map import SurveyMap
+from field_estimation.wording import counted, distance, duration, number
+
+
+def headline(mapped: SurveyMap) -> str:
+    """Return what was mapped and how well, in plain words."""
+    survey, checked = mapped.survey, mapped.fit.validation
+    title = (
+        f"{survey.value_name} over {distance(*mapped.area.size)}, "
+        f"from {counted(len(survey.values), 'sample')}"
+    )
+    expected = number(mapped.final.predicted_error)
+    words = [f"The map expects to be off by about {expected}, in the units of the readings."]
+    if checked:
+        words.append(
+            f"Readings that were held out are missed by {number(checked.rmse)} (root mean square, "
+            f"noise included), and {checked.coverage:.0%} of them fall in their 95% intervals."
+        )
+    if mapped.fit.model.time:
+        words.append(f"The field drifts, and map.tif has it at {moment(mapped, mapped.time)}.")
+    return tag("h1", title) + tag("p", " ".join(words))
+
+
+def key_figures(mapped: SurveyMap) -> str:
+    """Return the few numbers by which maps are compared."""
+    checked, model = mapped.fit.validation, mapped.fit.model
+    figures = {"Predicted error": number(mapped.final.predicted_error)}
+    if checked:
+        figures["Cross-validation error"] = number(checked.rmse)
+        figures["Inside 95% interval"] = f"{checked.coverage:.0%}"
+    figures["Noise of a reading"] = number(mapped.posterior.noise_variance**0.5)
+    figures["Kernel length"] = distance(model.space.length)
+    if model.time:
+        figures["Length in time"] = duration(model.time.length)
+    return tiles(figures)
+
+
+def axes(mapped: SurveyMap) -> str:
+    """Return a sentence that says what x and y are."""
+    projection = mapped.survey.projection
+    return axes_note(projection) if projection else "Axes are the survey's x and y."
+
+
+def map_note(mapped: SurveyMap, frames: Sequence[Snapshot]) -> str:
+    """Return how to read the maps, and in what way they are less than the whole survey."""
+    count = len(mapped.survey.values)
+    notes = [
+        "Dots are samples, in the colour of their readings.",
+        axes(mapped),
+        "Point at a map for values.",
+        stretch_note(mapped.area),
+        pixel_note(frames[0].grid, mapped.grid),
+    ]
+    if len(frames) > 1:
+        notes.append("Each map uses the samples after its time, as well as those before.")
+        if count > QUICK_SAMPLES:
+            notes.append(f"Maps before the last each rest on {QUICK_SAMPLES} samples, for speed.")
+    if count > MOST_DOTS:
+        notes.append("Only some of the samples are drawn.")
+    return tag("p", " ".join(filter(None, notes)))
+
+
+def verdict(mapped: SurveyMap) -> str:
+    """Return how the map was cross-validated, or that it could not be."""
+    if not (checked := mapped.fit.validation):
+        return tag("p", "The samples are too few, or too alike, to check the map against them.")
+    around = f", with all within typically {distance(checked.gap)} of it" if checked.gap else ""
+    return tag(
+        "p",
+        f"Cross-validation held out each of {counted(len(checked.errors), 'sample')} in turn"
+        f"{around}, and predicted it from the rest. The error is {number(checked.rmse)}, where the "
+        f"readings' own standard deviation is {number(float(np.std(mapped.survey.values)))}.",
+    )
+
+
+def model(mapped: SurveyMap) -> str:
+    """Return the model as a mission's section, and which of its values were not given."""
+    fitted = mapped.fit.fitted
+    how = "Fitted to the samples" if mapped.fit.validation else "Guessed"
+    note = f"{how}: {', '.join(fitted)}." if fitted else "Every value was given."
+    return tag("pre", as_yaml({"model": mapped.fit.section})) + tag("p", note)
+
+
+def samples(mapped: SurveyMap) -> str:
+    """Return how many rows were used and skipped, and the range of the readings."""
+    survey = mapped.survey
+    counts = {f"skipped: {reason}": count for reason, count in survey.skipped.items()}
+    counts = {"used": len(survey.values), **counts}
+    counts["all"] = sum(counts.values())
+    note = f"Readings run from {survey.values.min():.6g} to {survey.values.max():.6g}"
+    if survey.times is not None:
+        note += f", over {duration(float(np.ptp(survey.times)))}"
+    rows = [(kind, f"{count:,}") for kind, count in counts.items()]
+    return table(("Rows", "Count"), rows) + tag("p", f"{note}.")

@@ -1,1 +1,0 @@
-"""The parts of report.html: its words, the data of its maps and charts, and its templates."""

@@ -1,0 +1,102 @@
+"""Running a fleet's processes to the end without `ros2 launch`, and leaving none behind."""
+
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from field_estimation.errors import RunError
+from field_estimation.ros.bringup.fleet import STEP_LINE, Fleet, Process
+
+_STEP = re.compile(STEP_LINE.format(r"(\d+)", r"\d+"))
+_WARNING = re.compile(r"^\[WARN\] \[[\d.]+\] \[\w+\]: (.*)")
+
+
+def grace(name: str) -> float:
+    """Return the seconds that a process gets to end. The monitor has a run folder to write."""
+    return 300.0 if name == "monitor" else 10.0
+
+
+def command(process: Process) -> list[str]:
+    """Return the command that starts a node."""
+    module = f"field_estimation.ros.nodes.{process.executable}"
+    # -c would put the current folder first on the path, where users may have any file.
+    program = f"import sys; del sys.path[0]; from {module} import main; sys.exit(main())"
+    arguments = ["--disable-external-lib-logs", "-r", f"__node:={process.name}"]
+    for key, value in process.parameters.items():
+        arguments += ["-p", f"{key}:={json.dumps(value, ensure_ascii=False)}"]
+    return [sys.executable, "-c", program, "--ros-args", *arguments]
+
+
+def supervise(fleet: Fleet, on_step: Callable[[int], None], warn: Callable[[str], None]) -> None:
+    """Run until the monitor ends. Each node's output goes to logs/ in the run folder."""
+    logs = fleet.folder / "logs"
+    logs.mkdir(exist_ok=True)
+    running: dict[str, subprocess.Popen[bytes]] = {}
+    try:
+        for process in fleet.processes:
+            with (logs / f"{process.name}.log").open("wb") as log:
+                # In a group of its own, so that Ctrl-C comes here and the order of ending is ours.
+                running[process.name] = subprocess.Popen(
+                    command(process),
+                    env={**os.environ, **fleet.variables},
+                    stdin=subprocess.DEVNULL,
+                    stdout=log,
+                    stderr=log,
+                    start_new_session=True,
+                )
+        _watch(running, logs, on_step, warn)
+    finally:
+        _end(running)
+        fleet.domain.release()
+
+
+def _watch(
+    running: Mapping[str, "subprocess.Popen[bytes]"],
+    logs: Path,
+    on_step: Callable[[int], None],
+    warn: Callable[[str], None],
+) -> None:
+    with (
+        (logs / "monitor.log").open(errors="replace") as monitor,
+        (logs / "simulator.log").open(errors="replace") as simulator,
+    ):
+        while True:
+            ended = {name: child.poll() for name, child in running.items()}
+            for line in (*monitor, *simulator):
+                if found := _STEP.search(line):
+                    on_step(int(found[1]))
+                elif found := _WARNING.match(line):
+                    warn(found[1])
+            if ended["monitor"] == 0:
+                return
+            for name, status in ended.items():
+                if status is not None:
+                    raise RunError(_obituary(name, status, logs / f"{name}.log"))
+            time.sleep(0.1)
+
+
+def _obituary(name: str, status: int, log: Path) -> str:
+    how = f"was killed by signal {-status}" if status < 0 else f"ended with status {status}"
+    last = log.read_text(errors="replace").strip().splitlines()[-1:]
+    return "\n".join([f"{name} {how} before the mission was over. See {log}.", *last])
+
+
+def _end(running: Mapping[str, "subprocess.Popen[bytes]"]) -> None:
+    try:
+        for child in running.values():
+            child.send_signal(signal.SIGTERM)
+        for name, child in running.items():
+            try:
+                child.wait(grace(name))
+            except subprocess.TimeoutExpired:
+                continue
+    finally:  # also after a second Ctrl-C
+        for child in running.values():
+            child.kill()
+            child.wait()

@@ -1,0 +1,132 @@
+"""What viewers are shown of the fleet. Its size does not grow with the mission's length."""
+
+from collections import deque
+from collections.abc import Iterable
+
+import numpy as np
+import shapely
+
+from field_estimation.geometry import Array
+from field_estimation.mission.mission import Mission
+from field_estimation.mission.topology import layout_of
+from field_estimation.network.beacon import Beacon
+from field_estimation.network.messages import Message, Sample, Tile, Track, Voronoi, Waypoints
+from field_estimation.registry import station_names
+
+#: The corners of the robots' latest paths that are shown, in all. The run folder has the rest.
+PATH_CORNERS = 1200
+#: A plan, a cell or a link is shown until the fleet is this many steps further on.
+_STEPS_SHOWN = 2
+
+
+class Scene:
+    """The latest of everything, in the working frame.
+
+    Attributes:
+        places: Where each station is, and each robot that has been heard.
+        tiles: Each station's latest tile.
+        revision: How many messages it has taken in.
+    """
+
+    def __init__(self, mission: Mission) -> None:
+        """Show what the mission file says."""
+        self.mission, self.revision, self._step = mission, 0, 0
+        self._stations = station_names(mission)
+        self.places: dict[str, tuple[float, float]] = {
+            name: (x, y)
+            for name, (x, y) in zip(
+                self._stations, mission.stations.positions.tolist(), strict=False
+            )
+        }
+        self.tiles: dict[str, Tile] = {}
+        names = mission.robots.names
+        corners = max(PATH_CORNERS // len(names), 20)
+        self._paths: dict[str, deque[Array]] = {name: deque(maxlen=corners) for name in names}
+        self._seen: dict[str, float] = {}
+        self._cells: dict[str, Voronoi] = {}
+        self._plans: dict[str, Voronoi] = {}
+        self._orders: dict[str, Waypoints] = {}
+        rings = shapely.get_rings(shapely.get_parts(mission.area.shape))
+        self._fixed = {
+            "area": _edges(shapely.get_coordinates(ring) for ring in rings),
+            "stations": self._points(self._stations),
+            "station cells": self._borders(mission.station_cells[: len(self._stations)]),
+            "station links": self._links(self._station_pairs()),
+        }
+
+    def _station_pairs(self) -> list[tuple[str, str]]:
+        layout = layout_of(self.mission)
+        peers = (layout.named(row) for row in layout.coupled)
+        return [(a, b) for a, row in zip(self._stations, peers, strict=False) for b in row]
+
+    def receive(self, message: Message) -> None:
+        """Note a message."""
+        self.revision += 1
+        match message:
+            case Beacon():
+                self._place(message.name, message.stamp, message.x, message.y)
+            case Sample():
+                self._step = max(self._step, message.step)
+                self._place(message.sender, message.t, message.x, message.y)
+            case Track() if message.sender in self._paths:
+                self._extend(self._paths[message.sender], message.poses[:, 1:])
+            case Voronoi(round=Voronoi.CELL):
+                self._cells[message.sender] = message
+            case Voronoi(round=Voronoi.COMMIT):
+                self._plans[message.sender] = message
+            case Waypoints():
+                self._orders |= dict.fromkeys(message.recipients, message)
+            case Tile() if len(message.points) == len(message.mean) == len(message.variance):
+                self.tiles[message.sender] = message
+
+    def _place(self, robot: str, time: float, x: float, y: float) -> None:
+        if robot in self._paths and time >= self._seen.get(robot, 0) and np.isfinite(x + y):
+            self._seen[robot], self.places[robot] = time, (x, y)
+
+    def _extend(self, path: deque[Array], points: Array) -> None:
+        points = points[np.isfinite(points).all(axis=1)]
+        if len(points) > 2:
+            unseen = self.mission.area.size.max() / 1000
+            line = shapely.simplify(shapely.LineString(points), unseen, preserve_topology=False)
+            points = shapely.get_coordinates(line)
+        path.extend(points)
+
+    def layers(self) -> dict[str, Array]:
+        """Return each layer's points. Those of lines come in pairs."""
+        oldest = self._step - _STEPS_SHOWN
+        cells = [cell for cell in self._cells.values() if cell.step > oldest]
+        orders = [(o.sender, robot) for robot, o in self._orders.items() if o.step > oldest]
+        robots = [name for name in self._paths if name in self.places]
+        return self._fixed | {
+            "robots": self._points(robots),
+            "robot cells": self._borders(cell.cell for cell in cells),
+            "paths": _edges(np.array([*self._paths[name], self.places[name]]) for name in robots),
+            "plans": _edges(plan.path for plan in self._plans.values() if plan.step > oldest),
+            "robot links": self._links((c.sender, name) for c in cells for name in c.neighbours),
+            "planning links": self._links(orders),
+        }
+
+    def _borders(self, cells: Iterable[Array]) -> Array:
+        """Return the edges of convex cells, as far as they run through the area."""
+        edges, area = _edges(map(_closed, cells)), self.mission.area
+        if area.is_convex or not len(edges):
+            return edges
+        lines = shapely.intersection(shapely.linestrings(edges.reshape(-1, 2, 2)), area.shape)
+        return _edges(map(shapely.get_coordinates, shapely.get_parts(lines)))
+
+    def _points(self, names: Iterable[str]) -> Array:
+        return np.reshape([self.places[name] for name in names], (-1, 2))
+
+    def _links(self, pairs: Iterable[tuple[str, str]]) -> Array:
+        known = sorted({tuple(sorted(pair)) for pair in pairs if self.places.keys() >= set(pair)})
+        return self._points(name for pair in known for name in pair)
+
+
+def _closed(corners: Array) -> Array:
+    return np.vstack([corners, corners[:1]])
+
+
+def _edges(lines: Iterable[Array]) -> Array:
+    """Return the two ends of each edge of some lines, in turn. RViz refuses any that is NaN."""
+    edges = np.vstack([np.empty((0, 4)), *(np.hstack([line[:-1], line[1:]]) for line in lines)])
+    return edges[np.isfinite(edges).all(axis=1)].reshape(-1, 2)

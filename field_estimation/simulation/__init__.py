@@ -1,0 +1,1 @@
+"""The simulated world: fields, sensors, vehicles, radio and faults. No agent imports it."""

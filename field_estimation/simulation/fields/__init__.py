@@ -1,0 +1,1 @@
+"""The true fields that a simulation can have."""

@@ -1,0 +1,84 @@
+"""A past survey, kriged once onto a raster, to be flown again.
+
+Readings are averaged in squares, as small as leave `_MOST_PLACES` of them. A static model is fitted
+to those means y, and the raster holds the ordinary kriging mean b + k' K^-1 (y - b).
+"""
+
+from functools import lru_cache
+
+import numpy as np
+import shapely
+
+from field_estimation.errors import InputError
+from field_estimation.formats.tables.raster import Raster
+from field_estimation.formats.tables.survey import read_survey
+from field_estimation.geometry import Array
+from field_estimation.mission.mission import Mission
+from field_estimation.model.fitting.fit import fit
+from field_estimation.model.kriging.factor import factorise, solve
+from field_estimation.model.samples import coarse_to_fine
+
+_MOST_PLACES, _MOST_FITTED, _PIXELS = 1000, 400, 20_000
+#: Readings count up to this share of the area's longer side beyond its bounding box.
+_MARGIN = 0.25
+
+
+def survey_raster(mission: Mission) -> Raster:
+    """Return the survey in `field.file` over the area's bounding box, in the working frame."""
+    points, values = _readings(mission)
+    low, size = mission.area.low, mission.area.size
+    near = (np.abs(points - low - size / 2) <= size / 2 + _MARGIN * size.max()).all(axis=1)
+    if not shapely.intersects_xy(mission.area.shape, *points[near].T).any():
+        raise InputError(
+            f"field.file: no reading of {mission.document['field']['file']} is in the area. The "
+            f"nearest is {mission.area.distance(points).min():,.6g} m outside it. Check that the "
+            "two are of one site, in the same coordinates."
+        )
+    table = _averaged(np.column_stack([points[near] - low, values[near]]))
+    x, y, mean = _kriged(table.tobytes(), *size.tolist())
+    return Raster(x + low[0], y + low[1], mean)
+
+
+def _readings(mission: Mission) -> tuple[Array, Array]:
+    section = mission.document["field"]
+    try:
+        survey = read_survey(section["file"], section.get("column"), None, mission.projection)
+    except InputError as error:
+        raise InputError(f"field.file: {error}") from error
+    if survey.projection and not mission.projection:
+        raise InputError(
+            f"field.file: {section['file']} is in latitude and longitude, but the area is in "
+            "metres. Give the area in degrees too, or the survey in x and y."
+        )
+    return survey.points - mission.origin, survey.values
+
+
+def _averaged(table: Array) -> Array:
+    """Return the mean of the rows (x, y, value) in each square, in coarse-to-fine order."""
+    offsets = table[:, :2] - table[:, :2].min(axis=0)
+    side = (offsets.max() or 1.0) / _MOST_PLACES
+    while True:
+        squares = (offsets // side) @ [2 * _MOST_PLACES, 1]
+        _, group, counts = np.unique(squares, return_inverse=True, return_counts=True)
+        if len(counts) <= _MOST_PLACES:
+            break
+        side *= 1.2
+    means = np.column_stack([np.bincount(group, column) / counts for column in table.T])
+    return means[coarse_to_fine(means[:, :2])]
+
+
+@lru_cache(maxsize=4)  # a run reads its field more than once, and `compare` many times
+def _kriged(content: bytes, width: float, height: float) -> tuple[Array, Array, Array]:
+    """Return the axes and the values of a raster from (0, 0), given the bytes of a table."""
+    table = np.frombuffer(content).reshape(-1, 3)
+    rows, y = table * [1, 1, 0], table[:, 2]
+    few = slice(_MOST_FITTED)
+    model = fit(rows[few, :2], y[few], given={"space": {"kernel": "matern32"}}).model
+    L, _ = factorise(model.correlation(rows, rows), model.nugget)
+    of_ones, of_y = solve(L, np.column_stack([np.ones(len(y)), y])).T
+    level = of_y.sum() / of_ones.sum()
+    weights = of_y - level * of_ones
+    pixel = np.sqrt(width * height / _PIXELS)
+    xs, ys = (np.linspace(0, side, int(side / pixel) + 2) for side in (width, height))
+    lines = (np.column_stack(np.broadcast_arrays(xs, at, 0.0)) for at in ys)
+    return xs, ys, level + np.array([model.correlation(line, rows) @ weights for line in lines])

@@ -1,0 +1,1 @@
+"""From readings that somebody already has to their map: what `map` works out."""

@@ -1,0 +1,38 @@
+"""Positions far from all the rest, as a GPS gives before its first fix or after a reflection."""
+
+import numpy as np
+
+from field_estimation.formats.tables.survey import Survey
+from field_estimation.wording import counted, distance
+
+#: The share of the places that may be strays, and the fewest places that show where the rest are.
+_SHARE, _LEAST_PLACES = 0.05, 10
+#: A stray is this many times as far from the middle as the farthest of the rest.
+_JUMP = 4.0
+
+
+def stray_warnings(survey: Survey) -> list[str]:
+    """Return a warning if a few samples lie far beyond the others, with nothing on the way."""
+    # Each place counts once, or a robot that was parked for long would make its trip look stray.
+    places = np.unique(survey.points, axis=0)
+    if len(places) < _LEAST_PLACES:
+        return []
+    middle = np.median(places, axis=0)
+    radii = np.sort(np.hypot(*(places - middle).T))[-2 - int(_SHARE * len(places)) :]
+    jumps = np.flatnonzero(radii[1:] > _JUMP * radii[:-1])
+    if not len(jumps):
+        return []
+    away, reach = np.hypot(*(survey.points - middle).T), radii[jumps[0]]
+    farthest = survey.points[[away.argmax()]]
+    where = "x {:.10g}, y {:.10g}".format(*farthest[0])
+    if survey.projection:
+        where = "lat {:.6f}, lon {:.6f}".format(
+            *np.ravel(survey.projection.to_geographic(farthest))
+        )
+    warning = (
+        f"Far from the rest: {counted(int(np.sum(away > reach)), 'sample')}, out to "
+        f"{distance(away.max())} from the middle, at {where}. The rest are within "
+        f"{distance(reach)}. A wrong position, such as a GPS glitch, spoils a fitted model and an "
+        "area taken from the samples. If it is one, remove it and map again."
+    )
+    return [warning]

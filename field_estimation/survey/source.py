@@ -1,0 +1,98 @@
+"""What `map` is given: a table, a folder of them, a run folder, or a bag."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from field_estimation.errors import InputError
+from field_estimation.formats.tables.survey import Survey, read_survey
+from field_estimation.geometry.geography import Projection
+from field_estimation.mission.document import read_document
+from field_estimation.mission.schema import mission_schema, validate
+from field_estimation.mission.site import build_ground
+
+if TYPE_CHECKING:
+    from field_estimation.results.result import Result
+
+_TABLES = (".csv", ".tsv", ".txt")
+
+
+@dataclass(frozen=True)
+class Source:
+    """A survey, with the mission and the run that it came from, if the source holds them."""
+
+    name: str
+    survey: Survey
+    mission: Mapping[str, Any] = field(default_factory=dict)
+    result: "Result | None" = None
+
+
+def read_source(
+    path: Path, value: str | None, pose: str | None, columns: Mapping[str, str] | None
+) -> Source:
+    """Read whatever `path` is."""
+    # A file's name need not be valid Unicode, nor leave room for a date after it.
+    name = path.absolute().stem.encode(errors="replace")[:100].decode(errors="ignore")
+    try:
+        is_run = (path / "samples.csv").is_file() and (path / "mission.yaml").is_file()
+        is_bag = not is_run and _is_bag(path)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Check the path.") from error
+    if is_bag:
+        if columns:
+            raise InputError(f"{path} is a bag, and --columns is for tables. Use --value.")
+        return _read_bag(name, path, value, pose)
+    if pose:
+        raise InputError(f"{path} is no bag, and --pose is for bags. Use --columns.")
+    if is_run:
+        document = read_document(path / "mission.yaml", {})
+        survey = read_survey(path / "samples.csv", value, columns, _frame_flown(document))
+        return Source(name, survey, document)
+    return Source(name, read_survey(path, value, columns))
+
+
+def _frame_flown(document: dict[str, Any]) -> Projection | None:
+    """Return the frame of a geographic mission, so that x and y stay as its run had them."""
+    if "robots" not in document:
+        return None
+    schema = mission_schema()
+    rules = {"properties": {"area": schema["properties"]["area"] | {"default": {}}}}
+    area = validate(document, rules | {"definitions": schema["definitions"]})["area"]
+    return build_ground(area, lambda _: np.empty((0, 2))).projection if area else None
+
+
+def _is_bag(path: Path) -> bool:
+    if path.suffix.lower() in _TABLES and not path.is_dir():
+        return False  # and the library for bags is slow to import
+    from field_estimation.formats.bag.reader import is_bag
+
+    return is_bag(path)
+
+
+def _read_bag(name: str, path: Path, value: str | None, pose: str | None) -> Source:
+    from field_estimation.formats.bag.survey import read_bag_survey
+    from field_estimation.results.recorded import holds_mission, read_recorded
+    from field_estimation.results.result import Result
+
+    if value or pose or not holds_mission(path):
+        return Source(name, read_bag_survey(path, value, pose))
+    record, warnings = read_recorded(path)
+    result = Result(record, warnings)
+    sheet, samples = result.sheet, result.sheet.samples
+    read = np.flatnonzero(np.isfinite(samples.values))
+    if not len(read):
+        raise InputError(f"{path}: no sample has a reading, so there is nothing to map.")
+    survey = Survey(
+        points=samples.points[read] + sheet.origin,
+        values=samples.values[read],
+        times=samples.times[read],
+        robots=[samples.robots[row] for row in read],
+        projection=sheet.projection,
+        skipped=+Counter({"no reading": len(samples.values) - len(read)}),
+        warnings=warnings,
+    )
+    return Source(name, survey, record.mission.document, result)

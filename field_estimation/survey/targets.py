@@ -1,0 +1,50 @@
+"""The points of `--at`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from field_estimation.errors import InputError
+from field_estimation.formats.tables.columns import Columns
+from field_estimation.formats.tables.positions import read_points
+from field_estimation.formats.tables.survey import Survey
+from field_estimation.formats.tables.table import read_table
+from field_estimation.formats.tables.times import read_times
+from field_estimation.geometry import Array
+
+
+@dataclass(frozen=True)
+class Targets:
+    """Points in a survey's frame, and their times on its clock if both have times."""
+
+    points: Array
+    times: Array | None
+    warnings: Sequence[str] = ()
+
+
+def read_targets(path: Path, survey: Survey, columns: Mapping[str, str] | None) -> Targets:
+    """Read every row of a table, in order. The survey's `columns` apply where it has them too."""
+    points = read_points(path, survey.projection, columns)
+    if survey.times is None:
+        return Targets(points, None)
+    table = read_table(path)
+    chosen = {
+        role: name for role, name in (columns or {}).items() if name.lower() in ("", *table.names)
+    }
+    found = Columns(table, chosen)
+    notes: list[str] = []
+    if not (moments := read_times(table, found.find("t"), found.find("date"), notes.append)):
+        return Targets(points, None)
+    times, dated = moments
+    if np.isnan(times).any():
+        line = table.lines[int(np.isnan(times).argmax())]
+        raise InputError(
+            f"{path}, line {line}: the time is missing. Give every point one, or none."
+        )
+    if not dated:
+        return Targets(points, times, notes)
+    if survey.epoch is None:
+        raise InputError(f"{path} has dates, but the survey has none. Give t in its seconds.")
+    return Targets(points, times - survey.epoch, notes)
