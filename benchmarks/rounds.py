@@ -70,8 +70,8 @@ def _key(message: FleetMessage) -> tuple[object, ...]:
 def measure(mission: Mission) -> tuple[list[str], float]:
     """Return a mission's row, and the mean rounds of the steps that plan."""
     engine, chains, start = LocalEngine(mission), Chains(), time.process_time()
-    for host in engine.hosts.values():
-        chains.follow(host.agent)
+    for member in engine.members.values():
+        chains.follow(member.agent)
     engine.run()
     steps = mission.schedule.steps
     in_all = [chains.in_all[step] for step in chains.to_waypoint]

@@ -20,7 +20,7 @@ from common import print_table, run_python
 
 from field_estimation.local.engine import LocalEngine
 from field_estimation.mission.mission import Mission
-from field_estimation.mission.topology import layout_of
+from field_estimation.mission.topology import topology_of
 from field_estimation.network.messages import Consensus, FleetMessage, Message
 from field_estimation.registry import least_range, load_mission
 from field_estimation.studies.papers.adaptive.runs import Case
@@ -68,7 +68,7 @@ class Meter:
 
     def __init__(self, mission: Mission) -> None:
         """Start at nothing."""
-        self._graph = layout_of(mission).graph
+        self._graph = topology_of(mission).graph
         self.seconds, self.bytes = Counter[bool](), Counter[bool]()
         self.rounds = 0
         self._last, self._in_consensus = time.process_time(), False
@@ -91,7 +91,7 @@ class Meter:
 def measure_fleet(tiles: int) -> dict[str, Any]:
     """Return the cost of the first steps on a square of tiles, for a station and a step."""
     mission = tiled(3 * tiles, 3 * tiles, 8 * tiles**2, 40)
-    engine, layout, stations = LocalEngine(mission), layout_of(mission), 9 * tiles**2
+    engine, topology, stations = LocalEngine(mission), topology_of(mission), 9 * tiles**2
     meter = engine.tap = Meter(mission)
 
     def stop(step: int) -> None:
@@ -104,11 +104,11 @@ def measure_fleet(tiles: int) -> dict[str, Any]:
     return {
         "robots": len(mission.robots.names),
         "stations": stations,
-        "peers": layout.coupled.sum() / stations,
+        "peers": topology.coupled.sum() / stations,
         "ms": meter.seconds[False] / share,
-        "held": held(engine.hosts) / stations / 1e3,
+        "held": held(engine.members) / stations / 1e3,
         "sent": meter.bytes[False] / share / 1e6,
-        "diameter": layout.graph.diameter,
+        "diameter": topology.graph.diameter,
         "rounds": meter.rounds,
         "consensus ms": meter.seconds[True] / share,
         "consensus sent": meter.bytes[True] / share / 1e6,
@@ -120,13 +120,13 @@ def measure_length(steps: int, static: bool) -> list[tuple[int, float, float, fl
     # A light plan keeps the run short, and leaves more of the time to what could grow.
     mission = tiled(2, 1, 2, steps + 2 * RUN, static, horizon=4, exchanges=2)
     engine, rows, start = LocalEngine(mission), [], time.process_time()
-    shared = (mission, layout_of(mission))
+    shared = (mission, topology_of(mission))
 
     def note(step: int) -> None:
         nonlocal start
         if step % RUN == RUN // 2:
             ms = 1e3 * (time.process_time() - start) / min(step, RUN)
-            sizes = {name: held(host, *shared) for name, host in engine.hosts.items()}
+            sizes = {name: held(member, *shared) for name, member in engine.members.items()}
             kinds = (mission.stations.names, mission.robots.names)
             most = [(max(sizes[name] for name in names) - held(*shared)) / 1e3 for names in kinds]
             rows.append((step - RUN // 2, ms, *most))
@@ -140,7 +140,7 @@ def draw(fleets: list[dict[str, Any]], lengths: dict[str, Any], path: Path) -> N
     """Plot both measurements."""
     from matplotlib.figure import Figure  # it would count in each peak of memory
 
-    figure = Figure(figsize=(12, 3.6), layout="constrained")
+    figure = Figure(figsize=(12, 3.6), topology="constrained")
     size, speed, memory = figure.subplots(1, 3)
     robots = [fleet["robots"] for fleet in fleets]
     names = {"ms": "CPU", "held": "memory", "sent": "bytes sent", "rounds": "rounds of consensus"}

@@ -90,17 +90,17 @@ def _write(mapped: SurveyMap, targets: Targets | None, folder: Path) -> None:
         write_report,
     )
 
-    sheet, final = mapped.sheet, mapped.final
+    map_data, final = mapped.map_data, mapped.final
     _write_mission(mapped, folder)
-    tables.write_samples(sheet, folder)
+    tables.write_samples(map_data, folder)
     if targets is None:
-        tables.write_map_table(sheet, final.grid.points, final.map, folder)
+        tables.write_map_table(map_data, final.grid.points, final.map, folder)
     else:
         points, times = targets.points, targets.times
         field = mapped.posterior.predict(points, mapped.time if times is None else times)
-        tables.write_map_table(sheet, points, field, folder)
+        tables.write_map_table(map_data, points, field, folder)
     write_summary(mapped.summary, folder)
-    tables.write_exports(sheet, final, folder)
+    tables.write_exports(map_data, final, folder)
     write_map_figure(mapped, folder / "map.png")
     write_report(mapped, folder / "report.html")
 

@@ -15,7 +15,7 @@ from field_estimation.mission.build import build_mission
 from field_estimation.mission.document import find_mission, read_document
 from field_estimation.mission.mission import Mission
 from field_estimation.mission.schema import validate
-from field_estimation.mission.topology import layout_of
+from field_estimation.mission.topology import topology_of
 from field_estimation.network.agent import Agent
 
 #: Each is a module of strategies/ with a `STRATEGY`. A node imports only the one that it runs.
@@ -91,13 +91,13 @@ def least_range(mission: Mission) -> float:
     could_meet = robots.keep_apart
     needs = [strategy.least_range(mission), could_meet * (2 * robots.max_step + robots.separation)]
     if strategy.station:
-        needs.append(layout_of(mission).least_range)
-    return min(max(needs), layout_of(mission).span)
+        needs.append(topology_of(mission).least_range)
+    return min(max(needs), topology_of(mission).span)
 
 
 def station_names(mission: Mission) -> tuple[str, ...]:
     """Return the stations that run. A strategy that needs them is refused if they cannot."""
-    return layout_of(mission).running
+    return topology_of(mission).running
 
 
 def agent_names(mission: Mission) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from field_estimation.geometry import Array
-from field_estimation.mission.topology import Layout
+from field_estimation.mission.topology import StationTopology
 from field_estimation.model.kriging.parameters import Parameters
 from field_estimation.model.prior import Model
 from field_estimation.model.samples import merge_repeats
@@ -37,7 +37,7 @@ class Estimate:
 def estimate(
     channel: Channel,
     model: Model,
-    layout: Layout,
+    topology: StationTopology,
     samples: Array,
     tolerance: float = TOLERANCE,
     max_rounds: int = MAX_ROUNDS,
@@ -49,15 +49,15 @@ def estimate(
         own, values, _ = merge_repeats(own, values)
     replies = yield from channel.exchange_with_all(Jor, samples=own, values=np.empty(0))
     columns = np.vstack([own, *(reply.samples for reply in replies.values())])
-    near = layout.near(layout.names.index(channel.agent.name), columns)
+    near = topology.near(topology.names.index(channel.agent.name), columns)
     near[: len(own)] = True
     overlap, nugget = np.flatnonzero(near), max(model.nugget, LEAST_NUGGET)
     rows = Rows(
         K=model.correlation(own, columns) + nugget * np.eye(len(own), len(columns)),
-        B=np.column_stack([layout.basis(own), values]),
+        B=np.column_stack([topology.basis(own), values]),
         overlap=overlap,
         block=model.correlation(columns[near], columns[near]) + nugget * np.eye(len(overlap)),
     )
-    solution = yield from block_jor(channel, layout.graph, rows, tolerance, max_rounds)
-    parameters = Parameters.from_sums(model, layout.basis, solution.product, solution.count)
+    solution = yield from block_jor(channel, topology.graph, rows, tolerance, max_rounds)
+    parameters = Parameters.from_sums(model, topology.basis, solution.product, solution.count)
     return Estimate(parameters, solution.residual)

@@ -1,6 +1,6 @@
 """Agreeing on what a mission's model leaves out. No sample passes between stations.
 
-1. Each station works out its own samples' likelihood terms, on a ladder that the mission fixes.
+1. Each station works out its own samples' likelihood terms, on a fixed grid of models.
 2. Average consensus sums them, and maximum consensus makes the sums the same to the last bit.
 3. So all choose one model, under which they then average their own [F y]' K^-1 [F y].
 
@@ -19,8 +19,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from field_estimation.geometry import Array
-from field_estimation.mission.topology import Layout
-from field_estimation.model.fitting.model_grid import LEAST_NUGGET, Ladder
+from field_estimation.mission.topology import StationTopology
+from field_estimation.model.fitting.model_grid import LEAST_NUGGET, ModelGrid
 from field_estimation.model.kriging.factor import factorise, whiten
 from field_estimation.model.kriging.parameters import Parameters
 from field_estimation.model.prior import Model
@@ -34,7 +34,7 @@ MOST_SAMPLES, _LATEST = 64, 16
 
 
 @dataclass(frozen=True)
-class Lesson:
+class LearnedModel:
     """A model, the degrees of freedom that it rests on (0 for the guess), and its trend."""
 
     model: Model
@@ -54,29 +54,34 @@ def block_of(model: Model, samples: Array) -> Array:
 
 
 def learn(
-    channel: Channel, layout: Layout, ladder: Ladder, samples: Array, guess: Model, guessing: bool
-) -> Routine[Lesson | None]:
+    channel: Channel,
+    topology: StationTopology,
+    model_grid: ModelGrid,
+    samples: Array,
+    guess: Model,
+    guessing: bool,
+) -> Routine[LearnedModel | None]:
     """Agree on a model, given this station's own `samples` and whether it still holds the `guess`.
 
     Return None if the samples say too little, and some station has learned from earlier ones.
     """
-    graph, block = layout.graph, block_of(guess, samples)
-    sums = yield from total(channel, graph, ladder.terms(block))
+    graph, block = topology.graph, block_of(guess, samples)
+    sums = yield from total(channel, graph, model_grid.terms(block))
     agreed = yield from maximum(channel, graph, np.append(sums, not guessing))
     sums, any_learned = agreed[:-1], agreed[-1]
-    chosen = ladder.choose(sums)
+    chosen = model_grid.choose(sums)
     if chosen is None and any_learned:
         return None
-    model, size = chosen or guess, layout.basis.size + 1
-    W = np.column_stack([layout.basis(block), block[:, 3] - model.mean])
+    model, size = chosen or guess, topology.basis.size + 1
+    W = np.column_stack([topology.basis(block), block[:, 3] - model.mean])
     if len(block):
         L, _ = factorise(model.correlation(block, block), max(model.nugget, LEAST_NUGGET))
         W = whiten(L, W)
     plain = replace(graph, gains=(graph.plain_gain,) * graph.diameter)
     mean = (yield from total(channel, plain, np.append(W.T @ W, len(block)))) / graph.size
     information, count = mean[:-1].reshape(size, size), int(np.ceil(mean[-1] - 1e-9))
-    parameters = Parameters.from_sums(model, layout.basis, information, count)
-    return Lesson(model, ladder.dof(sums) if chosen else 0, parameters)
+    parameters = Parameters.from_sums(model, topology.basis, information, count)
+    return LearnedModel(model, model_grid.dof(sums) if chosen else 0, parameters)
 
 
 def fingerprint(model: Model) -> int:

@@ -7,24 +7,24 @@ import numpy as np
 
 from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
-from field_estimation.mission.topology import Layout, layout_of
+from field_estimation.mission.topology import StationTopology, topology_of
 from field_estimation.network.messages import Roll, Sample
 
 #: How many of its latest samples a robot can send again to a station.
 KEPT = 1000
 
 
-class Logbook:
+class ResendBuffer:
     """Notices a station that was out of touch, has restarted, or has a new cell.
 
     Attributes:
-        layout: The cells of the stations that the robot takes to be up.
+        topology: The cells of the stations that the robot takes to be up.
     """
 
     def __init__(self, mission: Mission, stations: tuple[str, ...]) -> None:
         """Start with every station up, and owed nothing."""
         self._mission = mission
-        self.layout: Layout = layout_of(mission)
+        self.topology: StationTopology = topology_of(mission)
         self._samples: deque[Sample] = deque(maxlen=KEPT)
         #: For each station, the last step at which it was heard, and its `since` then.
         self._contact: dict[str, tuple[int, int]] = {}
@@ -38,7 +38,7 @@ class Logbook:
         """Return the nearest station that was heard at the last step, or "" if there was none."""
         if not self._heard:
             return ""
-        name = self.layout.names[self.layout.owners(position[None])[0]]
+        name = self.topology.names[self.topology.owners(position[None])[0]]
         if name in self._heard:
             return name
         places = self._mission.stations.places
@@ -50,13 +50,13 @@ class Logbook:
         apart = np.hypot(*(mission.stations.positions - position).T)
         near = (mission.stations.names[i] for i in np.flatnonzero(apart <= mission.radio.range))
         down = frozenset(near).difference(rolls)
-        self.layout = layout_of(mission, down) if rolls else layout_of(mission)
+        self.topology = topology_of(mission, down) if rolls else topology_of(mission)
         owed = {}
         for name, roll in rolls.items():
             if self._contact.get(name, (0, 0)) != (step - 1, roll.since) and self._samples:
                 rows = rows_of(self._samples)
-                rows = rows[rows[:, 1] >= mission.schedule.due(step) - self.layout.remembered]
-                owed[name] = rows[self.layout.near(self.layout.names.index(name), rows[:, 2:4])]
+                rows = rows[rows[:, 1] >= mission.schedule.due(step) - self.topology.remembered]
+                owed[name] = rows[self.topology.near(self.topology.names.index(name), rows[:, 2:4])]
             self._contact[name] = (step, roll.since)
         return {name: rows for name, rows in owed.items() if len(rows)}
 

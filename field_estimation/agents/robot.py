@@ -2,7 +2,7 @@
 
 1. stops, takes its sample, and announces its position;
 2. listens for other robots, and announces its Voronoi cell and the safe region inside it;
-3. hears who agrees, and so learns whether it may drive (see `lookout` and `quorum`);
+3. hears who agrees, and so learns whether it may drive (see `safe_region` and `quorum`);
 4. gets a path from its strategy, and finds a leg towards its first waypoint (see `navigator`);
 5. announces that leg, and only then drives it.
 """
@@ -12,15 +12,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from field_estimation.agents.resend_buffer import Logbook, rows_of
+from field_estimation.agents.resend_buffer import ResendBuffer, rows_of
 from field_estimation.geometry import Array, voronoi
 from field_estimation.mission.mission import Mission
-from field_estimation.mission.topology import layout_of
+from field_estimation.mission.topology import topology_of
 from field_estimation.navigation import drive
 from field_estimation.navigation.homing import Homing, all_home
 from field_estimation.navigation.navigator import Navigator
-from field_estimation.navigation.progress_checker import Headway
-from field_estimation.navigation.safe_region import SPARE, Lookout
+from field_estimation.navigation.progress_checker import ProgressChecker
+from field_estimation.navigation.safe_region import SPARE, SafeRegionTracker
 from field_estimation.network.agent import Agent, Kinds, Routine, Wait
 from field_estimation.network.messages import (
     Backlog,
@@ -32,7 +32,7 @@ from field_estimation.network.messages import (
     Voronoi,
     instant,
 )
-from field_estimation.network.onboard import Leg, Measurement, Memo
+from field_estimation.network.onboard import Checkpoint, Leg, Measurement
 from field_estimation.network.validator import LARGEST
 
 NO_POINTS = np.empty((0, 2))
@@ -69,7 +69,7 @@ class Robot(Agent):
 
     def __init__(self, name: str, mission: Mission) -> None:
         """Create a robot that knows only the mission."""
-        super().__init__(name, mission.screen)
+        super().__init__(name, mission.validator)
         self.mission = mission
         #: The mission's `strategy` section, with its defaults filled in.
         self.options = mission.options
@@ -81,27 +81,30 @@ class Robot(Agent):
         self.station = ""
         #: Whether the fleet's plans can count on it: it has a reading, and is not stuck.
         self.useful = True
-        self._headway = Headway(mission.robots.max_step)
+        self._progress = ProgressChecker(mission.robots.max_step)
         self._homing = Homing(mission, self.index)
         #: Whether the stations have said that the target is met, and the robots were then home.
         self._done = self._all_home = False
-        stations = layout_of(mission).running
-        self._lookout, self._logbook = Lookout(name, mission, stations), Logbook(mission, stations)
-        self._navigator = Navigator(name, mission, self._lookout.gap)
+        stations = topology_of(mission).running
+        self._safe_regions, self._resend_buffer = (
+            SafeRegionTracker(name, mission, stations),
+            ResendBuffer(mission, stations),
+        )
+        self._navigator = Navigator(name, mission, self._safe_regions.gap)
         #: The way that it last drove, in radians, if it knows.
         self._heading: float | None = None
         self._recovered: Sequence[Sample] = ()
         self._last: Sample | None = None
 
-    def restore(self, samples: Sequence[Sample], memo: Memo | None) -> None:
-        """Go on after a restart, from the samples and the last memo that it had published."""
+    def restore(self, samples: Sequence[Sample], checkpoint: Checkpoint | None) -> None:
+        """Go on after a restart, from the samples and the last checkpoint that it had published."""
         self._recovered = list(samples)
         for sample in samples:
-            self._logbook.add(sample)
-        if memo:
-            self._homing.restore(memo.content["homing"])
-        if memo and self._lookout.quorum:
-            self._lookout.quorum.restore(memo.content["quorum"])
+            self._resend_buffer.add(sample)
+        if checkpoint:
+            self._homing.restore(checkpoint.content["homing"])
+        if checkpoint and self._safe_regions.quorum:
+            self._safe_regions.quorum.restore(checkpoint.content["quorum"])
 
     def choose(self, here: Surroundings) -> Array | Routine[Array]:
         """Return the next waypoint, or several of shape (n, 2).
@@ -153,59 +156,64 @@ class Robot(Agent):
             self.path, self.trouble = NO_POINTS, f"{self.name} has no pose."
             return None
         self._catch_up(step)
-        self._headway.arrive(np.array([taken.x, taken.y]))
+        self._progress.arrive(np.array([taken.x, taken.y]))
         self._homing.note(taken.track, np.array([taken.x, taken.y]))
         self._heading = drive.last_heading(taken.track, self.mission.robots)
         self.send(Track, step, poses=taken.track)
-        audience = self._logbook.layout.audience(np.array([taken.x, taken.y]))
+        audience = self._resend_buffer.topology.audience(np.array([taken.x, taken.y]))
         place = {"t": taken.stamp, "x": taken.x, "y": taken.y}
         value = taken.value if abs(taken.value) < LARGEST else np.nan
         self._last = self.send(Sample, step, recipients=audience, value=value, **place)
-        self._logbook.add(self._last)
+        self._resend_buffer.add(self._last)
         return self._last
 
     def _catch_up(self, step: int) -> None:
         """Act on what was said after the robot had chosen, in the step before."""
-        self._lookout.note(self.received(Voronoi, step - 1, Voronoi.COMMIT))
+        self._safe_regions.note(self.received(Voronoi, step - 1, Voronoi.COMMIT))
         if self._last and self._last.step == step - 1:
             rolls, position = self.received(Roll, step - 1), np.array([self._last.x, self._last.y])
-            for station, rows in self._logbook.review(step - 1, rolls, position).items():
+            for station, rows in self._resend_buffer.review(step - 1, rolls, position).items():
                 self.send(Backlog, step, recipients=(station,), samples=rows)
 
     def _look_round(self, sample: Sample) -> Routine[Surroundings]:
         mission, step, position = self.mission, sample.step, np.array([sample.x, sample.y])
-        due, lookout = mission.schedule.due(step), self._lookout
-        can_move = lookout.verdict.free and not (self._headway.stuck or self._homing.is_empty)
+        due, tracker = mission.schedule.due(step), self._safe_regions
+        can_move = tracker.permission.free and not (self._progress.stuck or self._homing.is_empty)
         request = self._navigator.request(position, can_move)
         said = self.send(
             Voronoi, step, round=Voronoi.POSITION, x=sample.x, y=sample.y, path=request
         )
         heard = yield from self.listen(Voronoi, step, Voronoi.POSITION, due + mission.window)
-        lookout.note(heard)
+        tracker.note(heard)
         self._navigator.note({**heard, self.name: said})
         others = {other: state.position for other, state in heard.items()}
-        self.useful = bool(np.isfinite(sample.value)) and not self._headway.stuck
-        lack = "is stuck" if self._headway.stuck else "has no reading"
+        self.useful = bool(np.isfinite(sample.value)) and not self._progress.stuck
+        lack = "is stuck" if self._progress.stuck else "has no reading"
         self.trouble = "" if self.useful else f"{self.name} {lack}."
         self.useful &= not self._homing.is_spent
         own = self._announce_cell(sample, others)
         region = own.safe_region
         if mission.robots.keep_apart:
-            cells = yield from self.listen(Voronoi, step, Voronoi.CELL, due + mission.lookout)
-            region = lookout.settle(own, cells, self.received(Roll, step))
+            cells = yield from self.listen(
+                Voronoi, step, Voronoi.CELL, due + mission.handshake_time
+            )
+            region = tracker.settle(own, cells, self.received(Roll, step))
             doing = "keeps to its own cell" if len(region) > 1 else "waits"
-            if reason := lookout.verdict.reason:
+            if reason := tracker.permission.reason:
                 self.trouble = f"{self.name} {doing}, as {reason}."
-        memo = {"homing": self._homing.memo(), "quorum": lookout.quorum and lookout.quorum.memo()}
-        self.publish(Memo(stamp=self.now, robot=self.name, content=memo))
+        checkpoint = {
+            "homing": self._homing.checkpoint(),
+            "quorum": tracker.quorum and tracker.quorum.checkpoint(),
+        }
+        self.publish(Checkpoint(stamp=self.now, robot=self.name, content=checkpoint))
         return Surroundings(step, position, sample.value, others, own.neighbours, own.cell, region)
 
     def _announce_cell(self, sample: Sample, others: dict[str, Array]) -> Voronoi:
         position, sites = np.array([sample.x, sample.y]), np.reshape([*others.values()], (-1, 2))
         cell = voronoi.cell(self.mission.area.corners, position, sites)
         borders = voronoi.neighbours(cell, position, sites)
-        self.station = self._logbook.owner(position) if self.useful else ""
-        quorum = self._lookout.quorum
+        self.station = self._resend_buffer.owner(position) if self.useful else ""
+        quorum = self._safe_regions.quorum
         return self.send(
             Voronoi,
             sample.step,
@@ -214,29 +222,29 @@ class Robot(Agent):
             y=sample.y,
             neighbours=tuple(other for other, near in zip(others, borders, strict=True) if near),
             cell=cell,
-            safe_region=self._lookout.proposal(position, others),
+            safe_region=self._safe_regions.proposal(position, others),
             path=self.path,
             station=self.station,
-            **(quorum.testimony(others) if quorum else {}),
+            **(quorum.membership_fields(others) if quorum else {}),
         )
 
     def _commit(self, here: Surroundings, path: Array) -> None:
         homing, navigator = self._homing, self._navigator
         most = min(self.mission.robots.max_step, homing.left) * (1 - SPARE)
         target = path[0] if len(path) and np.isfinite(path[0]).all() else here.position
-        if self._headway.stuck:
-            target = self._headway.way_out(here.position)
-        claims = self._lookout.claims(here.others)
+        if self._progress.stuck:
+            target = self._progress.way_out(here.position)
+        zones = self._safe_regions.keep_out_zones(here.others)
         if not homing.homeward:
-            route = navigator.leg(here.safe_region, target, most, claims, direct=True)
+            route = navigator.leg(here.safe_region, target, most, zones, direct=True)
             homing.weigh(here.step, route)
         if homing.homeward:
-            route = navigator.leg(here.safe_region, homing.start, most, claims, direct=False)
+            route = navigator.leg(here.safe_region, homing.start, most, zones, direct=False)
             path = NO_POINTS
         until = self.mission.schedule.due(here.step + 1)
         route = drive.in_time(route, self._heading, until - self.now, self.mission)
         goal = route[-1]
-        self._headway.set_out(here.position, goal)
+        self._progress.set_out(here.position, goal)
         self.path = path[1:] if np.isfinite(path).all() else NO_POINTS
         x, y = here.position.tolist()
         plan = np.vstack([goal, self.path])

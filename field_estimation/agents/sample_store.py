@@ -15,7 +15,7 @@ import scipy  # which loads a module when it is first used
 
 from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
-from field_estimation.mission.topology import BLOCK, layout_of
+from field_estimation.mission.topology import BLOCK, topology_of
 from field_estimation.model.kriging.posterior import MOST_EXACT
 from field_estimation.model.prior import Model
 from field_estimation.network.messages import Sample
@@ -25,13 +25,13 @@ from field_estimation.network.messages import Sample
 LONG, _FEWEST, _CLOSE = 300, 100, 0.5
 
 
-class Store:
+class SampleStore:
     """The samples that have reached a station, each once."""
 
     def __init__(self, mission: Mission) -> None:
         """Start with none."""
         self._schedule = schedule = mission.schedule
-        self._remembered = layout_of(mission).remembered
+        self._remembered = topology_of(mission).remembered
         is_long = schedule.steps > LONG and not schedule.target_deviation
         self._room = _FEWEST if is_long else MOST_EXACT
         #: For each robot, one bit a step: whether that sample has come.

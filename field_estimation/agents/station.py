@@ -18,12 +18,12 @@ import numpy as np
 
 from field_estimation.agents.estimation import Estimate, estimate
 from field_estimation.agents.learning import fingerprint, learn
-from field_estimation.agents.sample_store import Store
+from field_estimation.agents.sample_store import SampleStore
 from field_estimation.geometry import Array
 from field_estimation.geometry.area import Grid
 from field_estimation.mission.mission import Mission
-from field_estimation.mission.topology import BLOCK, layout_around, layout_of
-from field_estimation.model.fitting.model_grid import Ladder
+from field_estimation.mission.topology import BLOCK, topology_around, topology_of
+from field_estimation.model.fitting.model_grid import ModelGrid
 from field_estimation.model.kernels import distances
 from field_estimation.model.kriging.exact import Kriging
 from field_estimation.model.kriging.parameters import Parameters
@@ -34,7 +34,7 @@ from field_estimation.navigation.safe_region import has_quorum
 from field_estimation.network.agent import Agent, Kinds, Routine
 from field_estimation.network.channel import Channel, PeerSilentError
 from field_estimation.network.distributed.consensus import maximum
-from field_estimation.network.membership import Roster
+from field_estimation.network.membership import Membership
 from field_estimation.network.messages import (
     Backlog,
     Consensus,
@@ -59,24 +59,24 @@ class Station(Agent):
 
     def __init__(self, name: str, mission: Mission) -> None:
         """Create a station that knows only the mission."""
-        super().__init__(name, mission.screen)
-        self.mission, self.layout = mission, layout_of(mission)
+        super().__init__(name, mission.validator)
+        self.mission, self.topology = mission, topology_of(mission)
         #: What it plans and maps with in this step. It changes as the fleet learns.
         self.model = mission.model
-        self._ladder, self._dof = Ladder(mission.model, mission.unknown), 0
+        self._model_grid, self._dof = ModelGrid(mission.model, mission.unknown), 0
         self.index = mission.stations.names.index(name)
-        prior = np.zeros((0, self.layout.basis.size + 1))
+        prior = np.zeros((0, self.topology.basis.size + 1))
         self.estimate = Estimate(
-            Parameters.from_root(mission.model, self.layout.basis, prior, 0), np.nan
+            Parameters.from_root(mission.model, self.topology.basis, prior, 0), np.nan
         )
-        self._store = Store(mission)
+        self._store = SampleStore(mission)
         self._tile = self._tile_points()
-        self._roster = Roster(name, self.layout.peers_within(self.index, np.inf))
+        self._membership = Membership(name, self.topology.peers_within(self.index, np.inf))
         self._since, self._done = 0, False
         self._answered: set[str] = set()
 
     def take_cell(self) -> None:
-        """Act on `layout`, `index` or `model` having changed."""
+        """Act on `topology`, `index` or `model` having changed."""
 
     def plan(self, step: int) -> Routine[None]:
         """Decide where robots go after a step's samples."""
@@ -120,12 +120,12 @@ class Station(Agent):
 
     def _call_roll(self, step: int) -> Routine[bool]:
         """Return whether every peer has answered, with the same view of who is up."""
-        mission, roster, due = self.mission, self._roster, self.mission.schedule.due(step)
-        layout = layout_around(mission, self.name, roster.down)
-        if layout.names != self.layout.names:
-            before, self.layout = self.layout.cells[self.index], layout
-            self.index = layout.names.index(self.name)
-            if not before.equals(layout.cells[self.index]):
+        mission, membership, due = self.mission, self._membership, self.mission.schedule.due(step)
+        topology = topology_around(mission, self.name, membership.down)
+        if topology.names != self.topology.names:
+            before, self.topology = self.topology.cells[self.index], topology
+            self.index = topology.names.index(self.name)
+            if not before.equals(topology.cells[self.index]):
                 self._since = step
             self._tile = self._tile_points()
             self.take_cell()
@@ -137,21 +137,21 @@ class Station(Agent):
             since=self._since,
             done=self._done,
             model=fingerprint(self.model),
-            stations=tuple(roster.changes),
-            changes=tuple(roster.changes.values()),
+            stations=tuple(membership.changes),
+            changes=tuple(membership.changes.values()),
             missed=tuple(robot for robot in expected if robot not in heard),
         )
         rolls = yield from self.listen(Roll, step, 0, due + 2 * mission.window)
-        roster.update(rolls)
+        membership.update(rolls)
         self._done |= any(roll.done for roll in rolls.values())
         self._answered = {
             peer
             for peer, roll in rolls.items()
             if self.name not in roll.down and roll.model == own.model
         }
-        down = ", ".join(sorted(roster.down))
+        down = ", ".join(sorted(membership.down))
         self.trouble = down and f"{self.name} shares out the ground of {down}."
-        peers = layout.named(layout.coupled[self.index])
+        peers = topology.named(topology.coupled[self.index])
         return all(peer in rolls and rolls[peer].down == own.down for peer in peers)
 
     def samples_since(self, time: float) -> Array:
@@ -160,7 +160,7 @@ class Station(Agent):
 
     def recent_samples(self, step: int) -> Array:
         """Return what still matters to the cell at a step, as rows (x, y, t, value, count)."""
-        return self._store.places(self.mission.schedule.due(step) - self.layout.memory)
+        return self._store.places(self.mission.schedule.due(step) - self.topology.memory)
 
     def _collect(self, step: int) -> None:
         samples: list[Sample] = []
@@ -170,34 +170,36 @@ class Station(Agent):
         self._store.add(step, samples, self.model)
 
     def _channel(self, step: int) -> Channel:
-        peers = self.layout.named(self.layout.coupled[self.index])
+        peers = self.topology.named(self.topology.coupled[self.index])
         return Channel(self, step, peers, self.mission.schedule.due(step + 1))
 
     def _estimate(self, channel: Channel) -> Routine[bool]:
         """Renew `estimate`, and `model` if it is being learned. Return whether the fleet did."""
-        mission, layout = self.mission, self.layout
+        mission, topology = self.mission, self.topology
         if not mission.unknown:
             own = self._own_since(mission.schedule.due(channel.step - BLOCK + 1))
-            self.estimate = yield from estimate(channel, self.model, layout, own)
+            self.estimate = yield from estimate(channel, self.model, topology, own)
             return True
-        own = self._own_since(mission.schedule.due(channel.step) - layout.remembered)
-        lesson = yield from learn(channel, layout, self._ladder, own, mission.model, not self._dof)
-        if lesson:
-            self.estimate, self._dof = Estimate(lesson.parameters, np.nan), lesson.dof
-            if lesson.model != self.model:
-                self.model = lesson.model
+        own = self._own_since(mission.schedule.due(channel.step) - topology.remembered)
+        learned = yield from learn(
+            channel, topology, self._model_grid, own, mission.model, not self._dof
+        )
+        if learned:
+            self.estimate, self._dof = Estimate(learned.parameters, np.nan), learned.dof
+            if learned.model != self.model:
+                self.model = learned.model
                 self.take_cell()
-        return lesson is not None
+        return learned is not None
 
     def _own_since(self, time: float) -> Array:
         samples = self.samples_since(time)
-        return samples[self.layout.owners(samples) == self.index]
+        return samples[self.topology.owners(samples) == self.index]
 
     def _meets_target(self, channel: Channel) -> Routine[bool]:
         """Return whether every station's pixels are sure enough. All get the same answer."""
-        own = self._predict(channel.step, self.layout.pixels(self.index, self.mission.grid))
+        own = self._predict(channel.step, self.topology.pixels(self.index, self.mission.grid))
         state = [own.variance.max(initial=0.0), self._doubts_model(channel.step)]
-        worst, doubted = yield from maximum(channel, self.layout.graph, state)
+        worst, doubted = yield from maximum(channel, self.topology.graph, state)
         return bool(worst <= self.mission.schedule.target_deviation**2 and not doubted)
 
     def _doubts_model(self, step: int) -> bool:
@@ -222,7 +224,7 @@ class Station(Agent):
 
     def _tile_points(self) -> Array:
         """Return the cell's pixels, of the map's grid or of a coarser one if those are many."""
-        return self.layout.pixels(self.index, _tile_grid(self.mission, len(self.layout.names)))
+        return self.topology.pixels(self.index, _tile_grid(self.mission, len(self.topology.names)))
 
     def _publish_tile(self, step: int) -> None:
         model, parameters = self.model, self.estimate.parameters

@@ -62,8 +62,10 @@ def _prediction(forecast: Forecast) -> list[str]:
     show = "{:.1%}".format if forecast.relative else number
     due, last, driven = forecast.mission.schedule.due, forecast.record.last_step, forecast.distances
     lines = ["Predicted standard deviation of the map:", f"  {'step':>5} {'mean':>9} {'worst':>9}"]
-    for outlook in forecast.outlooks(_ROWS):
-        lines.append(f"  {outlook.step:>5} {show(outlook.mean):>9} {show(outlook.worst):>9}")
+    for deviations in forecast.by_step(_ROWS):
+        lines.append(
+            f"  {deviations.step:>5} {show(deviations.mean):>9} {show(deviations.worst):>9}"
+        )
     if step := forecast.target_step:
         lines.append(f"The target is met at step {step}, after {duration(due(step))}.")
     elif forecast.target:

@@ -24,7 +24,7 @@ _SHARES = np.linspace(0.0, 1.0, 9)[:, None]
 _ROUNDING = 1e-9
 
 
-class Guard:
+class CollisionMonitor:
     """Says what is in a robot's way."""
 
     def __init__(self, robot: str, mission: Mission, settings: Settings) -> None:

@@ -3,7 +3,7 @@
 - the fleet is running, and the base is listening;
 - the pose is fresh, and no further than max_step from the area;
 - it has a leg, and the time to stop for that leg's sample has not come;
-- the guard has no objection. If it has, the robot may still turn on the spot to face its route.
+- the collision monitor has no objection. If it has, the robot may still turn to face its route.
 
 `clock` is ROS time, by which hardware is stamped. `now` is mission time, which a pause stops.
 """
@@ -12,12 +12,12 @@ import math
 from dataclasses import dataclass
 from itertools import pairwise
 
-from field_estimation.controller.collision_monitor import Guard
+from field_estimation.controller.collision_monitor import CollisionMonitor
 from field_estimation.controller.frames import Pose
-from field_estimation.controller.path_follower import Follower
+from field_estimation.controller.path_follower import PathFollower
 from field_estimation.controller.sampler import Sampler
 from field_estimation.controller.settings import Settings
-from field_estimation.controller.topic_monitor import Stream
+from field_estimation.controller.topic_monitor import TopicMonitor
 from field_estimation.geometry import polyline
 from field_estimation.mission.mission import Mission
 from field_estimation.network.beacon import Beacon
@@ -39,7 +39,7 @@ class Command:
     goal: Pose | None = None
 
 
-class Pilot:
+class Controller:
     """Drives each leg, and measures each step. Call `advance` before all else in a cycle.
 
     Attributes:
@@ -52,11 +52,14 @@ class Pilot:
     ) -> None:
         """Start at rest. Unless it `steers`, it gives the base goals."""
         self._robot, self._mission, self._settings, self._steers = robot, mission, settings, steers
-        self.guard = Guard(robot, mission, settings)
+        self.collision_monitor = CollisionMonitor(robot, mission, settings)
         self.sampler = Sampler(robot, mission, settings)
-        self.poses, self.readings = Stream(settings.pose_timeout), Stream(settings.pose_timeout)
+        self.poses, self.readings = (
+            TopicMonitor(settings.pose_timeout),
+            TopicMonitor(settings.pose_timeout),
+        )
         self.stopped_by = ""
-        self._follower = Follower(settings)
+        self._follower = PathFollower(settings)
         self._clock = self._now = self._commanded = 0.0
         self._state = Control.WAITING
         self._pose, self._seen = Pose(0.0, 0.0, 0.0), -math.inf
@@ -109,7 +112,7 @@ class Pilot:
 
     def drive(self, leg: Leg) -> None:
         """Take the next leg."""
-        route = self.guard.admit(leg.route, leg.safe_region)
+        route = self.collision_monitor.admit(leg.route, leg.safe_region)
         self._follower.follow(route)
         self._until, self._goals = leg.until, []
         if polyline.length(route) > self._settings.tolerance / 2:
@@ -149,7 +152,7 @@ class Pilot:
         follower = self._follower
         follower.steer(self._pose, delay, elapsed, time_left)
         if follower.speed:
-            self.stopped_by = self.guard.objection(self._pose, follower.speed, delay)
+            self.stopped_by = self.collision_monitor.objection(self._pose, follower.speed, delay)
         if self.stopped_by:
             follower.speed = 0.0
         return Command(follower.speed, follower.turn_rate)
@@ -157,7 +160,7 @@ class Pilot:
     def _delegate(self, delay: float, time_left: float) -> Command:
         if self._goals and self._pace > 0.1 * self._settings.max_speed:
             motion = Pose(self._pose.x, self._pose.y, self._course)
-            self.stopped_by = self.guard.objection(motion, self._pace, delay)
+            self.stopped_by = self.collision_monitor.objection(motion, self._pace, delay)
         # Given the goal again, it would take the same way, and creep over the limit.
         if self.stopped_by or time_left <= self._pace / self._settings.max_acceleration:
             self._goals = []
@@ -169,7 +172,7 @@ class Pilot:
     def _has_passed(self, corner: Pose, after: Pose) -> bool:
         position = self._pose.position
         near = math.dist(position, corner.position) < _NEAR * self._mission.robots.max_step
-        return near or self.guard.sees(position, after.position)
+        return near or self.collision_monitor.sees(position, after.position)
 
     def measure(self) -> Measurement | None:
         """Return the measurement that is due, if there is one."""

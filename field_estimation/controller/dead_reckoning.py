@@ -18,7 +18,7 @@ import numpy as np
 
 from field_estimation.controller.frames import Pose
 from field_estimation.controller.settings import Settings
-from field_estimation.controller.topic_monitor import Stream
+from field_estimation.controller.topic_monitor import TopicMonitor
 
 #: The variance of a at the start (about 20 degrees each way), and what a metre of driving adds.
 _FIRST_DOUBT, _DRIFT = 0.25, 1e-3
@@ -28,7 +28,7 @@ _ODOMETRY_SLIP, _COMMAND_SLIP = 0.05, 0.5
 _WANDER = 5.0
 
 
-class Reckoning:
+class DeadReckoning:
     """Joins fixes to headings. Times are in seconds of ROS time.
 
     Attributes:
@@ -38,7 +38,7 @@ class Reckoning:
     def __init__(self, settings: Settings, start_heading: float, heading_offset: float) -> None:
         """Wait for both. `start_heading` is for odometry, and `heading_offset` for a compass."""
         self._settings, self._start_heading = settings, start_heading
-        self.fixes = Stream(settings.fix_timeout)
+        self.fixes = TopicMonitor(settings.fix_timeout)
         self._path: deque[tuple[float, complex]] = deque()
         self._yaw, self._slip = 0.0, _COMMAND_SLIP
         self._odometry: complex | None = None

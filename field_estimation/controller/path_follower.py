@@ -16,7 +16,7 @@ _STRAIGHT, _ALIGNED, _ASTRAY = 0.005, 0.1, 0.4
 _CAUTION = 2.0
 
 
-class Follower:
+class PathFollower:
     """Works out each command from the last, which is `speed` and `turn_rate`."""
 
     def __init__(self, settings: Settings) -> None:

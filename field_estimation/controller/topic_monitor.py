@@ -7,7 +7,7 @@ from collections import deque
 _MEMORY = 5
 
 
-class Stream:
+class TopicMonitor:
     """The recent messages of one topic. Times are in seconds of ROS time.
 
     Attributes:

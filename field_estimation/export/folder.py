@@ -110,10 +110,10 @@ def write_results(result: "Result", folder: Path) -> None:
     from field_estimation.report.run.files import write_map_figure, write_report
 
     with writing_to(folder):
-        sheet = result.sheet
-        tables.write_samples(sheet, folder)
-        tables.write_map_table(sheet, result.final.grid.points, result.final.map, folder)
+        map_data = result.map_data
+        tables.write_samples(map_data, folder)
+        tables.write_map_table(map_data, result.final.grid.points, result.final.map, folder)
         write_summary(result.summary, folder)
-        tables.write_exports(sheet, result.final, folder)
+        tables.write_exports(map_data, result.final, folder)
         write_map_figure(result, folder / "map.png")
         write_report(result, folder / "report.html")

@@ -14,11 +14,11 @@ COLUMNS = ("step", "robot", "t", "x", "y", "value")
 
 
 class Journal:
-    """A CSV file with the columns of samples.csv, and a memo beside it. Each may raise OSError."""
+    """A CSV file with the columns of samples.csv, and a checkpoint. Each may raise OSError."""
 
     def __init__(self, path: Path, origin: Array, projection: Projection | None = None) -> None:
         """Keep positions in the mission file's coordinates: the working ones plus `origin`."""
-        self.path, self._memo = path, path.with_suffix(".json")
+        self.path, self._checkpoint = path, path.with_suffix(".json")
         (self._x, self._y), self._projection = origin.tolist(), projection
 
     def samples(self) -> list[Sample]:
@@ -62,19 +62,19 @@ class Journal:
         if not data.endswith(b"\n"):
             os.truncate(self.path, data.rfind(b"\n") + 1)
 
-    def memo(self) -> dict[str, Any] | None:
-        """Return the last memo, if there is a whole one."""
+    def checkpoint(self) -> dict[str, Any] | None:
+        """Return the last checkpoint, if there is a whole one."""
         try:
-            return json.loads(self._memo.read_text(encoding="utf-8"))
+            return json.loads(self._checkpoint.read_text(encoding="utf-8"))
         except (FileNotFoundError, ValueError):
             return None
 
-    def note(self, memo: dict[str, Any]) -> None:
-        """Replace the memo, all at once."""
+    def note(self, checkpoint: dict[str, Any]) -> None:
+        """Replace the checkpoint, all at once."""
         self.path.parent.mkdir(parents=True, exist_ok=True)
-        draft = self._memo.with_suffix(".draft")
+        draft = self._checkpoint.with_suffix(".draft")
         with draft.open("w", encoding="utf-8") as file:
-            json.dump(memo, file)
+            json.dump(checkpoint, file)
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(self._memo)
+        draft.replace(self._checkpoint)

@@ -21,7 +21,7 @@ from field_estimation.network.messages import (
     Tile,
     Voronoi,
 )
-from field_estimation.network.onboard import Goal, Odometry, Velocity, Wired
+from field_estimation.network.onboard import Goal, Odometry, OnboardMessage, Velocity
 
 M = TypeVar("M", bound=Message)
 #: The fleet's working frame.
@@ -45,8 +45,8 @@ def type_name(kind: type[Message]) -> str:
 
 
 def topic_name(kind: type[Message], robot: str) -> str:
-    """Return a kind's topic: a robot's own if it is wired, and otherwise the fleet's."""
-    return f"{robot}/{kind.topic}" if issubclass(kind, Wired) else kind.topic
+    """Return a kind's topic: a robot's own if it is on board, and otherwise the fleet's."""
+    return f"{robot}/{kind.topic}" if issubclass(kind, OnboardMessage) else kind.topic
 
 
 def history_depth(kind: type[Message], steps: int) -> int:
@@ -114,7 +114,7 @@ def from_ros(kind: type[M], wire: Any, now: float = 0.0, robot: str = "") -> M:
         content = {"x": place.x, "y": place.y, "heading": heading}
     else:
         content = {name: decode(getattr(wire, name)) for name, (_, decode) in _codecs(kind).items()}
-    if issubclass(kind, Wired):
+    if issubclass(kind, OnboardMessage):
         content["robot"] = robot
     return kind(stamp=now if kind is Velocity else to_seconds(wire.header.stamp), **content)
 

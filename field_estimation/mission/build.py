@@ -23,7 +23,7 @@ from field_estimation.mission.model import model_to_fly
 from field_estimation.mission.places import locate
 from field_estimation.mission.reach import out_of_reach, rooms
 from field_estimation.mission.schema import mission_schema, validate
-from field_estimation.mission.site import Ground, build_ground
+from field_estimation.mission.site import Site, build_site
 from field_estimation.model.kernels import distances
 from field_estimation.model.prior import Model
 
@@ -44,9 +44,9 @@ _FIELD_KEYS = {
 def build_mission(name: str, document: dict[str, Any]) -> Mission:
     """Check a document, fill in its defaults, and return its mission."""
     document = validate(document, mission_schema())
-    ground = _ground(document["area"], document["robots"])
-    document["area"], projection = ground.section, ground.projection
-    origin, area = _area(ground)
+    site = _site(document["area"], document["robots"])
+    document["area"], projection = site.section, site.projection
+    origin, area = _area(site)
     schedule = Schedule(**document["schedule"] | {"period": float(document["schedule"]["period"])})
     robots = _robots(document, area, origin, projection)
     model, unknown = model_to_fly(document, origin, area)
@@ -66,7 +66,7 @@ def build_mission(name: str, document: dict[str, Any]) -> Mission:
         unknown=unknown,
         faults=build_faults(document["faults"], robots.names, stations.names),
         projection=projection,
-        notes=(*ground.section.get("notes", ()), *out_of_reach(area, robots, origin, projection)),
+        notes=(*site.section.get("notes", ()), *out_of_reach(area, robots, origin, projection)),
     )
     _check_whole(mission)
     return mission
@@ -78,16 +78,16 @@ def _local(points: Any, origin: Array) -> Array:
     return np.round(points - origin, 7) if origin.any() else points
 
 
-def _ground(section: dict[str, Any], robots: dict[str, Any]) -> Ground:
-    return build_ground(
+def _site(section: dict[str, Any], robots: dict[str, Any]) -> Site:
+    return build_site(
         section,
         lambda frame: locate(robots.get("start", []), frame, "robots.start"),
         clearance=robots.setdefault("clearance", robots["separation"] / 2),
     )
 
 
-def _area(ground: Ground) -> tuple[Array, Area]:
-    area, origin = ground.area, np.zeros(2)
+def _area(site: Site) -> tuple[Array, Area]:
+    area, origin = site.area, np.zeros(2)
     if np.abs(area.low).max() > FAR:
         origin = np.floor(area.low)
         shell, *holes = (_local(ring, origin) for ring in rings_of(area.shape))

@@ -16,7 +16,7 @@ from field_estimation.geometry.geography import Projection
 from field_estimation.mission.faults import Fault
 from field_estimation.model.prior import Model
 from field_estimation.network.messages import instant
-from field_estimation.network.validator import Screen
+from field_estimation.network.validator import MessageValidator
 
 #: How many times a period a simulated unicycle reports its pose and is steered.
 CONTROL_TICKS = 25
@@ -178,10 +178,10 @@ class Mission:
         return zlib.crc32(json.dumps(plain, sort_keys=True).encode())
 
     @cached_property
-    def screen(self) -> Screen:
+    def validator(self) -> MessageValidator:
         """What a sound message of this mission looks like."""
         names = frozenset(self.robots.names), frozenset(self.stations.names)
-        return Screen(self.checksum, *names, self.schedule.steps)
+        return MessageValidator(self.checksum, *names, self.schedule.steps)
 
     @property
     def window(self) -> float:
@@ -189,7 +189,7 @@ class Mission:
         return max(0.05 * self.schedule.period, self.radio.patience)
 
     @property
-    def lookout(self) -> float:
+    def handshake_time(self) -> float:
         """Seconds from a sample until robots know where they may drive."""
         return self.window * (2 if self.robots.keep_apart else 1)
 

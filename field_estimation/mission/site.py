@@ -25,7 +25,7 @@ MAX_EXTENT = 300_000.0
 
 
 @dataclass(frozen=True)
-class Ground:
+class Site:
     """An `area` in the user's metres, or in those of `projection`.
 
     `section` gives the same area with no file, and its `notes` say what was left out.
@@ -36,12 +36,12 @@ class Ground:
     section: dict[str, Any]
 
 
-def build_ground(
+def build_site(
     section: Mapping[str, Any],
     anchors: Callable[[Projection | None], Array],
     projection: Projection | None = None,
     clearance: float = math.inf,
-) -> Ground:
+) -> Site:
     """Return the ground of a section that has passed the schema.
 
     Of a file's separate parts it is the one with the most `anchors`, which are asked for in the
@@ -63,7 +63,7 @@ def build_ground(
     return _listed(listed, projection, section["file"])
 
 
-def _listed(section: Mapping[str, Any], projection: Projection | None, name: str) -> Ground:
+def _listed(section: Mapping[str, Any], projection: Projection | None, name: str) -> Site:
     listed = [section["polygon"], *section.get("holes", ())]
     kinds = {isinstance(corner, dict) for ring in listed for corner in ring}
     geographic = True in kinds
@@ -74,10 +74,10 @@ def _listed(section: Mapping[str, Any], projection: Projection | None, name: str
             raise InputError(f"it has more than {MAX_CORNERS:,} corners. Simplify the outline.")
         [shape] = polygons_of([[pairs_of(ring) for ring in listed]], geographic)
         if not geographic:
-            return Ground(Area(shape), None, dict(section))
+            return Site(Area(shape), None, dict(section))
         projection = projection or _frame_of(shape)
         shell, *holes = rings_of(_projected(shape, projection))
-        return Ground(Area.from_corners(shell, holes), projection, dict(section))
+        return Site(Area.from_corners(shell, holes), projection, dict(section))
     except InputError as error:
         raise InputError(f"{name}: {error}") from error
 

@@ -26,7 +26,7 @@ _CELL_WIDTHS, _SAMPLE_GAPS = 0.5, 3.0
 _OUTWARDS = np.array([-1, -1, 1, 1])
 
 
-class Layout:
+class StationTopology:
     """The stations' cells, and the links between them. None of it changes as the fleet learns.
 
     Attributes:
@@ -164,17 +164,17 @@ def _ground(hulls: Array, area: shapely.Polygon) -> Array:
     return cells
 
 
-def layout_of(mission: Mission, down: frozenset[str] = frozenset()) -> Layout:
-    """Return the layout of the stations that are not `down`. It never changes, so it is shared."""
-    return _layout(mission, down)
+def topology_of(mission: Mission, down: frozenset[str] = frozenset()) -> StationTopology:
+    """Return the topology of the stations that are not `down`. Agents share it, as it is fixed."""
+    return _topology(mission, down)
 
 
-def layout_around(mission: Mission, name: str, down: frozenset[str]) -> Layout:
-    """Return the layout of the stations that are not `down`, and are linked to the one named."""
-    layout = layout_of(mission, down)
-    while down and len(linked := layout.linked_to(name)) < len(layout.names):
-        layout = layout_of(mission, frozenset(mission.stations.names) - linked)
-    return layout
+def topology_around(mission: Mission, name: str, down: frozenset[str]) -> StationTopology:
+    """Return the topology of the stations that are not `down`, and are linked to the one named."""
+    topology = topology_of(mission, down)
+    while down and len(linked := topology.linked_to(name)) < len(topology.names):
+        topology = topology_of(mission, frozenset(mission.stations.names) - linked)
+    return topology
 
 
-_layout = lru_cache(maxsize=32)(Layout)
+_topology = lru_cache(maxsize=32)(StationTopology)

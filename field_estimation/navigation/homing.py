@@ -7,7 +7,7 @@ import numpy as np
 from field_estimation.geometry import Array, polyline
 from field_estimation.geometry.routes import free_space
 from field_estimation.mission.mission import Mission
-from field_estimation.mission.topology import layout_of
+from field_estimation.mission.topology import topology_of
 
 #: A robot is home within this share of max_step of its start.
 HOME = 0.05
@@ -74,13 +74,17 @@ class Homing:
         reach = min(self.left - polyline.length(leg) - self._spare_metres, steps * robots.max_step)
         self.homeward |= _DETOURS * polyline.length(way_back) > reach
 
-    def memo(self) -> list[float]:
+    def checkpoint(self) -> list[float]:
         """Return what must outlive a restart."""
         return [self.driven, self.homeward, *self._last.tolist()]
 
-    def restore(self, memo: list[float]) -> None:
-        """Go on from what `memo` returned."""
-        self.driven, self.homeward, self._last = memo[0], bool(memo[1]), np.array(memo[2:])
+    def restore(self, checkpoint: list[float]) -> None:
+        """Go on from what `checkpoint` returned."""
+        self.driven, self.homeward, self._last = (
+            checkpoint[0],
+            bool(checkpoint[1]),
+            np.array(checkpoint[2:]),
+        )
 
 
 def all_home(mission: Mission, positions: Mapping[str, Array]) -> bool:
@@ -91,5 +95,5 @@ def all_home(mission: Mission, positions: Mapping[str, Array]) -> bool:
     starts, numbers = robots.starts, robots.numbers
     gaps = [np.hypot(*(place - starts[numbers[name]])) for name, place in positions.items()]
     # On a short radio, a robot that is not heard may still be on its way, and need the others.
-    complete = len(gaps) == len(starts) or mission.radio.range >= layout_of(mission).span
+    complete = len(gaps) == len(starts) or mission.radio.range >= topology_of(mission).span
     return complete and max(gaps, default=0.0) <= HOME * robots.max_step

@@ -1,7 +1,7 @@
 """Turning a waypoint into a leg: round obstacles and robots, and inside the safe region.
 
 A robot that is held up asks for way, by announcing its target with its next position (see
-`traffic`). It asks until it is there or has left the others behind. Whoever asked first goes
+`right_of_way`). It asks until it is there or has left the others behind. Whoever asked first goes
 first, so a robot that has backed off lets the other through before it comes back.
 """
 
@@ -15,8 +15,8 @@ from field_estimation.geometry import Array, polyline, voronoi
 from field_estimation.geometry.routes import free_space
 from field_estimation.mission.mission import Mission
 from field_estimation.navigation.detour import follow
-from field_estimation.navigation.right_of_way import Ruling, rule, stop_short
-from field_estimation.navigation.traffic import Scene
+from field_estimation.navigation.right_of_way import YieldDecision, right_of_way, stop_short
+from field_estimation.navigation.traffic import Traffic
 from field_estimation.network.messages import Voronoi
 
 #: As shares of max_step: how near counts as there, and how far off the space as still in it.
@@ -53,51 +53,53 @@ class Navigator:
         self._queue = [name for name in dict.fromkeys(self._queue + asking) if name in asking]
 
     def leg(
-        self, region: Array, target: Array, most: float, claims: Sequence[Array], direct: bool
+        self, region: Array, target: Array, most: float, zones: Sequence[Array], direct: bool
     ) -> Array:
         """Return a leg towards `target`, in the safe `region` and at most `most` metres long.
 
-        `claims` are where silent robots may be. With `direct`, a target in the robot's own cell of
+        `zones` are where silent robots may be. With `direct`, a target in the robot's own cell of
         a convex area is approached in a straight line.
         """
-        name, scene, space = self._name, self._scene(claims), self._space
-        position, near, self._request = scene.places[name], scene.near(name), _NOTHING
-        ruling = rule(scene) if near else Ruling()
-        reserved, backing = ruling.reserved(name), name in ruling.backing
-        if space.is_convex and direct and not ruling.ways and self._is_nearest(scene, target):
+        name, traffic, space = self._name, self._traffic(zones), self._space
+        position, near, self._request = traffic.places[name], traffic.near(name), _NOTHING
+        decision = right_of_way(traffic) if near else YieldDecision()
+        reserved, backing = decision.reserved(name), name in decision.backing
+        if space.is_convex and direct and not decision.ways and self._is_nearest(traffic, target):
             return np.array([position, voronoi.step_towards(region, position, target, most)])
         route = self._from(position, space.route(space.project(position), target))
         whole = polyline.length(route)
-        aside = all(polyline.shape(way).distance(Point(route[-1])) > scene.gap for way in reserved)
+        aside = all(
+            polyline.shape(way).distance(Point(route[-1])) > traffic.gap for way in reserved
+        )
         if aside and not backing and whole <= min(most, polyline.within(route, region)):
             return route
-        wanted = scene.way(name, target)
-        blocked = scene.on(polyline.cut(wanted, scene.reach), near)
-        way = ruling.ways[name] if backing else stop_short(wanted, reserved, scene.gap)
-        if blocked and not ruling.ways:
-            way = self._keep_right(scene, way, scene.places[blocked[0]])
-        others = [*scene.fixed, *(Point(scene.places[other]) for other in near)]
+        wanted = traffic.way(name, target)
+        blocked = traffic.on(polyline.cut(wanted, traffic.reach), near)
+        way = decision.ways[name] if backing else stop_short(wanted, reserved, traffic.gap)
+        if blocked and not decision.ways:
+            way = self._keep_right(traffic, way, traffic.places[blocked[0]])
+        others = [*traffic.fixed, *(Point(traffic.places[other]) for other in near)]
         leg = follow(space, region, self._from(position, way), most, others)
         gain = whole - polyline.length(space.route(leg[-1], target))
         if self._asks(
-            scene, wanted, leg, held_up=bool(blocked) or gain < _HELD_UP * min(most, whole)
+            traffic, wanted, leg, held_up=bool(blocked) or gain < _HELD_UP * min(most, whole)
         ):
             self._request = target[None]
         return leg
 
-    def _asks(self, scene: Scene, way: Array, leg: Array, held_up: bool) -> bool:
+    def _asks(self, traffic: Traffic, way: Array, leg: Array, held_up: bool) -> bool:
         """Return whether to ask for way in the next step."""
-        name, there = self._name, _THERE * scene.stride
+        name, there = self._name, _THERE * traffic.stride
         asking = name in self._queue
         self._waited = self._waited + 1 if asking and polyline.length(leg) < there else 0
         if np.hypot(*(way[-1] - leg[-1])) < there or self._waited >= _PATIENCE:
             return False
-        company = scene.near(name) or scene.on(way, scene.places.keys() - {name})
+        company = traffic.near(name) or traffic.on(way, traffic.places.keys() - {name})
         return bool(company) and (asking or held_up)
 
-    def _scene(self, claims: Sequence[Array]) -> Scene:
+    def _traffic(self, zones: Sequence[Array]) -> Traffic:
         robots = []
-        fixed = [shapely.multipoints(claim).convex_hull for claim in claims if len(claim)]
+        fixed = [shapely.multipoints(zone).convex_hull for zone in zones if len(zone)]
         for name, said in self._heard.items():
             if _stays(said) and name != self._name:
                 fixed.append(Point(said.position))
@@ -106,14 +108,14 @@ class Navigator:
         targets = {name: self._heard[name].path[0].tolist() for name in self._queue}
         requests = tuple((name, x, y) for name, (x, y) in targets.items())
         stride = self._limits.max_step
-        return Scene(self._space, self._gap, stride, tuple(robots), requests, tuple(fixed))
+        return Traffic(self._space, self._gap, stride, tuple(robots), requests, tuple(fixed))
 
-    def _is_nearest(self, scene: Scene, target: Array) -> bool:
+    def _is_nearest(self, traffic: Traffic, target: Array) -> bool:
         """Return whether no other robot is nearer to a target, or may be in the way to it."""
         places = [said.position for said in self._heard.values()]
-        own = scene.places[self._name]
+        own = traffic.places[self._name]
         line = shapely.LineString([own, target])
-        if any(line.distance(shape) < scene.gap / 2 for shape in scene.fixed):
+        if any(line.distance(shape) < traffic.gap / 2 for shape in traffic.fixed):
             return False
         return all(np.hypot(*(at - target)) >= (1 - 1e-9) * line.length for at in places)
 
@@ -122,14 +124,14 @@ class Navigator:
         astray = np.hypot(*(way[0] - position)) > _ASTRAY * self._limits.max_step
         return np.vstack([position, way[0 if astray else 1 :]])
 
-    def _keep_right(self, scene: Scene, way: Array, other: Array) -> Array:
+    def _keep_right(self, traffic: Traffic, way: Array, other: Array) -> Array:
         """Return a way to the right of a robot ahead. If both do so, an aisle may fit the two."""
         ahead = other - way[0]
         distance = max(np.hypot(*ahead), 1e-300)
-        if np.hypot(*(other - way[-1])) < scene.gap:  # it is not to be passed
+        if np.hypot(*(other - way[-1])) < traffic.gap:  # it is not to be passed
             return way
-        middle = polyline.along(way, np.clip(distance / 2 - scene.gap, 0.0, scene.stride / 2))
-        aside = middle + np.linspace(0, scene.gap, 41)[:, None] * [ahead[1], -ahead[0]] / distance
+        middle = polyline.along(way, np.clip(distance / 2 - traffic.gap, 0.0, traffic.stride / 2))
+        aside = middle + np.linspace(0, traffic.gap, 41)[:, None] * [ahead[1], -ahead[0]] / distance
         return self._space.route(way[0], aside[max(self._space.sees(middle, aside).sum() - 1, 0)])
 
 

@@ -11,7 +11,7 @@ _TELLING = 0.15
 _GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
 
 
-class Headway:
+class ProgressChecker:
     """A robot is `stuck` from its second failed leg in a row until one succeeds."""
 
     def __init__(self, max_step: float) -> None:

@@ -5,10 +5,10 @@ both sides of a silence follow rules under which they cannot meet:
 
 - The *members* are the agents that were in touch at the last *epoch*. Those that hear most of the
   member robots have the quorum, and begin a new epoch. Stations break a tie.
-- They keep clear of a *claim* for each robot that is absent.
-- A robot without the quorum keeps within its claim. If it has company, that is its last safe
+- They keep clear of a *keep-out zone* for each robot that is absent.
+- A robot without the quorum keeps within its zone. If it has company, that is its last safe
   region, and it goes on mapping there. If not, it is the last leg that it announced, and it waits.
-- A robot that returns waits one step, in which the members admit it, and it learns their claims.
+- A robot that returns waits one step, in which the members admit it, and it learns their zones.
 - A robot waits if its view does not agree with a peer's, as when a link fails one way only.
 
 Company needs a station, where the members have one. Otherwise two robots that die together would
@@ -30,7 +30,7 @@ NOWHERE = np.empty((0, 2))
 
 
 @dataclass(frozen=True)
-class Verdict:
+class DrivePermission:
     """Whether a robot is `free`. If not, the region that it is confined to, and the `reason`."""
 
     free: bool
@@ -43,7 +43,7 @@ class Quorum:
 
     Attributes:
         epoch: The last step at which it had the quorum.
-        claims: For each agent that was absent then, the convex region in which it may be.
+        zones: For each agent that was absent then, the convex region in which it may be.
     """
 
     def __init__(self, name: str, mission: Mission, stations: Iterable[str], gap: float) -> None:
@@ -51,7 +51,7 @@ class Quorum:
         self._name, self._robots = name, frozenset(mission.robots.names)
         self._agents = self._robots | frozenset(stations)
         self.epoch = 0
-        self.claims: dict[str, Array] = {}
+        self.zones: dict[str, Array] = {}
         names, starts = mission.robots.names, mission.robots.starts
         #: The step of each robot's latest safe region, with that region.
         self._regions = {
@@ -71,46 +71,46 @@ class Quorum:
             leg = np.vstack([message.position, message.route])
             self._legs[message.sender] = convex.hull(leg)
 
-    def unheard_claims(self, heard: Iterable[str]) -> list[Array]:
+    def unheard_zones(self, heard: Iterable[str]) -> list[Array]:
         """Return where the robots that are not in `heard` may be, as far as is known so far."""
         unheard = sorted(self._robots - {self._name, *heard})
-        return [self.claims.get(robot, self._regions[robot][1]) for robot in unheard]
+        return [self.zones.get(robot, self._regions[robot][1]) for robot in unheard]
 
-    def testimony(self, heard: Iterable[str]) -> dict[str, Any]:
+    def membership_fields(self, heard: Iterable[str]) -> dict[str, Any]:
         """Return the fields of its `Voronoi` message that others judge by."""
         return {
             "missed": tuple(sorted(self._robots - {self._name, *heard})),
             "epoch": self.epoch,
-            "absent": tuple(self.claims),
-            "claim_sizes": tuple(map(len, self.claims.values())),
-            "claims": np.vstack([NOWHERE, *self.claims.values()]),
+            "absent": tuple(self.zones),
+            "claim_sizes": tuple(map(len, self.zones.values())),
+            "claims": np.vstack([NOWHERE, *self.zones.values()]),
         }
 
     def judge(
         self, own: Voronoi, cells: Mapping[str, Voronoi], rolls: Mapping[str, Roll]
-    ) -> Verdict:
+    ) -> DrivePermission:
         """Rule on a step, from the robot's `own` cell and those and the rolls that it heard."""
         step, name = own.step, self._name
         answers: dict[str, Voronoi | Roll] = {**cells, **rolls}
         heard = {name, *(agent for agent, said in answers.items() if name not in said.missed)}
         newest = max([own, *cells.values()], key=lambda cell: (cell.epoch, cell.sender))
-        claims = dict(zip(newest.absent, newest.claim_list, strict=True))
-        members = self._agents - claims.keys()
+        zones = dict(zip(newest.absent, newest.keep_out_zones, strict=True))
+        members = self._agents - zones.keys()
         present, lost = members & heard, members - heard
-        verdict = self._without_quorum(own, members, present) or self._doubt(
+        permission = self._without_quorum(own, members, present) or self._doubt(
             own, cells, rolls, newest, lost
         )
-        if verdict:
-            self._fence = verdict.fence
-            return verdict
+        if permission:
+            self._fence = permission.fence
+            return permission
         # Only at the first step of a silence do both sides judge company from the same members.
         waiting = step == newest.epoch + 1 and not self._is_company(lost, members)
-        claims |= dict.fromkeys(lost, NOWHERE)
+        zones |= dict.fromkeys(lost, NOWHERE)
         for robot in lost & self._robots:
-            claims[robot] = self._legs[robot] if waiting else self._regions[robot][1]
-        self.claims = {agent: claims[agent] for agent in sorted(self._agents - heard)}
+            zones[robot] = self._legs[robot] if waiting else self._regions[robot][1]
+        self.zones = {agent: zones[agent] for agent in sorted(self._agents - heard)}
         self.epoch = step
-        return Verdict(free=True)
+        return DrivePermission(free=True)
 
     def confine_to(self, region: Array) -> None:
         """Note the safe region of a step with the quorum, in case the next has none."""
@@ -118,7 +118,7 @@ class Quorum:
 
     def _without_quorum(
         self, own: Voronoi, members: frozenset[str], present: frozenset[str]
-    ) -> Verdict | None:
+    ) -> DrivePermission | None:
         lost = members - present
         sides = [
             (len(side & self._robots), len(side), min(members & self._robots) in side)
@@ -132,7 +132,7 @@ class Quorum:
             fence = convex.intersect(self._fence, own.safe_region)
         self._fenced = own.step
         reason = f"it has no quorum without {', '.join(sorted(lost))}"
-        return Verdict(False, fence, reason)
+        return DrivePermission(False, fence, reason)
 
     def _is_company(self, side: frozenset[str], members: frozenset[str]) -> bool:
         return len(side) > 1 and (members <= self._robots or not side <= self._robots)
@@ -144,34 +144,34 @@ class Quorum:
         rolls: Mapping[str, Roll],
         newest: Voronoi,
         lost: frozenset[str],
-    ) -> Verdict | None:
-        """Return a verdict to wait, if the robot cannot be sure that the others see as it does."""
+    ) -> DrivePermission | None:
+        """Return a refusal, if the robot cannot be sure that the others see as it does."""
         if self._name in newest.absent:
-            return Verdict(False, reason="it is rejoining the fleet")
+            return DrivePermission(False, reason="it is rejoining the fleet")
         for robot, cell in cells.items():
-            # One that hears none of several robots has no quorum, and keeps to its claim.
+            # One that hears none of several robots has no quorum, and keeps to its zone.
             deaf = len(cell.missed) == len(self._robots) - 1 > 1
             if self._name in cell.missed and not deaf:
-                return Verdict(False, reason=f"{robot} does not hear it")
+                return DrivePermission(False, reason=f"{robot} does not hear it")
         witnesses: list[Voronoi | Roll] = [*cells.values(), *rolls.values()]
         for robot in sorted(set(own.missed) - cells.keys()):
             if any(robot not in witness.missed for witness in witnesses):
-                return Verdict(False, reason=f"it does not hear {robot}, and others do")
+                return DrivePermission(False, reason=f"it does not hear {robot}, and others do")
         if any(self._regions[robot][0] < newest.epoch for robot in lost & self._robots):
-            return Verdict(False, reason="it does not know where a silent robot may be")
+            return DrivePermission(False, reason="it does not know where a silent robot may be")
         return None
 
-    def memo(self) -> dict[str, Any]:
+    def checkpoint(self) -> dict[str, Any]:
         """Return what must outlive a restart, as plain lists."""
-        claims = {agent: claim.tolist() for agent, claim in self.claims.items()}
+        zones = {agent: zone.tolist() for agent, zone in self.zones.items()}
         regions = {name: (step, at.tolist()) for name, (step, at) in self._regions.items()}
-        return {"epoch": self.epoch, "claims": claims, "regions": regions}
+        return {"epoch": self.epoch, "claims": zones, "regions": regions}
 
-    def restore(self, memo: Mapping[str, Any]) -> None:
-        """Go on from what `memo` returned."""
-        self.epoch = memo["epoch"]
-        self.claims = {agent: np.reshape(at, (-1, 2)) for agent, at in memo["claims"].items()}
-        for name, (step, at) in memo["regions"].items():
+    def restore(self, checkpoint: Mapping[str, Any]) -> None:
+        """Go on from what `checkpoint` returned."""
+        self.epoch = checkpoint["epoch"]
+        self.zones = {agent: np.reshape(at, (-1, 2)) for agent, at in checkpoint["claims"].items()}
+        for name, (step, at) in checkpoint["regions"].items():
             self._legs[name] = np.reshape(at, (-1, 2))
             self._regions[name] = (step, self._legs[name])
         self._fence = NOWHERE

@@ -1,4 +1,4 @@
-"""Who gives way to whom. Every robot works out the same answer from the same scene.
+"""Who gives way to whom. Every robot works out the same answer from the same traffic.
 
 - Robots that ask for way are served in order of rank.
 - A robot that stands in the way backs off to the nearest place beside it. Those in its own way do
@@ -17,7 +17,7 @@ import numpy as np
 import shapely
 
 from field_estimation.geometry import Array, polyline
-from field_estimation.navigation.traffic import ROOMY, Scene, disc
+from field_estimation.navigation.traffic import ROOMY, Traffic, disc
 
 #: How far from a way a robot waits, in gaps: if it can, and where there is no more room.
 _WIDE, _TIGHT = 2.0, 1.03
@@ -26,7 +26,7 @@ _REFUGES = 100
 
 
 @dataclass
-class Ruling:
+class YieldDecision:
     """The ways that are being cleared.
 
     Attributes:
@@ -45,24 +45,24 @@ class Ruling:
 
 
 @lru_cache(maxsize=4)
-def rule(scene: Scene) -> Ruling:
+def right_of_way(traffic: Traffic) -> YieldDecision:
     """Return who backs off, and where to."""
-    ruling = Ruling()
-    for name, x, y in scene.requests:
-        if name in ruling.ways:
+    decision = YieldDecision()
+    for name, x, y in traffic.requests:
+        if name in decision.ways:
             continue
-        earlier = dict(ruling.ways)
-        whole = stop_short(scene.way(name, np.array([x, y])), [*earlier.values()], scene.gap)
-        way = polyline.cut(whole, scene.reach)
-        escapes, trapped = _clear(scene, earlier, name, way, whole)
+        earlier = dict(decision.ways)
+        whole = stop_short(traffic.way(name, np.array([x, y])), [*earlier.values()], traffic.gap)
+        way = polyline.cut(whole, traffic.reach)
+        escapes, trapped = _clear(traffic, earlier, name, way, whole)
         if not trapped:
-            ruling.ways[name] = way
-            ruling.before[name] = [*earlier.values(), *escapes.values()]
-        elif (out := _escape(scene, trapped, whole, [*earlier.values()], [*earlier])) is not None:
-            escapes = {trapped: out} | _clear(scene, earlier, trapped, out, out)[0]
-        ruling.ways |= escapes
-        ruling.backing |= escapes.keys()
-    return ruling
+            decision.ways[name] = way
+            decision.before[name] = [*earlier.values(), *escapes.values()]
+        elif (out := _escape(traffic, trapped, whole, [*earlier.values()], [*earlier])) is not None:
+            escapes = {trapped: out} | _clear(traffic, earlier, trapped, out, out)[0]
+        decision.ways |= escapes
+        decision.backing |= escapes.keys()
+    return decision
 
 
 def stop_short(way: Array, reserved: list[Array], gap: float) -> Array:
@@ -76,18 +76,18 @@ def stop_short(way: Array, reserved: list[Array], gap: float) -> Array:
 
 
 def _clear(
-    scene: Scene, earlier: dict[str, Array], name: str, way: Array, whole: Array
+    traffic: Traffic, earlier: dict[str, Array], name: str, way: Array, whole: Array
 ) -> tuple[dict[str, Array], str]:
     """Return the escapes that clear the `way` of a robot, and who has none, or ""."""
     escapes: dict[str, Array] = {}
     queue = [(way, [*earlier, name])]
     for line, pushers in queue:
-        others = [other for other in scene.places if other not in (*earlier, *escapes, name)]
-        blockers = scene.on(line, others)
+        others = [other for other in traffic.places if other not in (*earlier, *escapes, name)]
+        blockers = traffic.on(line, others)
         # The nearest goes first, as those behind it must go further.
         along = polyline.shape(line).project
-        for other in sorted(blockers, key=lambda each: along(shapely.Point(scene.places[each]))):
-            escape = _escape(scene, other, whole, [*earlier.values(), *escapes.values()], pushers)
+        for other in sorted(blockers, key=lambda each: along(shapely.Point(traffic.places[each]))):
+            escape = _escape(traffic, other, whole, [*earlier.values(), *escapes.values()], pushers)
             if escape is None:
                 return escapes, other
             escapes[other] = escape
@@ -95,24 +95,24 @@ def _clear(
     return escapes, ""
 
 
-def _shut_in(scene: Scene, way: Array) -> shapely.Geometry:
+def _shut_in(traffic: Traffic, way: Array) -> shapely.Geometry:
     """Return the ground that a robot at the end of a way cuts off, where that is the less."""
-    space = scene.space_without([disc(way[-1], scene.gap, way[0])])
+    space = traffic.space_without([disc(way[-1], traffic.gap, way[0])])
     behind = space.part_at(way[0]).shape.area
     return shapely.union_all([part.shape for part in space.parts if part.shape.area < behind])
 
 
 def _escape(
-    scene: Scene, name: str, way: Array, others: list[Array], pushers: list[str]
+    traffic: Traffic, name: str, way: Array, others: list[Array], pushers: list[str]
 ) -> Array | None:
     """Return the route to the nearest free place off `way` and `others`, not past `pushers`."""
-    start, gap = scene.space.project(scene.places[name]), scene.gap
-    space = scene.space_without([disc(scene.places[other], gap, start) for other in pushers])
+    start, gap = traffic.space.project(traffic.places[name]), traffic.gap
+    space = traffic.space_without([disc(traffic.places[other], gap, start) for other in pushers])
     space = space.part_at(start)
-    taken = [shapely.Point(at) for other, at in scene.places.items() if other != name]
+    taken = [shapely.Point(at) for other, at in traffic.places.items() if other != name]
     taken_up = shapely.GeometryCollection([*map(polyline.shape, [way, *others]), *taken])
-    ground, options = space.shape - _shut_in(scene, way).buffer(gap / 100), []
-    for width, penalty in ((_WIDE, 0.0), (ROOMY, 2 * gap), (_TIGHT, 2 * gap + scene.stride)):
+    ground, options = space.shape - _shut_in(traffic, way).buffer(gap / 100), []
+    for width, penalty in ((_WIDE, 0.0), (ROOMY, 2 * gap), (_TIGHT, 2 * gap + traffic.stride)):
         room = ground - taken_up.buffer(width * gap)
         places = shapely.get_coordinates(room.segmentize(max(gap / 3, room.length / 5000)))
         if len(places):

@@ -11,9 +11,9 @@ import numpy as np
 
 from field_estimation.geometry import Array, convex, voronoi
 from field_estimation.mission.mission import Mission
-from field_estimation.mission.topology import layout_of
+from field_estimation.mission.topology import topology_of
 from field_estimation.navigation import drive
-from field_estimation.navigation.quorum import Quorum, Verdict
+from field_estimation.navigation.quorum import DrivePermission, Quorum
 from field_estimation.network.messages import Roll, Voronoi
 
 #: Limits are met with this share of max_step to spare, so that rounding cannot break them.
@@ -22,12 +22,12 @@ SPARE = 1e-7
 _HEEDED = 24
 
 
-class Lookout:
+class SafeRegionTracker:
     """One robot's knowledge of where the others may be.
 
     Attributes:
         gap: The distance that it keeps from other robots: the separation, and some to spare.
-        verdict: Whether it was free to drive at the latest step, and if not, why.
+        permission: Whether it was free to drive at the latest step, and if not, why.
     """
 
     def __init__(self, name: str, mission: Mission, stations: tuple[str, ...]) -> None:
@@ -36,7 +36,7 @@ class Lookout:
         spare = SPARE if limits.motion == "ideal" else 2 * drive.DRIFT
         self.gap = limits.separation + spare * limits.max_step
         self.quorum = Quorum(name, mission, stations, self.gap) if has_quorum(mission) else None
-        self.verdict = Verdict(free=True)
+        self.permission = DrivePermission(free=True)
         #: The last leg of each robot that it has ever heard, and the legs that matter in this step.
         self._legs: dict[str, Array] = {}
         self._heeded: dict[str, Array] = {}
@@ -57,15 +57,15 @@ class Lookout:
         if self.quorum is None:
             self._heeded = self._legs_near(position)
             return self._among_legs(position)
-        if len(self.verdict.fence):
-            return self.verdict.fence
+        if len(self.permission.fence):
+            return self.permission.fence
         region = voronoi.safe_region(bounds, position, _stack(others), self.gap)
-        return voronoi.clear_of(region, position, self.quorum.unheard_claims(others), self.gap)
+        return voronoi.clear_of(region, position, self.quorum.unheard_zones(others), self.gap)
 
-    def claims(self, heard: Iterable[str]) -> list[Array]:
+    def keep_out_zones(self, heard: Iterable[str]) -> list[Array]:
         """Return the corners of where each robot that is not in `heard` may be."""
         if self.quorum:
-            return self.quorum.unheard_claims(heard)
+            return self.quorum.unheard_zones(heard)
         return [self._heeded[other] for other in sorted(self._heeded.keys() - set(heard))]
 
     def _legs_near(self, position: Array) -> dict[str, Array]:
@@ -96,23 +96,23 @@ class Lookout:
         position, region = own.position, own.safe_region
         if self.quorum is None:
             alone = bool(self._stations) and not cells and not rolls
-            self.verdict = Verdict(not alone, reason="it hears nobody" * alone)
+            self.permission = DrivePermission(not alone, reason="it hears nobody" * alone)
         else:
             self.note(cells)
-            self.verdict = self.quorum.judge(own, cells, rolls)
-        if not self.verdict.free:
-            return self.verdict.fence if len(self.verdict.fence) else position[None]
+            self.permission = self.quorum.judge(own, cells, rolls)
+        if not self.permission.free:
+            return self.permission.fence if len(self.permission.fence) else position[None]
         if late := {other: cells[other].position for other in cells.keys() & set(own.missed)}:
             region = voronoi.safe_region(region, position, _stack(late), self.gap)
         if self.quorum:
-            region = voronoi.clear_of(region, position, self.quorum.claims.values(), self.gap)
+            region = voronoi.clear_of(region, position, self.quorum.zones.values(), self.gap)
             self.quorum.confine_to(region)
         return region
 
 
 def has_quorum(mission: Mission) -> bool:
     """Return whether robots must keep apart, and the radio spans the whole site."""
-    return mission.robots.keep_apart and mission.radio.range >= layout_of(mission).span
+    return mission.robots.keep_apart and mission.radio.range >= topology_of(mission).span
 
 
 def _stack(places: Mapping[str, Array]) -> Array:

@@ -20,8 +20,8 @@ Places = tuple[tuple[str, float, float], ...]
 
 
 @dataclass(frozen=True)
-class Scene:
-    """What decides who goes where. Robots that hear the same have equal scenes.
+class Traffic:
+    """What decides who goes where. Robots that hear the same have equal traffic.
 
     Attributes:
         space: Where robots may be.

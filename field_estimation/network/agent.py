@@ -16,7 +16,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias, TypeVar
 
 from field_estimation.network.messages import FleetMessage, Message, Progress, instant
-from field_estimation.network.validator import Screen
+from field_estimation.network.validator import MessageValidator
 
 T = TypeVar("T")
 M = TypeVar("M", bound=FleetMessage)
@@ -47,10 +47,10 @@ class Agent:
     hears: Kinds = ()
     says: Kinds = (Progress,)
 
-    def __init__(self, name: str, screen: Screen | None = None) -> None:
-        """Create an agent that has not started, and takes only what passes the `screen`."""
-        self.name, self._screen = name, screen
-        self.checksum = screen.checksum if screen else 0
+    def __init__(self, name: str, validator: MessageValidator | None = None) -> None:
+        """Create an agent that has not started, and takes only what passes the `validator`."""
+        self.name, self._validator = name, validator
+        self.checksum = validator.checksum if validator else 0
         #: How many messages it has refused, by reason.
         self.dropped: Counter[str] = Counter()
         self.now = 0.0
@@ -75,7 +75,7 @@ class Agent:
         if not isinstance(message, FleetMessage):
             return
         key = (message.step, type(message), message.round)
-        if reason := (self._screen and self._screen.refuse(message)) or self._untimely(
+        if reason := (self._validator and self._validator.refuse(message)) or self._untimely(
             key, message
         ):
             self.dropped[reason] += 1

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from field_estimation.network.messages import Roll
 
 
-class Roster:
+class Membership:
     """The counts of the stations that have ever been down."""
 
     def __init__(self, name: str, in_range: Iterable[str]) -> None:

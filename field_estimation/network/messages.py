@@ -150,7 +150,7 @@ class Voronoi(FleetMessage):
     claims: Pairs = field(default_factory=_no_points)
 
     def is_whole(self) -> bool:
-        """Return whether it has what its round needs, and a claim for each agent that is absent."""
+        """Return whether it has what its round needs, and a zone for each agent that is absent."""
         needed = {self.CELL: self.safe_region, self.COMMIT: self.route}.get(self.round, [None])
         sizes = self.claim_sizes
         return bool(len(needed)) and (len(sizes), sum(sizes)) == (
@@ -159,8 +159,8 @@ class Voronoi(FleetMessage):
         )
 
     @property
-    def claim_list(self) -> list[Array]:
-        """The claim of each agent that is `absent`."""
+    def keep_out_zones(self) -> list[Array]:
+        """The keep-out zone of each agent that is `absent`."""
         return np.split(self.claims, np.cumsum(self.claim_sizes, dtype=int))[:-1]
 
     @property

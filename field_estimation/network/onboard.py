@@ -7,14 +7,14 @@ from field_estimation.network.messages import Message, Pairs, Triples
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Wired(Message):
+class OnboardMessage(Message):
     """A message between a robot and its own base or sensor. It never crosses the radio."""
 
     robot: str
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Odometry(Wired):
+class Odometry(OnboardMessage):
     """Where a robot is."""
 
     topic = "odom"
@@ -24,7 +24,7 @@ class Odometry(Wired):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Reading(Wired):
+class Reading(OnboardMessage):
     """What a robot's sensor reads."""
 
     topic = "reading"
@@ -32,7 +32,7 @@ class Reading(Wired):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Velocity(Wired):
+class Velocity(OnboardMessage):
     """A command to a unicycle, in m/s and rad/s."""
 
     topic = "cmd_vel"
@@ -41,7 +41,7 @@ class Velocity(Wired):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Goal(Wired):
+class Goal(OnboardMessage):
     """A command to a base that drives itself: be here at the next step."""
 
     topic = "goal"
@@ -50,7 +50,7 @@ class Goal(Wired):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Leg(Wired):
+class Leg(OnboardMessage):
     """A robot tells its base to drive along `route`, which starts where it is. It has no topic.
 
     The base must keep inside the convex `safe_region`, and be at rest for the sample due `until`.
@@ -62,7 +62,7 @@ class Leg(Wired):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Measurement(Wired):
+class Measurement(OnboardMessage):
     """A base tells its robot a step's reading, and where it was taken. It has no topic.
 
     `stamp` is when it was taken, and `track` has the rows (t, x, y) driven since the last one.
@@ -76,7 +76,7 @@ class Measurement(Wired):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Memo(Wired):
+class Checkpoint(OnboardMessage):
     """What a robot must know after a restart, as JSON can hold it. It goes to the robot's disk."""
 
     content: dict[str, Any]

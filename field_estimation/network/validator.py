@@ -18,7 +18,7 @@ WRONG_LENGTH = "wrong in length"
 
 
 @dataclass(frozen=True, eq=False)
-class Screen:
+class MessageValidator:
     """What a sound message of one mission looks like."""
 
     checksum: int
@@ -33,20 +33,20 @@ class Screen:
 
 # Agents in one process are given the same message one after another.
 @lru_cache(maxsize=64)
-def _refuse(screen: Screen, message: FleetMessage) -> str:
-    if message.checksum != screen.checksum or not 1 <= message.step <= screen.steps:
+def _refuse(validator: MessageValidator, message: FleetMessage) -> str:
+    if message.checksum != validator.checksum or not 1 <= message.step <= validator.steps:
         return "from another mission"
     if message.size > MOST_BYTES:
         return "too large"
-    senders = {"robot": screen.robots, "station": screen.stations}.get(message.sent_by)
-    if not _are_agents(screen, (message.sender,), senders):
+    senders = {"robot": validator.robots, "station": validator.stations}.get(message.sent_by)
+    if not _are_agents(validator, (message.sender,), senders):
         return "from a stranger"
     kind: type = type(message)  # mypy takes a narrower type for unhashable
     for name, width in _contents(kind):
         value = getattr(message, name)
         if isinstance(value, tuple):
-            pool = screen.robots if name == "robots" else None
-            if name != "topics" and not _are_agents(screen, value, pool):
+            pool = validator.robots if name == "robots" else None
+            if name != "topics" and not _are_agents(validator, value, pool):
                 return "from another mission"
         elif width and np.shape(value)[1:] != (width,):
             return WRONG_LENGTH
@@ -54,15 +54,17 @@ def _refuse(screen: Screen, message: FleetMessage) -> str:
             return "not finite"
     if isinstance(message, Backlog):
         steps = message.samples[:, 0]
-        if not np.all((steps % 1 == 0) & (steps >= 1) & (steps <= screen.steps)):
+        if not np.all((steps % 1 == 0) & (steps >= 1) & (steps <= validator.steps)):
             return "from another mission"
     return "" if message.is_whole() else WRONG_LENGTH
 
 
-def _are_agents(screen: Screen, names: tuple[str, ...], pool: frozenset[str] | None) -> bool:
+def _are_agents(
+    validator: MessageValidator, names: tuple[str, ...], pool: frozenset[str] | None
+) -> bool:
     if pool is not None:
         return pool.issuperset(names)
-    return all(name in screen.robots or name in screen.stations for name in names)
+    return all(name in validator.robots or name in validator.stations for name in names)
 
 
 def _is_finite(message: FleetMessage, name: str, value: object) -> bool:

@@ -17,7 +17,7 @@ from matplotlib.ticker import MaxNLocator
 from field_estimation.geometry import Array
 from field_estimation.geometry.area import Grid
 from field_estimation.report import style
-from field_estimation.results.map_data import Sheet
+from field_estimation.results.map_data import MapData
 from field_estimation.results.snapshot import Snapshot
 
 _INK, _MUTED, _CELL = "#17212b", "#5b6773", "#4cc9e0"
@@ -35,7 +35,7 @@ def save_figure(figure: Figure, path: Path) -> None:
 
 
 def draw_map(
-    sheet: Sheet,
+    map_data: MapData,
     final: Snapshot,
     header: Sequence[str],
     stations: Iterable[tuple[Array, Array]] = (),
@@ -45,7 +45,7 @@ def draw_map(
 
     `header` is a title and two lines of notes. Paths start at the time `since`.
     """
-    area = sheet.area
+    area = map_data.area
     deviation = np.sqrt(final.map.variance)
     values = (style.VALUE_COLOURS, style.limits(final.truth, final.map.mean))
     deviations = (style.DEVIATION_COLOURS, style.limits(deviation, np.zeros(1)))
@@ -58,16 +58,16 @@ def draw_map(
 
     figure, slots = _lay_out(len(panels), style.panel_aspect(area), style.is_stacked(area))
     for (axes, bar), (title, detail, data, colours, scale) in zip(slots, panels, strict=True):
-        _draw_image(axes, sheet, final.grid, data, colours, scale)
+        _draw_image(axes, map_data, final.grid, data, colours, scale)
         figure.colorbar(axes.images[0], cax=bar, orientation="horizontal", ticks=MaxNLocator(5))
         bar.spines[:].set_visible(False)
         bar.set_xlabel(detail, color=_MUTED, fontsize=9, labelpad=2)
         bar.tick_params(colors=_MUTED, labelsize=8, length=2)
         axes.set_title(title, loc="left", color=_INK, fontsize=12, fontweight="bold")
-    _draw_stations(slots[-1][0], stations, sheet.origin)
-    _draw_samples(slots[-1][0], sheet)
-    _draw_paths(slots[-2][0], sheet, since)
-    _draw_samples(slots[-2][0], sheet)
+    _draw_stations(slots[-1][0], stations, map_data.origin)
+    _draw_samples(slots[-1][0], map_data)
+    _draw_paths(slots[-2][0], map_data, since)
+    _draw_samples(slots[-2][0], map_data)
     _write_header(figure, *header)
     return figure
 
@@ -99,9 +99,14 @@ def _lay_out(count: int, aspect: float, stacked: bool) -> tuple[Figure, list[tup
 
 
 def _draw_image(
-    axes: Axes, sheet: Sheet, grid: Grid, values: Array, colours: str, scale: tuple[float, float]
+    axes: Axes,
+    map_data: MapData,
+    grid: Grid,
+    values: Array,
+    colours: str,
+    scale: tuple[float, float],
 ) -> None:
-    area, origin = sheet.area, sheet.origin
+    area, origin = map_data.area, map_data.origin
     (left, bottom), (width, height) = area.low + origin, area.size
     rings = (Curve(ring + origin, closed=True) for ring in style.rings(area))
     outline = Curve.make_compound_path(*rings)
@@ -121,21 +126,21 @@ def _draw_image(
     axes.set(xlim=(left, left + width), ylim=(bottom, bottom + height))
 
 
-def _draw_paths(axes: Axes, sheet: Sheet, since: float) -> None:
-    width = float(np.clip(25 / np.sqrt(len(sheet.samples.values) + 1), 0.4, 1.3))
+def _draw_paths(axes: Axes, map_data: MapData, since: float) -> None:
+    width = float(np.clip(25 / np.sqrt(len(map_data.samples.values) + 1), 0.4, 1.3))
     halo = [withStroke(linewidth=1.9 * width, foreground=_INK, alpha=0.55)]
-    for index, rows in enumerate(sheet.paths.values()):
+    for index, rows in enumerate(map_data.paths.values()):
         shown = rows[:, 0] >= since
         shown[-1:] = True  # a robot that stopped long ago is still there
-        x, y = (rows[shown, 1:] + sheet.origin).T
+        x, y = (rows[shown, 1:] + map_data.origin).T
         colour = style.robot_colour(index)
         axes.plot(x, y, color=colour, linewidth=width, path_effects=halo, zorder=3)
         axes.plot(x[-1:], y[-1:], "o", ms=8, mfc=colour, mec=_INK, clip_on=False, zorder=6)
 
 
-def _draw_samples(axes: Axes, sheet: Sheet) -> None:
-    points = sheet.samples.points[np.isfinite(sheet.samples.values)]
-    x, y = (points + sheet.origin).T
+def _draw_samples(axes: Axes, map_data: MapData) -> None:
+    points = map_data.samples.points[np.isfinite(map_data.samples.values)]
+    x, y = (points + map_data.origin).T
     size = float(np.clip(40 / np.sqrt(len(points) + 1), 1.0, 3.2))
     axes.plot(x, y, "o", ms=size, mfc="white", mec=_INK, mew=size / 8 * (size > 1), zorder=4)
 

@@ -29,7 +29,7 @@ class Samples:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class MapData:
     """Where a map lies, and what it is made from, in the working frame.
 
     Attributes:

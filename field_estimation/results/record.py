@@ -24,7 +24,7 @@ from field_estimation.strategies.kdice.messages import OnboardMap
 
 
 @dataclass(frozen=True)
-class Agreement:
+class StationEstimate:
     """What one station held after one step: its estimate and model, as on `Tile`."""
 
     variance_scale: float
@@ -58,7 +58,7 @@ class Record:
         self._samples: dict[tuple[int, str], Sample] = {}
         self._tracks: dict[tuple[int, str], Array] = {}
         self.progress: dict[tuple[int, str], Progress] = {}
-        self.agreements: dict[tuple[int, str], Agreement] = {}
+        self.estimates: dict[tuple[int, str], StationEstimate] = {}
         #: Each robot's Voronoi cell, and the path that it then committed to.
         self.cells: dict[tuple[int, str], Array] = {}
         self.plans: dict[tuple[int, str], Array] = {}
@@ -72,7 +72,7 @@ class Record:
         if not isinstance(message, self.hears):
             return False
         assert isinstance(message, FleetMessage)
-        if reason := self.mission.screen.refuse(message):
+        if reason := self.mission.validator.refuse(message):
             self.dropped[reason] += 1
         else:
             self._note(message)
@@ -102,8 +102,8 @@ class Record:
             case Tile():
                 if message.step >= self.tiles.get(message.sender, message).step:
                     self.tiles[message.sender] = message
-                held = (getattr(message, field.name) for field in fields(Agreement))
-                self.agreements[message.step, message.sender] = Agreement(*held)
+                held = (getattr(message, field.name) for field in fields(StationEstimate))
+                self.estimates[message.step, message.sender] = StationEstimate(*held)
 
     @property
     def samples(self) -> list[Sample]:

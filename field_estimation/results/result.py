@@ -14,7 +14,7 @@ from field_estimation.model.kriging.posterior import Posterior
 from field_estimation.model.prior import Model
 from field_estimation.navigation.homing import HOME
 from field_estimation.results import fleet_view
-from field_estimation.results.map_data import FORMAT, Samples, Sheet
+from field_estimation.results.map_data import FORMAT, MapData, Samples
 from field_estimation.results.record import Record
 from field_estimation.results.snapshot import Snapshot
 from field_estimation.results.subset import most_telling
@@ -103,11 +103,11 @@ class Result:
         return self.snapshot(self.record.last_step)
 
     @cached_property
-    def sheet(self) -> Sheet:
+    def map_data(self) -> MapData:
         """What the run folder's tables and pictures show."""
         mission, record, rows = self.mission, self.record, self._rows
         robots = [sample.sender for sample in record.samples]
-        return Sheet(
+        return MapData(
             area=mission.area,
             origin=mission.origin,
             projection=mission.projection,
@@ -155,7 +155,7 @@ class Result:
             warnings.append(f"The map does not meet schedule.target_deviation, {target:g}.")
         if self.record.last_step < steps and not self.record.target_met:
             warnings.append(f"The samples end at step {self.record.last_step} of {steps}.")
-        unsolved = {step for (step, _), a in self.record.agreements.items() if a.residual > _LOOSE}
+        unsolved = {step for (step, _), a in self.record.estimates.items() if a.residual > _LOOSE}
         if unsolved:
             warnings.append(
                 f"In {counted(len(unsolved), 'step')} JOR ran out of rounds, so the stations' live "

@@ -56,7 +56,7 @@ class AgentNode(FleetNode):
         recipients = getattr(wire, "recipients", ())
         return not recipients or any(name in recipients for name in self.agents)
 
-    def outlook(self) -> tuple[str, float]:
+    def waiting_for(self) -> tuple[str, float]:
         """Return the agents'."""
         if self.lockstep:
             waits = (wait.what for agent in self.runner.agents if (wait := agent.wait))

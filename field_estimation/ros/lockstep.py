@@ -8,12 +8,12 @@ from rosgraph_msgs.msg import Clock
 
 from field_estimation.network.agent import Agent
 from field_estimation.network.messages import Message
-from field_estimation.network.onboard import Wired
+from field_estimation.network.onboard import OnboardMessage
 from field_estimation.ros import qos
 from field_estimation.ros.convert import ros_type, to_ros, to_seconds
 from field_estimation.ros.node import FleetNode, Part
 from field_estimation.simulation.lockstep import Status
-from field_estimation.simulation.simulated_agent import Host
+from field_estimation.simulation.simulated_agent import SimulatedAgent
 
 #: The simulator reads statuses on this topic. The monitor reads the much slower `status`.
 LOCKSTEP = "lockstep"
@@ -57,11 +57,11 @@ class LockstepRunner(Reporter):
     def __init__(self, node: FleetNode, agents: Sequence[Agent]) -> None:
         """Connect the topics that the agents hear and say."""
         super().__init__(node, self._awaits_peers)
-        self._hosts = {agent.name: Host(agent, node.mission) for agent in agents}
-        for name, host in self._hosts.items():
-            for kind in host.says:
+        self._members = {agent.name: SimulatedAgent(agent, node.mission) for agent in agents}
+        for name, member in self._members.items():
+            for kind in member.says:
                 node.write(kind, name)
-            for kind in host.hears:
+            for kind in member.hears:
                 node.read(kind, self._on_message, name)
         node.create_subscription(Clock, "clock", self._on_clock, qos.LATEST)
         self._on_clock(Clock())
@@ -69,30 +69,30 @@ class LockstepRunner(Reporter):
     @property
     def agents(self) -> list[Agent]:
         """The agents that it runs."""
-        return [host.agent for host in self._hosts.values()]
+        return [member.agent for member in self._members.values()]
 
     @property
     def wake(self) -> float:
         """When an agent next has something to do, unless a message comes first."""
-        return min(host.wake for host in self._hosts.values())
+        return min(member.wake for member in self._members.values())
 
     def _on_clock(self, wire: Clock) -> None:
         node = self._node
         node.now = max(node.now, to_seconds(wire.clock))
-        self._bursts = len(self._hosts) > 1
-        for host in self._hosts.values():
-            if host.wake <= node.now:
-                node.send(host.advance(node.now, node.send))
+        self._bursts = len(self._members) > 1
+        for member in self._members.values():
+            if member.wake <= node.now:
+                node.send(member.advance(node.now, node.send))
                 self.changed()
 
     def _on_message(self, message: Message) -> None:
         node = self._node
         node.now = max(node.now, message.stamp)  # it can outrun the clock of its own instant
-        self._bursts = len(self._hosts) > 1 or not isinstance(message, Wired)
-        for name in [message.robot] if isinstance(message, Wired) else self._hosts:
-            host = self._hosts[name]
-            if type(message) in host.hears:
-                node.send(host.deliver(message, node.now, node.send))
+        self._bursts = len(self._members) > 1 or not isinstance(message, OnboardMessage)
+        for name in [message.robot] if isinstance(message, OnboardMessage) else self._members:
+            member = self._members[name]
+            if type(message) in member.hears:
+                node.send(member.deliver(message, node.now, node.send))
 
     def _awaits_peers(self) -> bool:
         """On a perfect radio, what an agent awaits from a live peer comes within the instant."""
@@ -102,5 +102,5 @@ class LockstepRunner(Reporter):
 
     def close(self) -> None:
         """Stop every base."""
-        for host in self._hosts.values():
-            self._node.send(host.halt())
+        for member in self._members.values():
+            self._node.send(member.halt())

@@ -182,7 +182,7 @@ class FleetNode(MailboxNode, Part):
         """Return whether a ROS message is worth converting."""
         return True
 
-    def outlook(self) -> tuple[str, float]:
+    def waiting_for(self) -> tuple[str, float]:
         """Return what the node waits for, or "" if it has finished, and when it next acts."""
         return "", math.inf
 
@@ -192,7 +192,7 @@ class FleetNode(MailboxNode, Part):
 
     def status(self) -> Status:
         """Return the node's status."""
-        (waiting_for, wake), dropped = self.outlook(), self.refusals()
+        (waiting_for, wake), dropped = self.waiting_for(), self.refusals()
         return Status(
             stamp=self.now,
             node=self.get_name(),

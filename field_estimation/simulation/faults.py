@@ -6,7 +6,7 @@ from field_estimation.mission.mission import Mission
 from field_estimation.network.messages import instant
 
 
-class Mishaps:
+class FaultInjector:
     """The spans of time of an agent's own faults, and of every split in the network."""
 
     def __init__(self, name: str, mission: Mission) -> None:

@@ -36,7 +36,7 @@ class Status(Message):
     received: tuple[int, ...]
 
 
-class Ledger:
+class StatusTracker:
     """The latest status of each node that is one of `names`, or runs agents that are."""
 
     def __init__(self, names: Iterable[str]) -> None:

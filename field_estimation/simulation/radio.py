@@ -27,7 +27,7 @@ class Whereabouts(Message):
     positions: Pairs
 
 
-class Coverage:
+class RadioCoverage:
     """Who is in range of whom, from one step until the time `until`."""
 
     def __init__(self, mission: Mission, whereabouts: Whereabouts | None) -> None:
@@ -63,7 +63,7 @@ class Coverage:
 
 
 #: The agents of one process share a step's coverage.
-coverage_of = lru_cache(maxsize=2)(Coverage)
+coverage_of = lru_cache(maxsize=2)(RadioCoverage)
 
 
 class Receiver:

@@ -9,16 +9,16 @@ from field_estimation.agents.robot import Robot
 from field_estimation.mission.mission import Mission
 from field_estimation.network.agent import NEVER, Agent, Kinds, Outlet
 from field_estimation.network.messages import FleetMessage, Message, Sample
-from field_estimation.network.onboard import Leg, Measurement, Memo, Velocity, Wired
+from field_estimation.network.onboard import Checkpoint, Leg, Measurement, OnboardMessage, Velocity
 from field_estimation.registry import make_agent
 from field_estimation.simulation.base import SimulatedBase
-from field_estimation.simulation.faults import Mishaps
+from field_estimation.simulation.faults import FaultInjector
 from field_estimation.simulation.radio import Receiver, Whereabouts
 
 _BY_RADIO = (FleetMessage, Whereabouts)
 
 
-class Host:
+class SimulatedAgent:
     """Gives an agent the messages that are meant for it, when the radio would deliver them."""
 
     def __init__(self, agent: Agent, mission: Mission) -> None:
@@ -31,12 +31,12 @@ class Host:
         if self._base:
             self.hears, self.says = self.hears + self._base.hears, self.says + self._base.says
         self._radio = Receiver(agent.name, mission)
-        self._mishaps = Mishaps(agent.name, mission)
+        self._faults = FaultInjector(agent.name, mission)
         self._in_flight: list[tuple[float, int, Message]] = []
         self._order = count()
         # What a robot would have on its disk. It is kept only where a restart will read it.
         self._samples: list[Sample] = []
-        self._memo: Memo | None = None
+        self._checkpoint: Checkpoint | None = None
 
     @property
     def wake(self) -> float:
@@ -44,7 +44,7 @@ class Host:
         if self.agent.wait is None:
             return NEVER
         arrival = self._in_flight[0][0] if self._in_flight else NEVER
-        return min(self.agent.wait.until, arrival, *self._mishaps.restarts[:1])
+        return min(self.agent.wait.until, arrival, *self._faults.restarts[:1])
 
     def advance(self, now: float, outlet: Outlet | None = None) -> list[Message]:
         """Let time pass, and return what the agent publishes.
@@ -82,7 +82,7 @@ class Host:
             outlet(said.copy())
             said.clear()
 
-        while self._mishaps.restarts and self._mishaps.restarts[0] <= now:
+        while self._faults.restarts and self._faults.restarts[0] <= now:
             self._restart()
         self.agent.now = now
         while self._in_flight and self._in_flight[0][0] <= now:
@@ -96,46 +96,46 @@ class Host:
         return [stop] if self._base else []
 
     def _restart(self) -> None:
-        del self._mishaps.restarts[0]
+        del self._faults.restarts[0]
         self.agent = make_agent(self.agent.name, self._mission)
         if isinstance(self.agent, Robot):
-            self.agent.restore(self._samples, self._memo)
+            self.agent.restore(self._samples, self._checkpoint)
 
     def _is_for_me(self, message: FleetMessage) -> bool:
-        name, mishaps = self.agent.name, self._mishaps
+        name, faults = self.agent.name, self._faults
         if message.sender == name:
             return False
-        if mishaps and (
-            mishaps.is_down(message.stamp) or mishaps.cuts_off(message.sender, message.stamp)
+        if faults and (
+            faults.is_down(message.stamp) or faults.cuts_off(message.sender, message.stamp)
         ):
             return False
         return not message.recipients or name in message.recipients
 
     def _inwards(self, message: Message, now: float) -> list[Message]:
         """Take a message to the agent, by way of its base, and return the base's commands."""
-        if not (self._base and isinstance(message, Wired)):
+        if not (self._base and isinstance(message, OnboardMessage)):
             self.agent.receive(message)
             return []
         said = self._base.handle(message)
         if said and isinstance(taken := said[-1], Measurement):
             del said[-1]
-            if not self._mishaps.is_down(now):
-                blind = self._mishaps.suffers(now, "blind")
+            if not self._faults.is_down(now):
+                blind = self._faults.suffers(now, "blind")
                 self.agent.receive(replace(taken, value=math.nan) if blind else taken)
         return self.halt() if said and self._is_stuck(now) else said
 
     def _outwards(self, message: Message, now: float) -> list[Message]:
         """Return what comes of something that the agent says."""
-        if self._mishaps and self._mishaps.is_down(now):
+        if self._faults and self._faults.is_down(now):
             return []
-        if isinstance(message, Memo):
-            self._memo = message
+        if isinstance(message, Checkpoint):
+            self._checkpoint = message
             return []
         if self._base and isinstance(message, Leg):
             return [] if self._is_stuck(now) else self._base.handle(message)
-        if self._mishaps.restarts and isinstance(message, Sample):
+        if self._faults.restarts and isinstance(message, Sample):
             self._samples.append(message)
         return [message]
 
     def _is_stuck(self, now: float) -> bool:
-        return self._mishaps.suffers(now, "stop", "crash", "stall")
+        return self._faults.suffers(now, "stop", "crash", "stall")

@@ -8,7 +8,7 @@ import numpy as np
 from field_estimation.geometry import polyline
 from field_estimation.mission.mission import CONTROL_TICKS, Mission, random_stream
 from field_estimation.network.messages import instant
-from field_estimation.network.onboard import Goal, Odometry, Velocity, Wired
+from field_estimation.network.onboard import Goal, Odometry, OnboardMessage, Velocity
 
 
 @dataclass
@@ -59,7 +59,7 @@ class Vehicles:
             for name, (x, y) in zip(self._limits.names, self._limits.starts.tolist(), strict=True)
         }
 
-    def command(self, message: Wired) -> None:
+    def command(self, message: OnboardMessage) -> None:
         """Obey a command from now on, within the limits of the base. Goals are taken in turn."""
         vehicle, limits = self.by_name[message.robot], self._limits
         if isinstance(message, Goal):

@@ -23,7 +23,7 @@ _STEPS = 20
 
 
 @dataclass(frozen=True)
-class Outlook:
+class StepForecast:
     """The standard deviation after a step: the root of its mean square, and the worst."""
 
     step: int
@@ -60,7 +60,7 @@ class Forecast:
         self.target = record.mission.schedule.target_deviation
         rows = [(s.x, s.y, s.t, s.value, s.step) for s in record.samples]
         self._rows = np.reshape(rows, (-1, 5))
-        self._outlooks: dict[int, Outlook] = {}
+        self._by_step: dict[int, StepForecast] = {}
 
     def deviation(self, step: int) -> Array:
         """Return the standard deviation at each of the map's pixels, after a step."""
@@ -70,16 +70,16 @@ class Forecast:
         variance = 1.0 if self.relative else mission.model.variance
         return np.sqrt(variance * phi.conditional_variance)
 
-    def after(self, step: int) -> Outlook:
-        """Return the outlook after a step."""
-        if step not in self._outlooks:
+    def after(self, step: int) -> StepForecast:
+        """Return the deviations after a step."""
+        if step not in self._by_step:
             deviation = self.deviation(step)
             mean = float(np.sqrt(np.mean(deviation**2)))
-            self._outlooks[step] = Outlook(step, mean, float(deviation.max()))
-        return self._outlooks[step]
+            self._by_step[step] = StepForecast(step, mean, float(deviation.max()))
+        return self._by_step[step]
 
-    def outlooks(self, most: int = _STEPS) -> list[Outlook]:
-        """Return the outlook after at most `most` evenly spaced steps, the last among them."""
+    def by_step(self, most: int = _STEPS) -> list[StepForecast]:
+        """Return the deviations after at most `most` evenly spaced steps, the last among them."""
         last = self.record.last_step
         steps = np.unique(np.ceil(np.arange(1, most + 1) * last / most).astype(int))
         return [self.after(step) for step in steps.tolist()]
@@ -88,11 +88,11 @@ class Forecast:
     def target_step(self) -> int | None:
         """The first step after which the worst deviation is within the target, if there is one."""
         missed = 0
-        for outlook in self.outlooks() if self.target else ():
-            if outlook.worst <= self.target:
-                between = range(missed + 1, outlook.step + 1)
+        for deviations in self.by_step() if self.target else ():
+            if deviations.worst <= self.target:
+                between = range(missed + 1, deviations.step + 1)
                 return next(step for step in between if self.after(step).worst <= self.target)
-            missed = outlook.step
+            missed = deviations.step
         return None
 
     @cached_property

@@ -112,7 +112,7 @@ def _draw_deviation(axes: Axes, forecast: Forecast) -> None:
 
 
 def _draw_curves(axes: Axes, forecast: Forecast) -> None:
-    steps, mean, worst = np.transpose([(o.step, o.mean, o.worst) for o in forecast.outlooks()])
+    steps, mean, worst = np.transpose([(o.step, o.mean, o.worst) for o in forecast.by_step()])
     axes.plot(steps, worst, "o-", ms=3, color=ORANGE, label="worst")
     axes.plot(steps, mean, "o-", ms=3, color=BLUE, label="mean")
     if forecast.target:

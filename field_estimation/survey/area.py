@@ -12,7 +12,7 @@ from field_estimation.formats.tables.survey import Survey
 from field_estimation.geometry import Array
 from field_estimation.geometry.area import Area, Grid
 from field_estimation.mission.build import fill_map
-from field_estimation.mission.site import build_ground
+from field_estimation.mission.site import build_site
 
 #: The margin round the samples, and the least width of the area, as shares of their extent.
 _MARGIN, _WIDTH = 0.03, 0.2
@@ -24,11 +24,11 @@ def area_of(
     """Return the area of a mission's section, or with none, that round the samples, and notes."""
     if section is None:
         return around(survey.points, length), []
-    ground = build_ground(section, lambda _: survey.points, survey.projection)
-    if ground.projection and not survey.projection:
+    site = build_site(section, lambda _: survey.points, survey.projection)
+    if site.projection and not survey.projection:
         name = section.get("file", "area.polygon")
         raise InputError(f"{name}: the survey has no latitude and longitude. Give x and y.")
-    return ground.area, ground.section.get("notes", [])
+    return site.area, site.section.get("notes", [])
 
 
 def around(points: Array, length: float) -> Area:

@@ -5,13 +5,13 @@ import numpy as np
 from field_estimation.formats.tables.survey import Survey
 from field_estimation.wording import counted, distance
 
-#: The share of the places that may be strays, and the fewest places that show where the rest are.
+#: The share of the places that may be outliers, and the fewest places that show where the rest are.
 _SHARE, _LEAST_PLACES = 0.05, 10
 #: A stray is this many times as far from the middle as the farthest of the rest.
 _JUMP = 4.0
 
 
-def stray_warnings(survey: Survey) -> list[str]:
+def outlier_warnings(survey: Survey) -> list[str]:
     """Return a warning if a few samples lie far beyond the others, with nothing on the way."""
     # Each place counts once, or a robot that was parked for long would make its trip look stray.
     places = np.unique(survey.points, axis=0)

@@ -13,7 +13,7 @@ from field_estimation.formats.tables.survey import Survey, read_survey
 from field_estimation.geometry.geography import Projection
 from field_estimation.mission.document import read_document
 from field_estimation.mission.schema import mission_schema, validate
-from field_estimation.mission.site import build_ground
+from field_estimation.mission.site import build_site
 
 if TYPE_CHECKING:
     from field_estimation.results.result import Result
@@ -62,7 +62,7 @@ def _frame_flown(document: dict[str, Any]) -> Projection | None:
     schema = mission_schema()
     rules = {"properties": {"area": schema["properties"]["area"] | {"default": {}}}}
     area = validate(document, rules | {"definitions": schema["definitions"]})["area"]
-    return build_ground(area, lambda _: np.empty((0, 2))).projection if area else None
+    return build_site(area, lambda _: np.empty((0, 2))).projection if area else None
 
 
 def _is_bag(path: Path) -> bool:
@@ -82,16 +82,16 @@ def _read_bag(name: str, path: Path, value: str | None, pose: str | None) -> Sou
         return Source(name, read_bag_survey(path, value, pose))
     record, warnings = read_recorded(path)
     result = Result(record, warnings)
-    sheet, samples = result.sheet, result.sheet.samples
+    map_data, samples = result.map_data, result.map_data.samples
     read = np.flatnonzero(np.isfinite(samples.values))
     if not len(read):
         raise InputError(f"{path}: no sample has a reading, so there is nothing to map.")
     survey = Survey(
-        points=samples.points[read] + sheet.origin,
+        points=samples.points[read] + map_data.origin,
         values=samples.values[read],
         times=samples.times[read],
         robots=[samples.robots[row] for row in read],
-        projection=sheet.projection,
+        projection=map_data.projection,
         skipped=+Counter({"no reading": len(samples.values) - len(read)}),
         warnings=warnings,
     )

@@ -15,9 +15,9 @@ from field_estimation.geometry.area import Area, Grid
 from field_estimation.mission.mission import Schedule
 from field_estimation.model.fitting.fit import fit
 from field_estimation.model.kriging.posterior import Posterior
-from field_estimation.results.map_data import FORMAT, Samples, Sheet
+from field_estimation.results.map_data import FORMAT, MapData, Samples
 from field_estimation.results.snapshot import Snapshot
-from field_estimation.survey.outliers import stray_warnings
+from field_estimation.survey.outliers import outlier_warnings
 from field_estimation.wording import counted
 
 
@@ -42,7 +42,7 @@ class SurveyMap:
             self.time = self.schedule.due(int(self._steps.max()))
 
     @cached_property
-    def sheet(self) -> Sheet:
+    def map_data(self) -> MapData:
         """What the run folder's tables and pictures show."""
         survey, count = self.survey, len(self.survey.values)
         times = np.full(count, np.nan) if survey.times is None else survey.times
@@ -52,7 +52,7 @@ class SurveyMap:
         paths = {} if survey.times is None else timed.paths()
         moving = {name: rows for name, rows in paths.items() if np.ptp(rows[:, 1:], axis=0).any()}
         samples = Samples(self._steps, robots, times, survey.points, survey.values)
-        return Sheet(self.area, np.zeros(2), survey.projection, samples, moving, moving)
+        return MapData(self.area, np.zeros(2), survey.projection, samples, moving, moving)
 
     @cached_property
     def final(self) -> Snapshot:
@@ -68,7 +68,7 @@ class SurveyMap:
             found.append(f"Skipped {counted(count, 'row')}: {reason}.")
         if not shapely.intersects_xy(self.area.shape, *survey.points.T).any():
             found.append("No sample is inside the area. Check that the two are in one frame.")
-        found += stray_warnings(survey)
+        found += outlier_warnings(survey)
         return [*found, *survey.warnings, *self.fit.warnings, *self.posterior.warnings]
 
     @cached_property

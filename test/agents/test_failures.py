@@ -13,11 +13,11 @@ from field_estimation.agents import resend_buffer
 from field_estimation.geometry import voronoi
 from field_estimation.local.engine import LocalEngine
 from field_estimation.model.kriging.posterior import Posterior
-from field_estimation.navigation.safe_region import Lookout
+from field_estimation.navigation.safe_region import SafeRegionTracker
 from field_estimation.network.messages import Backlog, FleetMessage, Tile, Waypoints
 from field_estimation.results.failures import failures
 from field_estimation.results.fleet_view import running_stations
-from field_estimation.simulation.simulated_agent import Host
+from field_estimation.simulation.simulated_agent import SimulatedAgent
 from fleet import Run
 from support import small_mission
 
@@ -63,7 +63,7 @@ def test_it_is_the_claims_that_keep_the_parts_of_a_split_apart(monkeypatch):
     split = fault(["robot_1", "station_1"], "split", 1)
     fly(split, steps=40)
     monkeypatch.setattr(voronoi, "clear_of", lambda region, *rest: region)
-    monkeypatch.setattr(Lookout, "claims", lambda *_: [])  # routes go round claims too
+    monkeypatch.setattr(SafeRegionTracker, "claims", lambda *_: [])  # routes go round claims too
     with pytest.raises(AssertionError):
         fly(split, steps=40)
 
@@ -93,7 +93,7 @@ def test_a_stations_cell_and_robots_are_taken_over_and_given_back(event):
     for step in (6, 10):
         rows = np.array([(s.x, s.y, s.t, s.value) for s in run.record.samples if s.step <= step])
         dense = Posterior(run.mission.model, rows[:, :2], rows[:, 3], rows[:, 2]).parameters
-        held = [a.variance_scale for (k, _), a in run.record.agreements.items() if k == step]
+        held = [a.variance_scale for (k, _), a in run.record.estimates.items() if k == step]
         assert held == pytest.approx([dense.variance] * (2 if step == 6 else 3), rel=1e-3)
 
 
@@ -143,7 +143,7 @@ def test_an_agents_memory_stops_growing():
         mission = small_mission(**settings, schedule__steps=steps, model__time__length=10.0)
         engine = LocalEngine(mission)
         engine.run()
-        return np.array([held(host, {id(mission)}) for host in engine.hosts.values()])
+        return np.array([held(member, {id(mission)}) for member in engine.members.values()])
 
     with patch.object(resend_buffer, "KEPT", 40):
         assert (sizes(240) <= 1.02 * sizes(60)).all()
@@ -160,14 +160,14 @@ def held(thing, seen):
 @pytest.mark.parametrize("seed", [1, 2, 3])
 @pytest.mark.parametrize("failed", ["transmitter", "receiver"])
 def test_a_radio_that_fails_one_way_stops_that_robot_alone(failed, seed, monkeypatch):
-    deliver = Host.deliver
+    deliver = SimulatedAgent.deliver
 
-    def one_way(host, message, *rest):
-        end = getattr(message, "sender", "") if failed == "transmitter" else host.agent.name
+    def one_way(member, message, *rest):
+        end = getattr(message, "sender", "") if failed == "transmitter" else member.agent.name
         cut = end == "robot_3" and isinstance(message, FleetMessage) and message.step > 3
-        return [] if cut else deliver(host, message, *rest)
+        return [] if cut else deliver(member, message, *rest)
 
-    monkeypatch.setattr(Host, "deliver", one_way)
+    monkeypatch.setattr(SimulatedAgent, "deliver", one_way)
     run = fly([], steps=25, seed=seed, robots__separation=1.5)
     assert not moved(run)[2, 3:].any()
     assert moved(run)[[0, 1, 3], 3:].mean() > 0.9

@@ -6,9 +6,9 @@ import shapely
 
 from field_estimation.agents.learning import MOST_SAMPLES, block_of
 from field_estimation.errors import InputError
-from field_estimation.mission.topology import layout_of
+from field_estimation.mission.topology import topology_of
 from field_estimation.model.fitting.fit import fit
-from field_estimation.model.fitting.model_grid import Ladder
+from field_estimation.model.fitting.model_grid import ModelGrid
 from field_estimation.network.messages import Jor, Plan, Roll, Tile
 from field_estimation.report.run.learning import learning_charts
 from fleet import Run
@@ -52,15 +52,15 @@ def fault(target, event, start, end):
 )
 def test_every_station_makes_the_choice_of_a_central_sum(unknown, changes):
     run = Run(unknown(**changes))
-    mission, layout = run.mission, layout_of(run.mission)
-    ladder = Ladder(mission.model, mission.unknown)
+    mission, topology = run.mission, topology_of(run.mission)
+    model_grid = ModelGrid(mission.model, mission.unknown)
     for step in (1, 5, 10):
         rows = np.array([(s.x, s.y, s.t, s.value) for s in run.record.samples if s.step <= step])
-        blocks = [rows[layout.owners(rows) == index] for index in range(len(layout.names))]
-        central = ladder.choose(sum(map(ladder.terms, blocks)))
-        assert (central is None) == (step == 1) == run.record.agreements[step, "station_1"].guessed
+        blocks = [rows[topology.owners(rows) == index] for index in range(len(topology.names))]
+        central = model_grid.choose(sum(map(model_grid.terms, blocks)))
+        assert (central is None) == (step == 1) == run.record.estimates[step, "station_1"].guessed
         central, models = central or mission.model, held(run, step)
-        assert len(models) == len(layout.names)
+        assert len(models) == len(topology.names)
         ((kernel, *numbers),) = set(models.values())
         assert kernel == central.space.name
         expected = (central.space.length, central.variance, central.noise_variance)
@@ -136,6 +136,6 @@ def test_a_random_field_needs_a_model_to_be_drawn_from():
 def test_cells_are_the_true_ground_of_an_area_with_a_bay(unknown):
     bay = [[0, 0], [10, 0], [10, 8], [7, 8], [7, 2], [3, 2], [3, 8], [0, 8]]
     mission = unknown(area={"polygon": bay}, stations={"positions": [[5, 1], [1, 7]]})
-    cells = layout_of(mission).cells
+    cells = topology_of(mission).cells
     assert shapely.union_all(cells).symmetric_difference(mission.area.shape).area < 1e-9
     assert shapely.area(cells).sum() == pytest.approx(mission.area.shape.area)

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from field_estimation.agents.sample_store import Store, thin
+from field_estimation.agents.sample_store import SampleStore, thin
 from field_estimation.model.kernels import Kernel, distances
 from field_estimation.model.prior import Model
 from field_estimation.network.messages import Sample
@@ -28,7 +28,7 @@ def test_places_that_differ_by_more_than_the_noise_are_not_averaged():
 @pytest.mark.parametrize(("steps", "kept"), [(300, 300), (1000, 100)])
 def test_only_a_long_mission_is_thinned_and_its_trail_remains(steps, kept):
     model = model_with(0.5)
-    store = Store(replace(small_mission(schedule__steps=steps), model=model))
+    store = SampleStore(replace(small_mission(schedule__steps=steps), model=model))
     trail = np.column_stack([np.linspace(0, 10, 300), np.zeros(300)])
     samples = []
     for step, (x, y) in enumerate(trail.tolist(), 1):

@@ -10,7 +10,7 @@ import yaml
 from hypothesis import given
 from hypothesis import strategies as st
 
-from field_estimation.controller.controller import Command, Pilot
+from field_estimation.controller.controller import Command, Controller
 from field_estimation.controller.frames import Pose, map_zero, start_zero
 from field_estimation.controller.settings import Settings
 from field_estimation.errors import InputError
@@ -45,7 +45,7 @@ class Rig:
     """A base that acts two ticks late, loses a fifth of its speed, and pulls to one side."""
 
     def __init__(self, x=2.0, y=2.0, heading=0.0, steers=True, mission=MISSION, **given):
-        self.pilot = Pilot("robot_1", mission, settings(**given), steers)
+        self.controller = Controller("robot_1", mission, settings(**given), steers)
         self.pose, self.ticks, self.now, self.state = Pose(x, y, heading), 0, 30.0, Control.RUNNING
         self.posing, self.skew, self.listening, self.reading_ticks = True, 0.0, True, 2
         self.commands, self.path, self.measurements = [], [], []
@@ -54,16 +54,18 @@ class Rig:
     def drive(self, *corners, region=EVERYWHERE):
         route = np.array([self.pose.position, *corners], dtype=float)
         leg = {"route": route, "safe_region": np.reshape(region, (-1, 2)), "until": 60.0}
-        self.pilot.drive(Leg(stamp=self.now, robot="robot_1", **leg))
+        self.controller.drive(Leg(stamp=self.now, robot="robot_1", **leg))
         return self
 
     def hear(self, x, y, heading=0.0, speed=0.0, checksum=MISSION.checksum):
         place = {"x": x, "y": y, "heading": heading, "speed": speed}
-        self.pilot.guard.hear(Beacon(stamp=0.0, name="robot_2", checksum=checksum, **place))
+        self.controller.collision_monitor.hear(
+            Beacon(stamp=0.0, name="robot_2", checksum=checksum, **place)
+        )
         return self
 
     def run(self, seconds):
-        pilot = self.pilot
+        controller = self.controller
         for _ in range(round(seconds / TICK)):
             self.ticks += 1
             clock = EPOCH + self.ticks * TICK
@@ -72,20 +74,20 @@ class Rig:
             speed = 0.2 if acting.goal else 0.8 * acting.speed
             turn = 0.8 * acting.turn_rate + 0.1 * speed
             self.pose = self.pose.place(Pose(speed * TICK, 0.0, turn * TICK))
-            pilot.advance(clock, self.now, self.state)
+            controller.advance(clock, self.now, self.state)
             if self.posing:
-                pilot.locate(self.pose, clock + self.skew, continuous=True)
+                controller.locate(self.pose, clock + self.skew, continuous=True)
             if self.reading_ticks and self.ticks % self.reading_ticks == 0:
-                pilot.sense(self.pose.x + self.now, clock)
-            self._queue.append(pilot.command(self.listening))
+                controller.sense(self.pose.x + self.now, clock)
+            self._queue.append(controller.command(self.listening))
             self.commands.append(self._queue[-1])
             self.path.append(self.pose.position)
-            self.measurements += filter(None, [pilot.measure()])
+            self.measurements += filter(None, [controller.measure()])
         return self
 
     def assert_stopped(self, reason):
         assert self.commands[-1] == Command()
-        assert reason in self.pilot.problems()["stop"]
+        assert reason in self.controller.problems()["stop"]
 
 
 def moving():
@@ -129,19 +131,19 @@ def test_it_stops_while_its_pose_is_stale_and_then_takes_no_sample():
     rig = moving()
     rig.posing = False
     rig.run(0.55).assert_stopped("pose is stale")
-    assert rig.pilot.beacon() is None
+    assert rig.controller.beacon() is None
     rig.posing = True
     assert rig.run(1).commands[-1].speed > 0
     rig.posing = False
     assert rig.run(28).measurements == []
-    assert "no fresh pose" in rig.pilot.problems()["sample"]
+    assert "no fresh pose" in rig.controller.problems()["sample"]
 
 
 def test_poses_stamped_in_the_past_are_stale_and_the_skew_is_named():
     rig = moving()
     rig.skew = -3.0
     rig.run(0.3).assert_stopped("pose is stale")
-    assert "3.00 s behind" in rig.pilot.poses.skew_problem("odom")
+    assert "3.00 s behind" in rig.controller.poses.skew_problem("odom")
 
 
 def test_it_stops_when_its_odometry_is_reset():
@@ -216,8 +218,8 @@ def test_a_sample_is_the_mean_of_the_readings_at_rest_even_if_the_leg_is_cut_sho
     assert (taken.step, taken.x, taken.y) == pytest.approx((2, rig.pose.x, rig.pose.y))
     assert (taken.stamp, taken.value) == pytest.approx((58.5, 58.5 + taken.x), abs=0.06)
     assert CONTROL_TICKS <= len(taken.track) <= CONTROL_TICKS + 1
-    assert "period is too short" in Rig(max_speed=0.05).pilot.problems()["period"]
-    assert Rig().pilot.problems()["period"] == ""
+    assert "period is too short" in Rig(max_speed=0.05).controller.problems()["period"]
+    assert Rig().controller.problems()["period"] == ""
 
 
 @pytest.mark.parametrize("ticks", [70, 130, 170])
@@ -233,13 +235,13 @@ def test_with_no_reading_the_value_is_nan_and_comes_in_time():
     rig.reading_ticks = 0
     (taken,) = rig.run(28 + MISSION.window / 2 - TICK).measurements
     assert math.isnan(taken.value)
-    assert "no finite reading" in rig.pilot.problems()["sample"]
+    assert "no finite reading" in rig.controller.problems()["sample"]
 
 
 def test_a_robot_that_is_not_at_its_start_says_so():
     rig = Rig(5, 2)
     rig.state = Control.WAITING
-    assert "3.00 m from its place" in rig.run(TICK).pilot.problems()["start"]
+    assert "3.00 m from its place" in rig.run(TICK).controller.problems()["start"]
 
 
 def test_poses_come_into_the_working_frame_of_a_site_in_utm():
@@ -287,7 +289,7 @@ def test_it_drives_round_a_wall_and_keeps_its_clearance(heading):
 def test_it_stops_short_of_a_wall_that_its_route_crosses():
     mission, route = walled()
     rig = Rig(mission=mission).run(TICK).drive(route[-1]).run(20)
-    assert "clearance" in rig.pilot.stopped_by
+    assert "clearance" in rig.controller.stopped_by
     assert 2.1 < rig.pose.x < 2.3 + settings().tolerance
 
 

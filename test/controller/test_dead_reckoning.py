@@ -6,8 +6,8 @@ from collections import deque
 import numpy as np
 import pytest
 
-from field_estimation.controller.controller import Command, Pilot
-from field_estimation.controller.dead_reckoning import Reckoning
+from field_estimation.controller.controller import Command, Controller
+from field_estimation.controller.dead_reckoning import DeadReckoning
 from field_estimation.controller.frames import Pose
 from field_estimation.controller.settings import Settings
 from field_estimation.network.control import Control
@@ -29,16 +29,16 @@ class Rover:
     """Its fixes come 0.2 s late, and their errors wander. Its odometry has a zero of its own."""
 
     def __init__(self, source, rate=1, error=0.02, start_heading=HEADING):
-        self.pilot = Pilot("robot_1", MISSION, SETTINGS)
+        self.controller = Controller("robot_1", MISSION, SETTINGS)
         offset = -DECLINATION if source == "imu" else 0.0
-        self.reckoning = Reckoning(SETTINGS, start_heading, offset)
+        self.reckoning = DeadReckoning(SETTINGS, start_heading, offset)
         self.source, self.every, self.error = source, round(1 / rate / TICK), error
         self.pose, self.odometry = Pose(*ROUTE[0], HEADING), Pose(-7.0, 3.0, -2.5)
         self.sky, self.ticks, self.path, self.errors = True, 0, [], []
         self.commands, self._rng = deque([Command()] * 2, 2), np.random.default_rng(0)
         self._wander = 0j
         shapes = {"route": np.array(ROUTE, float), "safe_region": np.array(SITE, float)}
-        self.pilot.drive(Leg(stamp=90.0, robot="robot_1", until=180.0, **shapes))
+        self.controller.drive(Leg(stamp=90.0, robot="robot_1", until=180.0, **shapes))
 
     def run(self, seconds):
         for _ in range(round(seconds / TICK)):
@@ -48,13 +48,13 @@ class Rover:
             self.pose = self.pose.place(move)
             self.odometry = self.odometry.place(Pose(1.03 * move.x, 0.0, 1.01 * move.heading))
             self.path.append(complex(self.pose.x, self.pose.y))
-            self.pilot.advance(clock, 90 + self.ticks * TICK, Control.RUNNING)
+            self.controller.advance(clock, 90 + self.ticks * TICK, Control.RUNNING)
             self._sense(clock)
             if pose := self.reckoning.pose(clock):
-                self.pilot.locate(pose, clock)
+                self.controller.locate(pose, clock)
                 wrong = self.pose.localise(pose)
                 self.errors.append((math.hypot(wrong.x, wrong.y), abs(wrong.heading)))
-            self.commands.append(self.pilot.command())
+            self.commands.append(self.controller.command())
         return self
 
     def _sense(self, clock):
@@ -90,7 +90,7 @@ def test_the_course_corrects_a_wrong_start_heading(error, wrong):
 
 def test_wandering_fixes_do_not_turn_a_robot_that_stands():
     rover = Rover("odometry", rate=5, error=1.0)
-    rover.pilot.command = Command
+    rover.controller.command = Command
     assert np.max(rover.run(20).errors, axis=0)[1] < 1e-9
 
 
@@ -100,7 +100,7 @@ def test_it_rides_out_one_lost_fix_stops_for_more_and_goes_on(source):
     rover.sky = False
     assert rover.run(2).commands[-1].speed > 0
     assert rover.run(1).commands[-1] == Command()
-    assert rover.pilot.stopped_by == "its pose is stale"
+    assert rover.controller.stopped_by == "its pose is stale"
     rover.sky = True
     rover.run(40).assert_arrived(SETTINGS.tolerance)
 

@@ -131,7 +131,7 @@ def test_a_place_that_cannot_be_written_is_named(tmp_path, result):
 
 def test_a_projection_adds_latitude_and_longitude_to_each_table(result, tmp_path):
     geographic = Result(result.record)
-    geographic.sheet = replace(result.sheet, projection=Projection(0.0, 0.0))
+    geographic.map_data = replace(result.map_data, projection=Projection(0.0, 0.0))
     write_results(geographic, tmp_path)
     for name in ("samples.csv", "tracks.csv", "map.csv"):
         rows = np.genfromtxt(tmp_path / name, delimiter=",", names=True)

@@ -19,7 +19,7 @@ def sample(step, value=0.1):
 
 def test_samples_and_the_memo_come_back_and_a_torn_row_is_cut_off(tmp_path):
     journal = Journal(tmp_path / "run" / "robot_2.csv", ORIGIN)
-    assert (journal.samples(), journal.memo()) == ([], None)
+    assert (journal.samples(), journal.checkpoint()) == ([], None)
     journal.add(sample(1, 1 / 3))
     journal.note({"epoch": 1})
     with journal.path.open("a") as file:
@@ -27,7 +27,7 @@ def test_samples_and_the_memo_come_back_and_a_torn_row_is_cut_off(tmp_path):
     again = Journal(journal.path, ORIGIN)
     assert [(s.step, s.x, s.y, s.value) for s in again.samples()] == [(1, 0.5, 0.25, 1 / 3)]
     again.add(sample(3, np.nan))
-    assert ([s.step for s in again.samples()], again.memo()) == ([1, 3], {"epoch": 1})
+    assert ([s.step for s in again.samples()], again.checkpoint()) == ([1, 3], {"epoch": 1})
     assert journal.path.read_text().splitlines()[1].startswith("1,robot_2,1,470121.5,5118838.25,")
 
 

@@ -100,7 +100,7 @@ def test_the_least_radio_range_is_enough(name):
     run.assert_within_limits()
     assert len(run.said(Sample)) == 25
     assert np.linalg.norm(np.diff(run.places(), axis=1), axis=-1).mean() > 0.8
-    assert all(held.residual < 1e-3 for held in run.record.agreements.values())
+    assert all(held.residual < 1e-3 for held in run.record.estimates.values())
 
 
 @pytest.mark.parametrize("name", MOVING)

@@ -20,7 +20,7 @@ def fly(strategy, **overrides):
     options = {"name": strategy, **OPTIONS.get(strategy, {})}
     engine = LocalEngine(small_mission(strategy=options, schedule__steps=6, **overrides))
     samples = [(s.x, s.y, s.value) for s in engine.run().samples]
-    dropped = [host.agent.dropped for host in engine.hosts.values()]
+    dropped = [member.agent.dropped for member in engine.members.values()]
     return samples, sum(dropped, engine.record.dropped)
 
 
@@ -44,7 +44,7 @@ def test_arrays_of_the_wrong_length_crash_nothing(strategy, monkeypatch):
         run = Run(small_mission(strategy=strategy | change, radio__garbage=0.1))
         run.assert_within_limits()
         assert len(run.record.samples) == 15
-        assert all(np.isfinite(held.variance_scale) for held in run.record.agreements.values())
+        assert all(np.isfinite(held.variance_scale) for held in run.record.estimates.values())
 
 
 def test_no_bad_message_reaches_the_map():

@@ -18,7 +18,7 @@ def contents(record):
         "cells": record.cells,
         "plans": record.plans,
         "tiles": {name: tile.step for name, tile in record.tiles.items()},
-        "agreements": {key: vars(each) for key, each in record.agreements.items()},
+        "agreements": {key: vars(each) for key, each in record.estimates.items()},
         "traffic": record.traffic(),
         "rounds": record.rounds(),
         "last_step": record.last_step,

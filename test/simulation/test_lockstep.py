@@ -7,7 +7,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from field_estimation.simulation.lockstep import Ledger, Status
+from field_estimation.simulation.lockstep import Status, StatusTracker
 
 TOPICS = ("a", "b")
 
@@ -29,7 +29,7 @@ def status(node, published=None, received=None, wake=math.inf, waiting_for=""):
 def test_idle_means_that_no_message_is_in_flight(seed):
     rng, names = np.random.default_rng(seed), ["n1", "n2", "n3"]
     published, received = ({name: Counter() for name in names} for _ in range(2))
-    ledger, in_flight = Ledger(names), []
+    tracker, in_flight = StatusTracker(names), []
 
     def publish(name):
         topic = rng.choice(TOPICS)
@@ -45,19 +45,19 @@ def test_idle_means_that_no_message_is_in_flight(seed):
                 publish(name)
         else:
             name = rng.choice(names)
-            ledger.note(status(name, published[name], received[name]))
-        if not ledger.holdup(0.0):
+            tracker.note(status(name, published[name], received[name]))
+        if not tracker.holdup(0.0):
             break
-    assert (ledger.holdup(0.0), in_flight) == ("", [])
+    assert (tracker.holdup(0.0), in_flight) == ("", [])
 
 
 def test_the_holdup_is_named():
-    ledger = Ledger(["n1", "n2"])
-    ledger.note(status("stranger"))
-    ledger.note(status("n1", wake=5.0, waiting_for="step 1"))
-    assert ledger.holdup(0.0) == "n2 to start"
-    ledger.note(status("n2"))
-    assert (ledger.holdup(0.0), ledger.wake, ledger.finished) == ("", 5.0, False)
-    assert ledger.holdup(5.0) == "n1 to act"
-    ledger.note(status("n1", Counter(b=1), Counter(b=1)))
-    assert (ledger.holdup(5.0), ledger.finished) == ("n2 to read b", True)
+    tracker = StatusTracker(["n1", "n2"])
+    tracker.note(status("stranger"))
+    tracker.note(status("n1", wake=5.0, waiting_for="step 1"))
+    assert tracker.holdup(0.0) == "n2 to start"
+    tracker.note(status("n2"))
+    assert (tracker.holdup(0.0), tracker.wake, tracker.finished) == ("", 5.0, False)
+    assert tracker.holdup(5.0) == "n1 to act"
+    tracker.note(status("n1", Counter(b=1), Counter(b=1)))
+    assert (tracker.holdup(5.0), tracker.finished) == ("n2 to read b", True)

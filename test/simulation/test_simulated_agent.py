@@ -6,7 +6,7 @@ import pytest
 from field_estimation.network.agent import NEVER, Agent
 from field_estimation.network.messages import Sample
 from field_estimation.network.onboard import Reading, Velocity
-from field_estimation.simulation.simulated_agent import Host
+from field_estimation.simulation.simulated_agent import SimulatedAgent
 from fleet import Run
 from support import small_mission
 
@@ -30,19 +30,19 @@ def sample(stamp, step=1, sender="robot_2", recipients=()):
 
 def heard(messages, **overrides):
     """Return when each message that gets through arrives, with the message."""
-    host = Host(Listener(), small_mission(**overrides))
+    member = SimulatedAgent(Listener(), small_mission(**overrides))
     for message in messages:
-        while host.wake < message.stamp:
-            host.advance(host.wake)
-        host.deliver(message, message.stamp)
-    while host.wake < NEVER:
-        host.advance(host.wake)
-    return host.agent.heard
+        while member.wake < message.stamp:
+            member.advance(member.wake)
+        member.deliver(message, message.stamp)
+    while member.wake < NEVER:
+        member.advance(member.wake)
+    return member.agent.heard
 
 
 def test_the_radio_delays_fleet_messages_but_not_a_robots_own_sensor():
-    radioed, wired = sample(1.0), Reading(stamp=1.1, robot="robot_1", value=0.0)
-    assert heard([radioed, wired], radio__delay=0.25) == [(1.1, wired), (1.25, radioed)]
+    radioed, onboard = sample(1.0), Reading(stamp=1.1, robot="robot_1", value=0.0)
+    assert heard([radioed, onboard], radio__delay=0.25) == [(1.1, onboard), (1.25, radioed)]
 
 
 def test_an_agent_hears_only_what_others_meant_for_it():
@@ -91,10 +91,10 @@ def test_a_stopped_robot_hears_nothing_until_it_resumes(listed, expected):
 
 
 def test_a_stopped_robot_sends_its_last_sample_and_then_nothing():
-    host, escaped = Host(Listener(), small_mission(faults=faults(2, 3))), []
+    member, escaped = SimulatedAgent(Listener(), small_mission(faults=faults(2, 3))), []
     for time in (10.0, 20.0, 20.5, 30.0, 40.0):
-        host.agent.publish(sample(time, sender="robot_1"))
-        escaped += [message.stamp for message in host.advance(time)]
+        member.agent.publish(sample(time, sender="robot_1"))
+        escaped += [message.stamp for message in member.advance(time)]
     assert escaped == [10.0, 20.0, 40.0]
 
 

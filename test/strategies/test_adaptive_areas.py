@@ -6,13 +6,13 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from field_estimation.mission.topology import layout_of
+from field_estimation.mission.topology import topology_of
 from field_estimation.model.kernels import distances
 from field_estimation.network.messages import Voronoi, Waypoints
 from field_estimation.strategies.adaptive.ascent import Ascent
-from field_estimation.strategies.adaptive.cell import Ground
-from field_estimation.strategies.adaptive.distant_goals import Leads
-from field_estimation.strategies.adaptive.initial_tours import survey
+from field_estimation.strategies.adaptive.cell import CellQuadrature
+from field_estimation.strategies.adaptive.distant_goals import DistantGoals
+from field_estimation.strategies.adaptive.initial_tours import initial_tours
 from field_estimation.strategies.adaptive.paths import space_of
 from field_estimation.strategies.adaptive.short_routes import short_routes
 from field_estimation.strategies.adaptive.tours import lengths_of, share_out
@@ -40,8 +40,10 @@ def assert_drivable(mission, path):
 
 def test_the_variance_counts_on_the_true_ground_alone():
     mission = rooms(stations={"positions": [[6, 0.5], [6, 3.5]]})
-    grounds = [Ground(mission, layout_of(mission), index) for index in (0, 1)]
-    assert [ground.weights.sum() for ground in grounds] == pytest.approx([22.8, 22.8])
+    cell_quadratures = [CellQuadrature(mission, topology_of(mission), index) for index in (0, 1)]
+    assert [cell_quadrature.weights.sum() for cell_quadrature in cell_quadratures] == pytest.approx(
+        [22.8, 22.8]
+    )
 
 
 @settings(max_examples=10)
@@ -74,7 +76,7 @@ def test_a_pull_through_a_wall_leaves_a_path_that_can_be_driven():
 
 
 def test_a_lead_behind_a_wall_is_as_far_as_the_way_round():
-    leads, path = Leads(), np.tile([4.5, 0.5], (2, 1))
+    leads, path = DistantGoals(), np.tile([4.5, 0.5], (2, 1))
     leads.add(np.array([[3.0, 0.5, 1.0], [7.5, 0.5, 1.0]]))
     assert leads.best(path, 0.0, space_of(rooms()), 50).tolist() == [7.5, 0.5]
 
@@ -109,7 +111,7 @@ def test_a_budget_is_spread_over_the_whole_mission():
 
 def test_robots_in_one_corner_fan_out_over_every_room():
     mission = rooms(robots={**ROBOT, "start": [[0.5, 0.5], [1, 0.5]]}, schedule__steps=24)
-    assert distances(mission.grid.points, np.vstack(survey(mission))).min(axis=1).max() < 2.0
+    assert distances(mission.grid.points, np.vstack(initial_tours(mission))).min(axis=1).max() < 2.0
 
 
 @pytest.mark.parametrize("seed", range(5))

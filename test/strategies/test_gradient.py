@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 
 from field_estimation.errors import InputError
-from field_estimation.mission.topology import layout_of
+from field_estimation.mission.topology import topology_of
 from field_estimation.network.messages import Consensus, Jor, Plan, Voronoi, Waypoints
-from field_estimation.strategies.adaptive.cell import Ground
+from field_estimation.strategies.adaptive.cell import CellQuadrature
 from field_estimation.strategies.gradient.descent import Reach
 from field_estimation.strategies.gradient.objective import Objective
 from field_estimation.strategies.gradient.sigma import block_start
@@ -59,8 +59,10 @@ class Central:
         self.samples = np.array([(s.x, s.y, s.t, s.value, s.step) for s in samples])
         self.start = self.samples[self.samples[:, 4] == step, :2]
         self.time = self.mission.schedule.due(step + 1)
-        layout = layout_of(self.mission)
-        self.grounds = [Ground(self.mission, layout, j) for j in range(len(layout.names))]
+        topology = topology_of(self.mission)
+        self.cell_quadratures = [
+            CellQuadrature(self.mission, topology, j) for j in range(len(topology.names))
+        ]
 
     def f(self, rows):
         return np.c_[np.ones(len(rows)), rows[:, :2] + self.mission.origin]
@@ -80,21 +82,21 @@ class Central:
         return (0.5 * 6 + upsilon - gamma @ np.linalg.solve(E, gamma)) / (6 + count - 2)
 
     def __call__(self, P):
-        layout, schedule, total = layout_of(self.mission), self.mission.schedule, 0.0
+        topology, schedule, total = topology_of(self.mission), self.mission.schedule, 0.0
         plan = np.c_[P, np.full(len(P), self.time)]
-        past = self.samples[self.samples[:, 2] >= self.time - layout.memory, :3]
-        for cell, ground in zip(layout.cells, self.grounds, strict=True):
-            near = shapely.distance(cell, shapely.points(past[:, :2])) <= layout.reach
-            could = shapely.distance(cell, shapely.points(self.start)) <= layout.reach + 1.5
+        past = self.samples[self.samples[:, 2] >= self.time - topology.memory, :3]
+        for cell, cell_quadrature in zip(topology.cells, self.cell_quadratures, strict=True):
+            near = shapely.distance(cell, shapely.points(past[:, :2])) <= topology.reach
+            could = shapely.distance(cell, shapely.points(self.start)) <= topology.reach + 1.5
             rows = np.vstack([past[near], plan[could]])
             at = np.array(
-                [(*p, t) for t in schedule.times(1, schedule.steps) for p in ground.points]
+                [(*p, t) for t in schedule.times(1, schedule.steps) for p in cell_quadrature.points]
             )
             # The trend is folded into the kernel, which the product does not do.
             K = self.noisy(rows) + 0.01 * self.f(rows) @ self.f(rows).T
             k = self.mission.model.correlation(rows, at) + 0.01 * self.f(rows) @ self.f(at).T
             phi = 1 + 0.01 * np.sum(self.f(at) ** 2, 1) - np.sum(k * np.linalg.solve(K, k), 0)
-            total += phi.reshape(schedule.steps, -1).mean(axis=0) @ ground.weights
+            total += phi.reshape(schedule.steps, -1).mean(axis=0) @ cell_quadrature.weights
         return total * (self.sigma(plan) if self.blocks else 0.5)
 
     def gradient(self, P):

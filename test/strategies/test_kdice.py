@@ -161,7 +161,7 @@ def test_maps_outlast_a_silent_robot_a_lossy_radio_bad_readings_and_garbled_mess
     ]
     radio = {"range": 20, "loss": 0.2, "delay": 0.02}
     engine = LocalEngine(yard(robots__start=CHAIN, schedule__steps=9, faults=faults, radio=radio))
-    robot = engine.hosts["robot_1"].agent
+    robot = engine.members["robot_1"].agent
     receive = robot.receive
 
     def garble(message):

@@ -33,7 +33,7 @@ def test_the_run_on_another_field_ends_as_predicted(tmp_path):
         field=field | {"diffusivity": 1.0},
     )
     forecast, summary = rehearse(mission), field_estimation.run(mission, tmp_path).summary
-    last = forecast.outlooks()[-1]
+    last = forecast.by_step()[-1]
     assert summary["target_met"]
     assert summary["steps"] == last.step < 25
     assert 0 <= last.step - forecast.target_step <= 2

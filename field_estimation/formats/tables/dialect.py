@@ -17,7 +17,7 @@ COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")
 DATUM = re.compile(r"[-+\u2212]?[.,]?\d")
 _UNIT = re.compile(r"[\[(].*[\])]|-|[ckm]?m|[mun]?s|sec|min|ft|deg\w*|°\w?|%|utc", re.IGNORECASE)
 _HEAD = 300_000  # characters in which the data must start
-_ENOUGH = 50  # rows of data that show the layout
+_ENOUGH = 50  # rows of data that show the dialect
 Row = tuple[int, list[str]]
 
 
@@ -26,7 +26,7 @@ class EmptyTableError(InputError):
 
 
 @dataclass(frozen=True)
-class Layout:
+class Dialect:
     """The columns' `titles`, with their units, and the line after which the data start."""
 
     delimiter: str
@@ -35,14 +35,14 @@ class Layout:
     numeric: set[int]
 
 
-def find_layout(path: Path, text: str) -> Layout:
-    """Return the layout that gives a header and the most rows of data."""
+def find_dialect(path: Path, text: str) -> Dialect:
+    """Return the dialect that gives a header and the most rows of data."""
     heads = {mark: _head(path, text[:_HEAD], mark) for mark in ";\t,| "}
     counts = {mark: sum(is_data(row) for _, row in rows) for mark, rows in heads.items()}
-    layouts = [layout for mark, rows in heads.items() if (layout := _layout(mark, rows))]
-    if layouts:
+    dialects = [dialect for mark, rows in heads.items() if (dialect := _dialect(mark, rows))]
+    if dialects:
         # Spaces split titles and dates too, so they are the last resort.
-        return max(layouts, key=lambda each: (each.delimiter != " ", counts[each.delimiter]))
+        return max(dialects, key=lambda each: (each.delimiter != " ", counts[each.delimiter]))
     if any(counts.values()):
         raise InputError(f"{path}: no header row. Add one that names each column.")
     raise EmptyTableError(f"{path}: no rows of numbers. Save it as CSV, with a header row.")
@@ -87,7 +87,7 @@ def _head(path: Path, text: str, delimiter: str) -> list[Row]:
     return [(line, row) for line, row in rows if row]
 
 
-def _layout(delimiter: str, rows: list[Row]) -> Layout | None:
+def _dialect(delimiter: str, rows: list[Row]) -> Dialect | None:
     """Take as the header the row with the most different words above columns of numbers."""
     data = [index for index, (_, row) in enumerate(rows) if is_data(row)]
     if not data:
@@ -111,7 +111,7 @@ def _layout(delimiter: str, rows: list[Row]) -> Layout | None:
         for column, unit in enumerate(below[: len(titles)]):
             if unit.strip("-[]() "):
                 titles[column] += f" ({unit.strip('[]()')})"
-    return Layout(delimiter, titles, line, numeric)
+    return Dialect(delimiter, titles, line, numeric)
 
 
 def _is_units(row: list[str]) -> bool:

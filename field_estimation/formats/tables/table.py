@@ -15,9 +15,9 @@ from field_estimation.errors import InputError, suggest
 from field_estimation.formats.tables.dialect import (
     COMMENT,
     MISSING,
-    Layout,
+    Dialect,
     Row,
-    find_layout,
+    find_dialect,
     is_data,
     split,
 )
@@ -128,20 +128,20 @@ def read_table(path: Path, damaged: float = 0.0) -> Table:
     Rows with more cells than the header are refused, unless at most the share `damaged` of all.
     """
     text, guessed = read_and_decode(path, MAX_BYTES)
-    layout = find_layout(path, text)
-    width, height = len(layout.titles), text.count("\n")
+    dialect = find_dialect(path, text)
+    width, height = len(dialect.titles), text.count("\n")
     if height > MAX_ROWS or width > MAX_COLUMNS or width * height > MAX_CELLS:
         raise InputError(
             f"{path}: {height:,} lines of {width:,} columns is past the limit of {MAX_ROWS:,} "
             f"lines, {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells. Keep only what you need."
         )
     lines, overfull = array("l"), array("l")
-    body = _body(split(path, text, layout.delimiter), layout, lines, overfull)
+    body = _body(split(path, text, dialect.delimiter), dialect, lines, overfull)
     batches = []
     while batch := list(islice(body, _BATCH)):
         batches.append(["\0".join(cells) for cells in zip(*batch, strict=True)])
     if len(overfull) > damaged * len(lines):
-        cells = next(row for at, row in split(path, text, layout.delimiter) if at == overfull[0])
+        cells = next(row for at, row in split(path, text, dialect.delimiter) if at == overfull[0])
         raise InputError(
             f"{path}, line {overfull[0]}: {len(cells)} cells under {width} column names. "
             "Use points as decimal marks, or semicolons between cells."
@@ -150,18 +150,18 @@ def read_table(path: Path, damaged: float = 0.0) -> Table:
         raise InputError(f"{path}: every row is commented out. Remove the # signs.")
     columns = ["\0".join(pieces) for pieces in zip(*batches, strict=True)]
     for column in columns:
-        _check_quotes(path, column, layout, lines)
-    titles = [_unescape(title) for title in layout.titles]
-    return Table(path, titles, columns, lines, overfull, layout.delimiter, guessed)
+        _check_quotes(path, column, dialect, lines)
+    titles = [_unescape(title) for title in dialect.titles]
+    return Table(path, titles, columns, lines, overfull, dialect.delimiter, guessed)
 
 
 def _body(
-    rows: Iterable[Row], layout: Layout, lines: "array[int]", overfull: "array[int]"
+    rows: Iterable[Row], dialect: Dialect, lines: "array[int]", overfull: "array[int]"
 ) -> Iterator[list[str]]:
     """Yield the rows under the header, all of its width, and note their lines."""
-    width = len(layout.titles)
+    width = len(dialect.titles)
     for line, row in rows:
-        if line <= layout.line or (row[0][:1] == "#" and _is_comment(row[0], layout)):
+        if line <= dialect.line or (row[0][:1] == "#" and _is_comment(row[0], dialect)):
             continue
         if len(row) > width and any(row[width:]):
             overfull.append(line)
@@ -170,20 +170,20 @@ def _body(
             yield row if len(row) == width else (row + [""] * width)[:width]
 
 
-def _check_quotes(path: Path, column: str, layout: Layout, lines: Sequence[int]) -> None:
+def _check_quotes(path: Path, column: str, dialect: Dialect, lines: Sequence[int]) -> None:
     """Refuse a cell that has swallowed the rows below it, as one with an open quote does."""
     for row, cell in enumerate(column.split("\0") if "\n" in column else ()):
-        below = [line.split(layout.delimiter) for line in cell.split("\n")[1:]]
-        if any(len(cells) >= len(layout.titles) and is_data(cells) for cells in below):
+        below = [line.split(dialect.delimiter) for line in cell.split("\n")[1:]]
+        if any(len(cells) >= len(dialect.titles) and is_data(cells) for cells in below):
             raise InputError(
                 f"{path}, near line {lines[row] - len(below)}: a quote is opened and not closed. "
                 "Remove it."
             )
 
 
-def _is_comment(first: str, layout: Layout) -> bool:
+def _is_comment(first: str, dialect: Dialect) -> bool:
     """Tell a comment from a label such as #12, in a first column that is not one of numbers."""
-    return bool(COMMENT.match(first)) and (0 in layout.numeric or not first[1:].isdigit())
+    return bool(COMMENT.match(first)) and (0 in dialect.numeric or not first[1:].isdigit())
 
 
 def write_table(path: Path, names: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -1,11 +1,11 @@
-"""A fixed ladder of models, on which the likelihoods of separate blocks of samples add up.
+"""A fixed grid of models, on which the likelihoods of separate blocks of samples add up.
 
-A rung is a kernel, a length, a length in time, and a nugget (the noise over the variance). For
+Each point is a kernel, a length, a length in time, and a nugget (the noise over the variance). For
 each, a block gives the terms of its restricted likelihood (see `likelihood`), with its own trend:
 
     D = log |K| + log |F' K^-1 F|,    Q = r' K^-1 r,    m = n - p.
 
-Blocks are taken as independent, so with D, Q and m summed over them the best rung minimises
+Blocks are taken as independent, so with D, Q and m summed over them the best grid point minimises
 
     D + m log sigma^2 + Q / sigma^2 + the prior's penalty,
 
@@ -28,7 +28,7 @@ KERNELS = ("exponential", "matern32", "matern52")
 #: As multiples of the first guess.
 _LENGTHS, _TIME_LENGTHS = 2.0 ** (np.arange(-10, 7) / 2), 3.0 ** np.arange(-4, 2)
 LEAST_NUGGET, _MOST_NUGGET = 1e-6, 10.0
-#: A given noise leaves the nugget to set the variance, which needs the finer rungs.
+#: A given noise leaves the nugget to set the variance, which needs the finer grid.
 _NUGGETS, _FINE_NUGGETS = 15, 43
 #: The prior's standard deviations of the logarithm of a length and of the nugget, about the guess,
 #: and what another kernel than the guess must take off the deviance.
@@ -37,11 +37,11 @@ _LENGTH_SPREAD, _NUGGET_SPREAD, _KERNEL_PRICE = 1.0, 3.0, 2.0
 _LEAST_DOF = 5
 
 
-class Ladder:
+class ModelGrid:
     """The models that differ from a first guess only in its `unknown` keys."""
 
     def __init__(self, guess: Model, unknown: frozenset[str]) -> None:
-        """Lay the rungs about the guess. A kernel in time keeps the guess's shape."""
+        """Lay the grid about the guess. A kernel in time keeps the guess's shape."""
         self._guess, self._unknown = guess, unknown
         names = KERNELS if "space.kernel" in unknown else (guess.space.name,)
         spaces = _scaled(guess.space, _LENGTHS, "space.length" in unknown)
@@ -66,7 +66,7 @@ class Ladder:
         return float(np.sum((away / _LENGTH_SPREAD) ** 2)) + _KERNEL_PRICE * other
 
     def terms(self, samples: Array) -> Array:
-        """Return D of every rung, then Q, then m, for a block of rows (x, y, t, value)."""
+        """Return D of every grid point, then Q, then m, for a block of rows (x, y, t, value)."""
         terms = np.zeros((2, *self._penalty.shape))
         columns = self._columns(samples)
         dof = len(samples) - (columns.shape[1] - 1)
@@ -96,20 +96,20 @@ class Ladder:
             return None
         guess, variances = self._guess, self._variances(Q / dof)
         deviance = D + dof * np.log(variances) + Q / variances + self._penalty
-        shape, rung = np.unravel_index(np.argmin(deviance), deviance.shape)
-        variance, noise = float(variances[shape, rung]), guess.noise_variance
+        shape, point = np.unravel_index(np.argmin(deviance), deviance.shape)
+        variance, noise = float(variances[shape, point]), guess.noise_variance
         if "noise_variance" in self._unknown:
-            noise = float(self._nuggets[rung]) * variance
+            noise = float(self._nuggets[point]) * variance
         return replace(self._shapes[shape], variance=variance, noise_variance=noise)
 
     def _variances(self, likeliest: Array) -> Array:
-        """Return each rung's variance: the likeliest, as far as what is given allows."""
+        """Return each grid point's variance: the likeliest, as far as what is given allows."""
         if "variance" not in self._unknown:
             return np.full_like(likeliest, self._guess.variance)
         if "noise_variance" in self._unknown:
             return likeliest
         variances = np.ones_like(likeliest) * self._guess.noise_variance / self._nuggets
-        # The lowest rung stands for every nugget below it too.
+        # The lowest nugget of the grid stands for every nugget below it too.
         variances[:, 0] = np.maximum(variances[:, 0], likeliest[:, 0])
         return variances
 

@@ -8,7 +8,7 @@ from scipy.linalg.lapack import dtrtri
 from field_estimation.geometry import Array
 from field_estimation.model.kriging.factor import factorise, whiten
 from field_estimation.model.kriging.parameters import Parameters
-from field_estimation.model.kriging.whitening import Tile, divide, worth_tiling
+from field_estimation.model.kriging.whitening import PointBlock, divide, worth_tiling
 from field_estimation.model.prior import Model
 from field_estimation.model.trend import Basis
 
@@ -84,7 +84,7 @@ class Kriging:
         mean, phi = np.empty((2, len(rows)))
         left = np.ones(len(rows), dtype=bool)
         if worth_tiling(self._rows, rows):
-            for part, explained, weighted in self._by_tiles(rows):
+            for part, explained, weighted in self._by_blocks(rows):
                 mean[part], phi[part] = self.parameters.field(rows[part], explained, weighted)
                 left[part] = False
         plain, block = np.flatnonzero(left), max(_BLOCK // max(len(self._rows), 1), 256)
@@ -96,11 +96,11 @@ class Kriging:
             mean[part], phi[part] = self.parameters.field(some, explained, weighted)
         return mean, phi
 
-    def _by_tiles(self, rows: Array) -> Iterator[tuple[Array, Array, Array]]:
+    def _by_blocks(self, rows: Array) -> Iterator[tuple[Array, Array, Array]]:
         """Yield indices of rows, k' K^-1 k and k' K^-1 [F y], wherever a tile saves work."""
         inverse, pivot = dtrtri(self._L, lower=True)[0], float(self._L.diagonal().min()) ** 2
         for own in divide(rows):
-            tile = Tile(self._model, self._rows, rows[own], pivot)
-            if tile.pays:
-                for part, explained, weighted in tile.products(inverse, self.whitened):
+            block = PointBlock(self._model, self._rows, rows[own], pivot)
+            if block.pays:
+                for part, explained, weighted in block.products(inverse, self.whitened):
                     yield own[part], explained, weighted

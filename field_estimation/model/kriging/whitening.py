@@ -24,7 +24,7 @@ _NODES = chebpts2(_ORDER)
 _TO_COEFFICIENTS = np.linalg.inv(chebvander(_NODES, _ORDER - 1))
 #: Terms of a higher total degree are left out, as they are as small as those beyond the order.
 _KEPT = np.add.outer(np.arange(_ORDER), np.arange(_ORDER)) < _ORDER
-_POINTS_A_TILE, _BLOCK = 1400, 256
+_POINTS_A_BLOCK, _BLOCK = 1400, 256
 #: With fewer, tiles cost more than they save.
 _LEAST_SAMPLES, _LEAST_POINTS = 500, 8000
 
@@ -37,7 +37,7 @@ def worth_tiling(samples: Array, rows: Array) -> bool:
 def divide(rows: Array) -> list[Array]:
     """Return the indices of the rows in each of some squarish tiles."""
     offsets = rows[:, :2] - rows[:, :2].min(axis=0)
-    spans, share = offsets.max(axis=0), _POINTS_A_TILE / len(rows)
+    spans, share = offsets.max(axis=0), _POINTS_A_BLOCK / len(rows)
     side = max(np.sqrt(spans.prod() * share), spans.max() * share) or 1.0
     counts = np.maximum(np.round(spans / side), 1)
     cells = np.minimum(offsets / np.maximum(spans, side) * counts, counts - 1).astype(int)
@@ -46,7 +46,7 @@ def divide(rows: Array) -> list[Array]:
     return np.split(order, np.flatnonzero(np.diff(numbers[order])) + 1)
 
 
-class Tile:
+class PointBlock:
     """The correlations of some points, close together and at one time, with all samples."""
 
     def __init__(self, model: Model, samples: Array, rows: Array, pivot: float) -> None:

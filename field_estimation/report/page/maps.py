@@ -15,7 +15,7 @@ from matplotlib import colormaps
 from field_estimation.geometry import Array
 from field_estimation.geometry.area import Area
 from field_estimation.report import style
-from field_estimation.results.map_data import Samples, Sheet
+from field_estimation.results.map_data import MapData, Samples
 from field_estimation.results.snapshot import Snapshot
 
 _LEVELS = 65535
@@ -24,13 +24,13 @@ _CORNERS = 30_000
 
 
 def map_data(
-    sheet: Sheet, frames: Sequence[Snapshot], variance: float, settled: bool = False
+    map_data: MapData, frames: Sequence[Snapshot], variance: float, settled: bool = False
 ) -> dict[str, Any]:
     """Return the outline, the colour scales, and each frame's images, of a field of `variance`.
 
     Unless all frames are `settled`, the estimate's scale is that of the last.
     """
-    area, grid, last = sheet.area, frames[0].grid, frames[-1]
+    area, grid, last = map_data.area, frames[0].grid, frames[-1]
     # Early estimates can be wild, and would leave the scale no contrast for the last.
     means = [last.map.mean]
     if settled:
@@ -38,7 +38,7 @@ def map_data(
     values = style.limits(*means, *(frame.truth for frame in frames))
     moving = last.truth is not None and any(np.any(each.truth != last.truth) for each in frames)
     return {
-        "corner": area.low + sheet.origin,
+        "corner": area.low + map_data.origin,
         "size": area.size,
         "rings": [placed(area, ring) for ring in style.rings(area)],
         "aspect": style.panel_aspect(area),

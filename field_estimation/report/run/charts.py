@@ -8,7 +8,7 @@ import numpy as np
 
 from field_estimation.mission.mission import Mission
 from field_estimation.report.page.chart import Chart, chart, short
-from field_estimation.results.record import Agreement, Record
+from field_estimation.results.record import Record, StationEstimate
 from field_estimation.results.snapshot import Snapshot
 
 _ERROR = "error, in the units of the readings"
@@ -43,9 +43,9 @@ def accuracy_charts(mission: Mission, frames: Sequence[Snapshot]) -> list[Chart]
 def network_charts(record: Record, frames: Sequence[Snapshot]) -> list[Chart]:
     """Return the stations' estimates and the rounds that they took, as far as any were heard."""
     mission, charts = record.mission, []
-    held: dict[int, list[Agreement]] = defaultdict(list)
-    for (step, _), agreement in record.agreements.items():
-        held[step].append(agreement)
+    held: dict[int, list[StationEstimate]] = defaultdict(list)
+    for (step, _), estimate in record.estimates.items():
+        held[step].append(estimate)
     if held and mission.model.variance_dof is not None:
         scales = {step: [each.variance_scale for each in held[step]] for step in held}
         stations = _series(mission, "stations", {k: np.median(v) for k, v in scales.items()})

@@ -24,7 +24,7 @@ def write_report(result: Result, path: Path) -> None:
     frames, most = frames_of(result)
     data = {
         "map": {
-            **map_data(result.sheet, frames, result.model.variance),
+            **map_data(result.map_data, frames, result.model.variance),
             "steps": mission.schedule.steps,
         },
         "fleet": fleet_data(result, [frame.step for frame in frames]),
@@ -71,4 +71,4 @@ def map_figure(result: Result) -> Figure:
     )
     notes = f"{style.stretch_note(mission.area)} {style.trail_note(final.step)}".strip()
     since = mission.schedule.due(final.step - style.TRAIL)
-    return draw_map(result.sheet, final, (title, detail, notes), stations, since)
+    return draw_map(result.map_data, final, (title, detail, notes), stations, since)

@@ -23,7 +23,7 @@ def fleet_data(result: Result, steps: Sequence[int]) -> dict[str, Any]:
 
     return {
         "trail": style.TRAIL,
-        "samples": sample_data(area, result.sheet.samples, names),
+        "samples": sample_data(area, result.map_data.samples, names),
         "stations": [
             {"name": name, "position": placed(area, position), "cell": placed(area, corners)}
             for name, (position, corners) in running_stations(record).items()
@@ -43,14 +43,14 @@ def fleet_data(result: Result, steps: Sequence[int]) -> dict[str, Any]:
 
 def _legs(result: Result, steps: Sequence[int]) -> dict[str, list[Array]]:
     """Return what each robot drove from one of `steps` to the next."""
-    samples = result.sheet.samples
+    samples = result.map_data.samples
     times = [samples.times[samples.steps <= step].max() for step in steps]
     legs = {
         name: [
             _trail(leg, style.TRAIL * result.mission.schedule.period)
             for leg in np.split(rows, np.searchsorted(rows[:, 0], times, side="right"))[:-1]
         ]
-        for name, rows in result.sheet.paths.items()
+        for name, rows in result.map_data.paths.items()
     }
     return simplified(legs, result.mission.area)
 

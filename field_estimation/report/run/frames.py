@@ -20,7 +20,7 @@ def frames_of(result: Result) -> tuple[list[Snapshot], int | None]:
 
     Also return the most samples that a frame before the last rests on, or None for all so far.
     """
-    last, sampled = for_slider(result.final), result.sheet.samples.steps
+    last, sampled = for_slider(result.final), result.map_data.samples.steps
     steps = np.unique(sampled)
     for most, count in product((None, QUICK_SAMPLES), range(MOST_FRAMES, FEWEST_FRAMES - 1, -1)):
         chosen = steps[np.unique(np.linspace(0, len(steps) - 1, count).round().astype(int))][:-1]

@@ -6,23 +6,23 @@ from collections.abc import Callable
 import numpy as np
 
 from field_estimation.report.page.chart import Chart, chart, short
-from field_estimation.results.record import Agreement
+from field_estimation.results.record import StationEstimate
 from field_estimation.results.result import Result
 from field_estimation.wording import number
 
 
 def learning_charts(result: Result) -> list[Chart]:
     """Return a chart of each value that the mission left out, if any station learned one."""
-    held: dict[float, list[Agreement]] = defaultdict(list)
-    for (step, _), agreement in sorted(result.record.agreements.items()):
-        if not agreement.guessed:
-            held[result.mission.schedule.due(step)].append(agreement)
+    held: dict[float, list[StationEstimate]] = defaultdict(list)
+    for (step, _), estimate in sorted(result.record.estimates.items()):
+        if not estimate.guessed:
+            held[result.mission.schedule.due(step)].append(estimate)
     if not (held and result.mission.unknown):
         return []
     model, kernel = result.model, held[max(held)][0].kernel
     in_time = model.time.length if model.time else 0.0
     kernels = f" The stations ended with {kernel}, and the map uses {model.space.name}."
-    values: dict[str, tuple[str, str, float, Callable[[Agreement], float]]] = {
+    values: dict[str, tuple[str, str, float, Callable[[StationEstimate], float]]] = {
         "space.length": ("The kernel's length", "m", model.space.length, lambda a: a.length),
         "time.length": ("The length in time", "s", in_time, lambda a: a.time_length),
         "variance": ("The field's variance", "", model.variance, lambda a: a.variance_scale),

@@ -27,7 +27,7 @@ _LEVELS = (0, 10, 20, 30, 40, 50, 60, 70, 80, 90, 95, 99)
 def write_report(mapped: SurveyMap, path: Path) -> None:
     """Write the page."""
     frames, fit = frames_of(mapped), mapped.fit
-    maps = map_data(mapped.sheet, frames, fit.model.variance, settled=True)
+    maps = map_data(mapped.map_data, frames, fit.model.variance, settled=True)
     for frame in maps["frames"]:
         frame["label"] = moment(mapped, frame["time"])
     charts = [_variogram(fit.variogram)] if len(fit.variogram.pairs) else []
@@ -55,16 +55,20 @@ def write_report(mapped: SurveyMap, path: Path) -> None:
 
 def write_map_figure(mapped: SurveyMap, path: Path) -> None:
     """Write the map as a PNG."""
-    sheet, final, survey = mapped.sheet, mapped.final, mapped.survey
+    map_data, final, survey = mapped.map_data, mapped.final, mapped.survey
     name = textwrap.shorten(survey.value_name, 40, placeholder="...")
     title = (
         f"{name}, {counted(len(survey.values), 'sample')}: "
         f"predicted error {number(final.predicted_error)}"
     )
     when = f"At {moment(mapped, mapped.time)}. " if mapped.fit.model.time else ""
-    header = (title, f"{when}Dots are samples. {text.axes(mapped)}", style.stretch_note(sheet.area))
+    header = (
+        title,
+        f"{when}Dots are samples. {text.axes(mapped)}",
+        style.stretch_note(map_data.area),
+    )
     # A survey's path is only its samples joined, so the dots show it already.
-    save_figure(draw_map(replace(sheet, paths={}), final, header), path)
+    save_figure(draw_map(replace(map_data, paths={}), final, header), path)
 
 
 def _variogram(variogram: Variogram) -> Chart:

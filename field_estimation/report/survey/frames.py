@@ -23,7 +23,7 @@ _DAY = 86_400
 
 def frames_of(mapped: SurveyMap) -> list[Snapshot]:
     """Return the map, or if the field drifts the maps at evenly spread samples' times."""
-    model, samples = mapped.fit.model, mapped.sheet.samples
+    model, samples = mapped.fit.model, mapped.map_data.samples
     if model.time is None:
         return [budget.for_still(mapped.final)]
     last, times = budget.for_slider(mapped.final), np.unique(samples.times)
@@ -44,12 +44,12 @@ def frames_of(mapped: SurveyMap) -> list[Snapshot]:
 
 def overlay_data(mapped: SurveyMap, frames: Sequence[Snapshot]) -> dict[str, Any]:
     """Return the samples and paths for maps.js, each part on the frame nearest to it in time."""
-    sheet, times = mapped.sheet, np.array([frame.time for frame in frames])
-    samples, between = sheet.samples, (times[1:] + times[:-1]) / 2
+    map_data, times = mapped.map_data, np.array([frame.time for frame in frames])
+    samples, between = map_data.samples, (times[1:] + times[:-1]) / 2
     steps = 1 + np.searchsorted(between, samples.times)
     # Where a frame has samples of its own time, those of other times would only cover them.
     exact = samples.times == times[steps - 1]
-    sensors = len(frames) > 1 and not sheet.paths
+    sensors = len(frames) > 1 and not map_data.paths
     shown = np.flatnonzero(exact | ~np.isin(steps, steps[exact & sensors]))
     shown = shown[:: -(-len(shown) // MOST_DOTS)]
     robots = [samples.robots[row] or "robot" for row in shown.tolist()]
@@ -58,23 +58,23 @@ def overlay_data(mapped: SurveyMap, frames: Sequence[Snapshot]) -> dict[str, Any
     )
     legs = {
         name: np.split(rows[:, 1:], np.searchsorted(rows[:, 0], between))
-        for name, rows in sheet.paths.items()
+        for name, rows in map_data.paths.items()
     }
     return {
         "survey": True,
         "sensors": sensors,
         "trail": len(frames),
-        "samples": sample_data(sheet.area, dots, list(legs)),
+        "samples": sample_data(map_data.area, dots, list(legs)),
         "stations": [],
         "robots": [
             {
                 "name": name,
                 "colour": style.robot_colour(index),
-                "legs": [placed(sheet.area, leg) for leg in own],
+                "legs": [placed(map_data.area, leg) for leg in own],
                 "cells": [],
                 "plans": [],
             }
-            for index, (name, own) in enumerate(simplified(legs, sheet.area).items())
+            for index, (name, own) in enumerate(simplified(legs, map_data.area).items())
         ],
     }
 
@@ -85,5 +85,5 @@ def moment(mapped: SurveyMap, time: float) -> str:
     if epoch is None:
         return f"t = {round(time, 2):.12g} s"
     date = datetime(1970, 1, 1, tzinfo=timezone.utc) + timedelta(seconds=epoch + time)
-    daily = not np.any((epoch + mapped.sheet.samples.times) % _DAY)
+    daily = not np.any((epoch + mapped.map_data.samples.times) % _DAY)
     return f"{date:%Y-%m-%d}" if daily else f"{date:%Y-%m-%d %H:%M:%S} UTC"

@@ -15,7 +15,7 @@ from field_estimation.formats.scratch import scratch_folder
 from field_estimation.formats.wire import MISSION_TOPIC, topic_name
 from field_estimation.mission.mission import Mission
 from field_estimation.network.messages import Message
-from field_estimation.network.onboard import Wired
+from field_estimation.network.onboard import OnboardMessage
 from field_estimation.simulation.lockstep import Status
 
 #: The nodes that write a bag: this package's own, and that of `ros2 bag record`.
@@ -48,7 +48,7 @@ def fleet_topics(mission: Mission) -> dict[str, tuple[type[Message], str]]:
         topic_name(kind, robot): (kind, robot)
         for kind in kinds
         if hasattr(kind, "topic")
-        for robot in (mission.robots.names if issubclass(kind, Wired) else ("",))
+        for robot in (mission.robots.names if issubclass(kind, OnboardMessage) else ("",))
     }
 
 

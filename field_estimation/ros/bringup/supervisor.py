@@ -77,11 +77,11 @@ def _watch(
                 return
             for name, status in ended.items():
                 if status is not None:
-                    raise RunError(_obituary(name, status, logs / f"{name}.log"))
+                    raise RunError(_explain_exit(name, status, logs / f"{name}.log"))
             time.sleep(0.1)
 
 
-def _obituary(name: str, status: int, log: Path) -> str:
+def _explain_exit(name: str, status: int, log: Path) -> str:
     how = f"was killed by signal {-status}" if status < 0 else f"ended with status {status}"
     last = log.read_text(errors="replace").strip().splitlines()[-1:]
     return "\n".join([f"{name} {how} before the mission was over. See {log}.", *last])

@@ -5,12 +5,12 @@ import time
 from typing import Any
 
 from field_estimation.controller.collision_monitor import BEACON_PERIOD
-from field_estimation.controller.controller import Pilot
+from field_estimation.controller.controller import Controller
 from field_estimation.controller.settings import Settings
 from field_estimation.errors import InputError, suggest
 from field_estimation.network.beacon import Beacon
 from field_estimation.network.control import Control
-from field_estimation.network.onboard import Leg, Wired
+from field_estimation.network.onboard import Leg, OnboardMessage
 from field_estimation.ros import qos
 from field_estimation.ros.agent_node import AgentNode
 from field_estimation.ros.convert import from_ros, ros_type, to_ros
@@ -26,7 +26,7 @@ _STALLED = 0.25
 
 
 class Driver(Part):
-    """Joins the pilot to the hardware's topics, to the other robots, and to the robot's agent."""
+    """Joins the controller to the hardware's topics, the other robots, and the robot's agent."""
 
     def __init__(self, node: AgentNode) -> None:
         """Read the parameters, and start at rest."""
@@ -37,13 +37,13 @@ class Driver(Part):
             raise InputError(f"The parameter command_type cannot be '{kind}'. {cure}")
         settings = Settings.read(node.mission, node.setting)
         steers, self._speed = kind != "nav2", 0.0
-        self._pilot = Pilot(node.get_name(), node.mission, settings, steers)
-        self._poses = PoseInput(node, self._pilot, settings, steers)
-        self._readings = ReadingInput(node, self._pilot)
+        self._controller = Controller(node.get_name(), node.mission, settings, steers)
+        self._poses = PoseInput(node, self._controller, settings, steers)
+        self._readings = ReadingInput(node, self._controller)
         self._output = self._make_output(kind)
         self._beacons = node.create_publisher(ros_type(Beacon), Beacon.topic, qos.LATEST)
         self._heard = Mailbox(node, ros_type(Beacon), Beacon.topic, qos.READ_ALL)
-        node.runner.on_wired = self._on_wired
+        node.runner.on_onboard = self._on_onboard
         self._cycle, self._state = 1 / settings.control_rate, self._keeper.state
         self._cycled = self._cycled_wall = self._beaconed = -math.inf
 
@@ -58,32 +58,32 @@ class Driver(Part):
             raise InputError(f"command_type nav2 needs nav2_msgs ({error}). Install it.") from None
         return Nav2Output(self._node, topic, self._poses)
 
-    def _on_wired(self, message: Wired) -> None:
+    def _on_onboard(self, message: OnboardMessage) -> None:
         if isinstance(message, Leg):
-            self._pilot.drive(message)
+            self._controller.drive(message)
 
     def poll(self) -> float:
         """Run a cycle when one is due, when a sample is, and when the fleet's state changes."""
-        node, pilot = self._node, self._pilot
+        node, controller = self._node, self._controller
         clock, state = self._keeper.ros_time, self._keeper.state
         on_time = 0 <= clock - self._cycled < self._cycle
         stalled = time.monotonic() - self._cycled_wall > _STALLED
-        if not on_time or stalled or state != self._state or node.now >= pilot.sampler.due:
+        if not on_time or stalled or state != self._state or node.now >= controller.sampler.due:
             self._cycled, self._cycled_wall, self._state = clock, time.monotonic(), state
-            pilot.advance(clock, node.now, state)
+            controller.advance(clock, node.now, state)
             for wire in self._heard.take():
-                pilot.guard.hear(from_ros(Beacon, wire))
+                controller.collision_monitor.hear(from_ros(Beacon, wire))
             self._poses.feed(self._speed)
             self._readings.feed()
-            command = pilot.command(self._output.listening)
+            command = controller.command(self._output.listening)
             self._output.send(command, clock)
             self._speed = command.speed
-            if measurement := pilot.measure():
+            if measurement := controller.measure():
                 node.runner.submit(measurement)
-            if not 0 <= clock - self._beaconed < BEACON_PERIOD and (beacon := pilot.beacon()):
+            if not 0 <= clock - self._beaconed < BEACON_PERIOD and (beacon := controller.beacon()):
                 self._beaconed = clock
                 self._beacons.publish(to_ros(beacon))
-        until_sample = pilot.sampler.due - node.now
+        until_sample = controller.sampler.due - node.now
         sampling = state == Control.RUNNING and until_sample > 0
         return min(self._cycled + self._cycle - clock, until_sample if sampling else math.inf)
 
@@ -94,7 +94,7 @@ class Driver(Part):
             "reading": self._readings.check(self._keeper.ros_time),
             "commands": self._output.check(),
         }
-        for subject, problem in (problems | self._pilot.problems()).items():
+        for subject, problem in (problems | self._controller.problems()).items():
             self._node.complain(subject, problem, may_settle=subject in problems)
 
     def close(self) -> None:

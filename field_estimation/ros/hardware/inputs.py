@@ -1,6 +1,6 @@
-"""Feeding the pilot with the robot's pose and its sensor's readings."""
+"""Feeding the controller with the robot's pose and its sensor's readings."""
 
-from field_estimation.controller.controller import Pilot
+from field_estimation.controller.controller import Controller
 from field_estimation.controller.frames import map_zero, start_zero
 from field_estimation.controller.settings import Settings
 from field_estimation.errors import InputError, suggest
@@ -8,7 +8,12 @@ from field_estimation.formats.field_path import FieldPath
 from field_estimation.ros.agent_node import AgentNode
 from field_estimation.ros.hardware.pose_sources import SOURCES, Source, Wiring
 from field_estimation.ros.hardware.satellites import NAVSAT, SatelliteSource
-from field_estimation.ros.hardware.topics import Inlet, angle_setting, name_setting, stamp_of
+from field_estimation.ros.hardware.topics import (
+    AutoSubscription,
+    angle_setting,
+    name_setting,
+    stamp_of,
+)
 from field_estimation.ros.node import FleetNode
 
 _ORIGINS = ("auto", "start", "map")
@@ -24,10 +29,14 @@ class PoseInput:
         zero: Where that frame's zero is in the working frame.
     """
 
-    def __init__(self, node: AgentNode, pilot: Pilot, settings: Settings, steers: bool) -> None:
-        """Read the parameters. Unless the pilot `steers`, goals go out in the source's frame."""
-        self._node, self._pilot, self._steers = node, pilot, steers
-        self._inlet = Inlet(node, "pose_topic", "{name}/odom", "Odometry, a pose, tf or NavSatFix.")
+    def __init__(
+        self, node: AgentNode, controller: Controller, settings: Settings, steers: bool
+    ) -> None:
+        """Read the parameters. Unless it `steers`, goals go out in the source's frame."""
+        self._node, self._controller, self._steers = node, controller, steers
+        self._subscription = AutoSubscription(
+            node, "pose_topic", "{name}/odom", "Odometry, a pose, tf or NavSatFix."
+        )
         self._origin = node.setting("pose_origin", "auto", "The pose's zero: start or map.")
         if self._origin not in _ORIGINS:
             cure = suggest(self._origin, _ORIGINS)
@@ -36,7 +45,7 @@ class PoseInput:
         self._satellites = SatelliteSource(node, settings, heading)
         self._wiring = Wiring(
             node,
-            self._inlet.topic,
+            self._subscription.topic,
             name_setting(node, "map_frame", "map", "With tf, the frame that stands still."),
             name_setting(node, "base_frame", "base_link", "With tf, the robot's frame."),
         )
@@ -66,41 +75,43 @@ class PoseInput:
         return self._satellites
 
     def feed(self, speed: float) -> None:
-        """Give the pilot the latest pose, if it is new. The base was told to drive at `speed`."""
+        """Give the controller the latest pose, if new. The base was told to drive at `speed`."""
         self._satellites.speed = speed
         if not self._source:
             return
-        for wire in self._inlet.take():
+        for wire in self._subscription.take():
             self._source.receive(wire)
         try:
             fix = self._source.take()
         except InputError as error:
-            self._error = f"No pose from {self._inlet.topic}: {error}"
+            self._error = f"No pose from {self._subscription.topic}: {error}"
             return
         if fix:
             self._error, self.frame = "", fix.frame
             if self._origin == "map":
                 self.zero = map_zero(self._node.mission, fix.pose)
-            self._pilot.locate(self.zero.place(fix.pose), fix.stamp, self._origin == "start")
+            self._controller.locate(self.zero.place(fix.pose), fix.stamp, self._origin == "start")
 
     def check(self) -> str:
         """Look for the topic, and return what is wrong, or ""."""
-        topic = self._inlet.topic
+        topic = self._subscription.topic
         stale = f"No fresh pose comes on {topic}. Check its driver, or raise pose_timeout."
-        problem = self._inlet.connect(self._open)
+        problem = self._subscription.connect(self._open)
         if self._source is self._satellites:
             problem = problem or self._satellites.check()
-        problem = problem or self._error or self._pilot.poses.skew_problem(topic)
-        return problem or stale * (not self._pilot.pose)
+        problem = problem or self._error or self._controller.poses.skew_problem(topic)
+        return problem or stale * (not self._controller.pose)
 
 
 class ReadingInput:
     """Takes `reading_field` out of each message on `reading_topic`."""
 
-    def __init__(self, node: FleetNode, pilot: Pilot) -> None:
+    def __init__(self, node: FleetNode, controller: Controller) -> None:
         """Read the parameters."""
-        self._node, self._pilot = node, pilot
-        self._inlet = Inlet(node, "reading_topic", "{name}/reading", "The sensor's topic.")
+        self._node, self._controller = node, controller
+        self._subscription = AutoSubscription(
+            node, "reading_topic", "{name}/reading", "The sensor's topic."
+        )
         field = node.setting("reading_field", "value", "The number in it, such as data[2].")
         try:
             self._path = FieldPath(field)
@@ -109,18 +120,18 @@ class ReadingInput:
         self._error = ""
 
     def feed(self) -> None:
-        """Give the pilot the readings that have come."""
-        for wire in self._inlet.take():
+        """Give the controller the readings that have come."""
+        for wire in self._subscription.take():
             try:
-                self._pilot.sense(self._path.read(wire), stamp_of(wire))
+                self._controller.sense(self._path.read(wire), stamp_of(wire))
                 self._error = ""
             except InputError as error:
-                self._error = f"reading_field does not fit {self._inlet.topic}: {error}"
+                self._error = f"reading_field does not fit {self._subscription.topic}: {error}"
 
     def check(self, clock: float) -> str:
         """Look for the topic, and return what is wrong, or ""."""
-        topic, stream = self._inlet.topic, self._pilot.readings
-        problem = self._inlet.connect(lambda kind: _READINGS) or self._error
-        silent = clock - stream.arrived > self._node.mission.schedule.period
+        topic, monitor = self._subscription.topic, self._controller.readings
+        problem = self._subscription.connect(lambda kind: _READINGS) or self._error
+        silent = clock - monitor.arrived > self._node.mission.schedule.period
         quiet = f"No reading comes on {topic}, though it has a publisher. Check the sensor."
-        return problem or quiet * silent or stream.skew_problem(topic)
+        return problem or quiet * silent or monitor.skew_problem(topic)

@@ -20,7 +20,7 @@ _PATIENCE = 3.0
 
 
 class Nav2Output:
-    """Keeps Nav2's goal equal to the pilot's, and cancels it when the pilot has none.
+    """Keeps Nav2's goal equal to the controller's, and cancels it when the controller has none.
 
     Attributes:
         listening: Whether the action has a server.

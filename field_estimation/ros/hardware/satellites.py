@@ -3,12 +3,12 @@
 import math
 from typing import Any
 
-from field_estimation.controller.dead_reckoning import Reckoning
+from field_estimation.controller.dead_reckoning import DeadReckoning
 from field_estimation.controller.settings import Settings
 from field_estimation.errors import InputError
 from field_estimation.ros.agent_node import AgentNode
 from field_estimation.ros.hardware.pose_sources import Fix, Source, fix_of, yaw_of
-from field_estimation.ros.hardware.topics import Inlet, angle_setting, stamp_of
+from field_estimation.ros.hardware.topics import AutoSubscription, angle_setting, stamp_of
 
 NAVSAT = "sensor_msgs/msg/NavSatFix"
 _IMU, _ODOMETRY = "sensor_msgs/msg/Imu", "nav_msgs/msg/Odometry"
@@ -27,9 +27,9 @@ class SatelliteSource(Source):
         """Read the parameters. Nothing is subscribed to before `check`."""
         self._node, self.speed = node, 0.0
         about = "With NavSatFix, an Imu or Odometry."
-        self._inlet = Inlet(node, "heading_topic", "{name}/imu", about)
+        self._subscription = AutoSubscription(node, "heading_topic", "{name}/imu", about)
         offset = angle_setting(node, "heading_offset", "Radians to add to an IMU's yaw.")
-        self._reckoning = Reckoning(settings, start_heading, offset)
+        self._reckoning = DeadReckoning(settings, start_heading, offset)
         self._timeout, self._headed = settings.pose_timeout, -math.inf
         self._fix: Any = None
 
@@ -46,7 +46,7 @@ class SatelliteSource(Source):
 
     def take(self) -> Fix | None:
         """Return the pose at the latest heading, if that is new."""
-        if not (headings := self._inlet.take()):
+        if not (headings := self._subscription.take()):
             return None
         clock, heading = self._node.timekeeper.ros_time, headings[-1]
         self._headed = clock
@@ -71,7 +71,7 @@ class SatelliteSource(Source):
             else:
                 self._reckoning.compass(yaw_of(wire.orientation), self.speed, time)
         except InputError as error:
-            raise InputError(f"on {self._inlet.topic}, {error}") from None
+            raise InputError(f"on {self._subscription.topic}, {error}") from None
 
     def _correct(self, wire: Any, clock: float) -> None:
         mission = self._node.mission
@@ -85,5 +85,5 @@ class SatelliteSource(Source):
     def check(self) -> str:
         """Look for the heading's topic, and return what is wrong with it, or ""."""
         silent = self._node.timekeeper.ros_time - self._headed > self._timeout
-        quiet = f"No fresh heading comes on {self._inlet.topic}. Check its driver."
-        return self._inlet.connect(self._open) or quiet * silent
+        quiet = f"No fresh heading comes on {self._subscription.topic}. Check its driver."
+        return self._subscription.connect(self._open) or quiet * silent

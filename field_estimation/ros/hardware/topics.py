@@ -43,7 +43,7 @@ def stamp_of(wire: Any) -> float:
     return to_seconds(stamp) if stamp else 0.0
 
 
-class Inlet:
+class AutoSubscription:
     """A subscription that waits for a publisher, to learn its type.
 
     It is best effort and volatile, which every publisher's quality of service satisfies.

@@ -10,8 +10,8 @@ from field_estimation.agents.robot import Robot
 from field_estimation.network.agent import NEVER, Agent
 from field_estimation.network.control import Control
 from field_estimation.network.messages import Message
-from field_estimation.network.onboard import Wired
-from field_estimation.ros.live.sample_logger import Keeping, robots_log_folder
+from field_estimation.network.onboard import OnboardMessage
+from field_estimation.ros.live.sample_logger import SampleLogger, robots_log_folder
 from field_estimation.ros.live.timekeeper import Timekeeper
 from field_estimation.ros.node import SILENT, FleetNode, Part
 
@@ -26,17 +26,19 @@ class LiveRunner(Part):
 
     Attributes:
         wait: What the agent waited for when it last rested, with all that it had said sent.
-        on_wired: Called in the node's own thread with what a robot says to its base.
+        on_onboard: Called in the node's own thread with what a robot says to its base.
     """
 
     def __init__(self, node: FleetNode, agent: Agent, timekeeper: Timekeeper) -> None:
         """Connect the topics that the agent hears and says, and start its thread."""
         self._node, self._timekeeper, self.agents = node, timekeeper, [agent]
-        self.on_wired: Callable[[Wired], None] = lambda message: None
+        self.on_onboard: Callable[[OnboardMessage], None] = lambda message: None
         self._inbox: SimpleQueue[tuple[float, Message | None] | None] = SimpleQueue()
-        self._outbox: SimpleQueue[Wired | Exception] = SimpleQueue()
+        self._outbox: SimpleQueue[OnboardMessage | Exception] = SimpleQueue()
         self._woken_for, self._ended, self.wait = -1.0, math.inf, agent.wait
-        self._keeping = Keeping(node, robots_log_folder(node)) if isinstance(agent, Robot) else None
+        self._sample_logger = (
+            SampleLogger(node, robots_log_folder(node)) if isinstance(agent, Robot) else None
+        )
         self._begun = False
         for kind in agent.says:
             node.write(kind)
@@ -65,8 +67,8 @@ class LiveRunner(Part):
         if not self._begun and self._timekeeper.run:
             self._begun, (agent,) = True, self.agents
             self._timekeeper.poll()
-            if self._keeping and isinstance(agent, Robot):
-                agent.restore(*self._keeping.open(self._timekeeper.run))
+            if self._sample_logger and isinstance(agent, Robot):
+                agent.restore(*self._sample_logger.open(self._timekeeper.run))
         return self._begun
 
     def _work(self, agent: Agent) -> None:
@@ -83,9 +85,9 @@ class LiveRunner(Part):
 
     def _say(self, messages: list[Message]) -> None:
         for message in messages:
-            if self._keeping:
-                self._keeping.keep(message)
-            if isinstance(message, Wired):
+            if self._sample_logger:
+                self._sample_logger.keep(message)
+            if isinstance(message, OnboardMessage):
                 self._outbox.put(message)
             else:
                 self._node.send([message])
@@ -105,12 +107,12 @@ class LiveRunner(Part):
                 return wake - now if wake > now else math.inf
             if isinstance(said, Exception):
                 raise said
-            self.on_wired(said)
+            self.on_onboard(said)
 
     def heartbeat(self) -> None:
         """End the node once the mission is over, and no monitor is still reading."""
-        if self._keeping:
-            self._keeping.heartbeat()
+        if self._sample_logger:
+            self._sample_logger.heartbeat()
         if self.wait is None or self._timekeeper.state == Control.ABORTED:
             self._ended = min(self._ended, time.monotonic())
             monitor = self._timekeeper.peers.statuses.get("monitor")

@@ -7,7 +7,7 @@ from tempfile import TemporaryFile
 from field_estimation.errors import InputError
 from field_estimation.formats.journal import Journal
 from field_estimation.network.messages import Message, Sample
-from field_estimation.network.onboard import Memo
+from field_estimation.network.onboard import Checkpoint
 from field_estimation.ros.node import FleetNode, Part
 
 
@@ -18,7 +18,7 @@ def robots_log_folder(node: FleetNode) -> Path:
     return Path(node.setting("log_folder", str(default), about)).expanduser()
 
 
-class Keeping(Part):
+class SampleLogger(Part):
     """A failure to write is a problem that is named, but the mission goes on by radio."""
 
     def __init__(self, node: FleetNode, folder: Path) -> None:
@@ -40,32 +40,32 @@ class Keeping(Part):
         """Whether it knows which run this is."""
         return self._journal is not None
 
-    def open(self, run: float) -> tuple[list[Sample], Memo | None]:
+    def open(self, run: float) -> tuple[list[Sample], Checkpoint | None]:
         """Begin the journal of a run, and return what it holds already."""
         node, name = self._node, self._node.get_name()
         path = self._folder / f"{node.mission.checksum:08x}-{run:.3f}" / f"{name}.csv"
         self._journal = Journal(path, node.mission.origin, node.mission.projection)
         node.get_logger().info(f"Samples are kept in {path}.")
         try:
-            samples, content = self._journal.samples(), self._journal.memo()
+            samples, content = self._journal.samples(), self._journal.checkpoint()
         except OSError as error:
             self._problem = self._explain(error)
             return [], None
         self._written = {(sample.step, sample.sender) for sample in samples}
-        return samples, Memo(stamp=0.0, robot=name, content=content) if content else None
+        return samples, Checkpoint(stamp=0.0, robot=name, content=content) if content else None
 
     def keep(self, message: Message) -> None:
-        """Write a sample or a memo, with any samples that there was no room for until now."""
+        """Write a sample or a checkpoint, with any samples that there was no room for until now."""
         if isinstance(message, Sample):
             self._unwritten.append(message)
-        if self._journal is None or not isinstance(message, Sample | Memo):
+        if self._journal is None or not isinstance(message, Sample | Checkpoint):
             return
         try:
             while self._unwritten:
                 if ((sample := self._unwritten[0]).step, sample.sender) not in self._written:
                     self._journal.add(sample)
                 del self._unwritten[0]
-            if isinstance(message, Memo):
+            if isinstance(message, Checkpoint):
                 self._journal.note(message.content)
         except OSError as error:
             self._problem = self._explain(error)

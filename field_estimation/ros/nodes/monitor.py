@@ -21,13 +21,13 @@ from field_estimation.ros import qos
 from field_estimation.ros.bringup.fleet import STEP_LINE
 from field_estimation.ros.bringup.recording import RECORDER, published_topics
 from field_estimation.ros.live.peers import Peers
-from field_estimation.ros.live.sample_logger import Keeping
+from field_estimation.ros.live.sample_logger import SampleLogger
 from field_estimation.ros.live.timekeeper import Timekeeper
 from field_estimation.ros.node import SILENT, FleetNode
 from field_estimation.ros.playback import Playback
 from field_estimation.ros.process import run_node
-from field_estimation.ros.visualization.publisher import Viewing
-from field_estimation.simulation.lockstep import Ledger
+from field_estimation.ros.visualization.publisher import MapPublisher
+from field_estimation.simulation.lockstep import StatusTracker
 
 #: Seconds of wall time after which `autostart` stops waiting for a fleet that is not ready.
 _AUTOSTART_WAIT = 90.0
@@ -50,13 +50,13 @@ class Monitor(FleetNode):
         if not claimed or any((self._folder / name).exists() for name in RESULTS):
             self._folder = claim_folder(self.mission, out or None, overwrite)
         self._record = Record(self.mission, "ros")
-        self._agents = Ledger(agent_names(self.mission))
+        self._agents = StatusTracker(agent_names(self.mission))
         replay = self.setting("replay", False, "Whether a bag is played to it: true or false.")
         self._timekeeper = None if self.lockstep or replay else Timekeeper(self, prefix="")
         self._peers = self._timekeeper.peers if self._timekeeper else Peers(self, one_clock=True)
-        self._viewing = Viewing(self, None if replay else self._peers, self._timekeeper)
-        self.parts += [self._timekeeper or self._peers, self._viewing]
-        self._playback = Playback(self, self._viewing.reset) if replay else None
+        self._map_publisher = MapPublisher(self, None if replay else self._peers, self._timekeeper)
+        self.parts += [self._timekeeper or self._peers, self._map_publisher]
+        self._playback = Playback(self, self._map_publisher.reset) if replay else None
         if self._playback:
             self.parts.append(self._playback)
         else:
@@ -64,10 +64,12 @@ class Monitor(FleetNode):
             self.create_publisher(String, MISSION_TOPIC, qos.LATEST).publish(text)
         self._recorder = self.setting("recorder", "", "A node that records, to be waited for.")
         self._impatient = time.monotonic() + _AUTOSTART_WAIT
-        self._keeping = Keeping(self, self._folder / "logs") if self._timekeeper else None
-        if self._keeping:
-            self.parts.append(self._keeping)
-            self._record.on_sample = self._keeping.keep
+        self._sample_logger = (
+            SampleLogger(self, self._folder / "logs") if self._timekeeper else None
+        )
+        if self._sample_logger:
+            self.parts.append(self._sample_logger)
+            self._record.on_sample = self._sample_logger.keep
         about = "Whether to start the fleet as soon as all are ready: true or false."
         self._autostart = self.setting("autostart", False, about)
         self._step, self._news, self._over = 0, 0.0, math.inf
@@ -79,7 +81,7 @@ class Monitor(FleetNode):
             return
         if self._playback:
             self._playback.poll()  # a loop's first messages must come after its reset
-        self._viewing.scene.receive(message)
+        self._map_publisher.scene.receive(message)
         self._news = time.monotonic()
         if self.lockstep:
             self.now = max(self.now, message.stamp)
@@ -91,19 +93,19 @@ class Monitor(FleetNode):
     def poll(self) -> None:
         """Take up what it had heard of this run before a restart."""
         if (
-            self._keeping
+            self._sample_logger
             and self._timekeeper
             and self._timekeeper.run
-            and not self._keeping.is_open
+            and not self._sample_logger.is_open
         ):
-            for sample in self._keeping.open(self._timekeeper.run)[0]:
+            for sample in self._sample_logger.open(self._timekeeper.run)[0]:
                 self._record.receive(replace(sample, checksum=self.mission.checksum))
 
     def refusals(self) -> Counter[str]:
         """Add what the record has dropped."""
         return self.dropped + self._record.dropped
 
-    def outlook(self) -> tuple[str, float]:
+    def waiting_for(self) -> tuple[str, float]:
         """Say that it waits for the fleet."""
         holdup = self._timekeeper.holdup if self._timekeeper else ""
         return holdup or "the fleet to finish", math.inf
@@ -146,7 +148,7 @@ class Monitor(FleetNode):
     def _awaits_tiles(self) -> bool:
         stations = set(self._agents.names) - set(self.mission.robots.names)
         last = self._record.last_step
-        return any((last, station) not in self._record.agreements for station in stations)
+        return any((last, station) not in self._record.estimates for station in stations)
 
     def close(self) -> None:
         """Write the run folder, of the mission so far if it was cut short."""

@@ -19,7 +19,7 @@ from field_estimation.ros.lockstep import LOCKSTEP
 from field_estimation.ros.node import FleetNode
 from field_estimation.ros.process import run_node
 from field_estimation.simulation import clock
-from field_estimation.simulation.lockstep import Ledger
+from field_estimation.simulation.lockstep import StatusTracker
 from field_estimation.simulation.radio import Whereabouts
 from field_estimation.simulation.vehicles import Vehicles
 
@@ -41,37 +41,37 @@ class Simulator(FleetNode):
         self._vehicles = Vehicles(self.mission)
         self._recorder = self.setting("recorder", "", "A node that records, to be waited for.")
         reporting = ["field_server", self.get_name(), *[RECORDER] * (self._recorder == RECORDER)]
-        self._ledger = Ledger([*agent_names(self.mission), *reporting])
+        self._tracker = StatusTracker([*agent_names(self.mission), *reporting])
         self.write(Whereabouts)
         for robot in self.mission.robots.names:
             self.write(Odometry, robot)
             self.read(Velocity, self._vehicles.command, robot)
             self.read(Goal, self._vehicles.command, robot)
-        self.read_statuses(LOCKSTEP, self._ledger.note)
+        self.read_statuses(LOCKSTEP, self._tracker.note)
         self._clock_writer = self.create_publisher(Clock, "clock", qos.LATEST)
         self._clock_writer.publish(Clock())
         self._holdup = "the fleet to start"
         self._started = self._moved = time.monotonic()
 
-    def outlook(self) -> tuple[str, float]:
+    def waiting_for(self) -> tuple[str, float]:
         """Say what holds the clock up."""
         return self._holdup, math.inf
 
     def poll(self) -> None:
         """Move the clock, if the fleet is idle."""
-        ledger, self._holdup = self._ledger, ""
-        ledger.note(self.status())
-        self._holdup = ledger.holdup(self.now)
-        if self._recorder and not ledger.missing:
-            if self.unread_by(self._recorder, published_topics(ledger.statuses.values())):
+        tracker, self._holdup = self._tracker, ""
+        tracker.note(self.status())
+        self._holdup = tracker.holdup(self.now)
+        if self._recorder and not tracker.missing:
+            if self.unread_by(self._recorder, published_topics(tracker.statuses.values())):
                 self._holdup = f"{self._recorder} to subscribe"
             else:
                 self._recorder = ""
-        if ledger.missing or self._recorder:
+        if tracker.missing or self._recorder:
             self._started = time.monotonic()
-        if self._holdup or ledger.finished:
+        if self._holdup or tracker.finished:
             return
-        now = min(self._vehicles.wake, ledger.wake)
+        now = min(self._vehicles.wake, tracker.wake)
         if self._speed and time.monotonic() < self._started + now / self._speed:
             return
         self.now, self._moved = now, time.monotonic()

@@ -25,7 +25,7 @@ from field_estimation.ros.visualization.scene import Scene
 _FRAME = 0.2
 
 
-class Viewing(Part):
+class MapPublisher(Part):
     """Publishes the `scene` when it has changed. The node gives it the messages that it counts."""
 
     def __init__(self, node: FleetNode, peers: Peers | None, timekeeper: Timekeeper | None) -> None:

@@ -8,7 +8,7 @@ import shapely
 
 from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
-from field_estimation.mission.topology import layout_of
+from field_estimation.mission.topology import topology_of
 from field_estimation.network.beacon import Beacon
 from field_estimation.network.messages import Message, Sample, Tile, Track, Voronoi, Waypoints
 from field_estimation.registry import station_names
@@ -55,8 +55,8 @@ class Scene:
         }
 
     def _station_pairs(self) -> list[tuple[str, str]]:
-        layout = layout_of(self.mission)
-        peers = (layout.named(row) for row in layout.coupled)
+        topology = topology_of(self.mission)
+        peers = (topology.named(row) for row in topology.coupled)
         return [(a, b) for a, row in zip(self._stations, peers, strict=False) for b in row]
 
     def receive(self, message: Message) -> None:

@@ -8,7 +8,7 @@ from field_estimation.geometry import Array
 from field_estimation.geometry.area import Area
 from field_estimation.geometry.routes import free_space
 from field_estimation.mission.mission import Mission
-from field_estimation.mission.topology import Layout
+from field_estimation.mission.topology import StationTopology
 from field_estimation.model.design.variance_reduction import Quadrature, VarianceReduction
 from field_estimation.model.kriging.parameters import Parameters
 from field_estimation.model.prior import Model
@@ -25,26 +25,30 @@ _SPOTS = 30
 _LEAST_NUGGET, _WIDEST_SPREAD = 1e-4, 1.0
 
 
-class Ground:
+class CellQuadrature:
     """What never changes of a station's cell.
 
     Attributes:
         points: Quadrature points, fine enough for the kernel and for the gaps between samples.
         weights: The ground that each stands for, in m^2.
-        spots: The places that can be its lead.
+        spots: The places that can be its distant goal.
         memory: How long a sample matters to it, in seconds.
     """
 
     def __init__(
-        self, mission: Mission, layout: Layout, index: int, per_sample: float = POINTS_PER_SAMPLE
+        self,
+        mission: Mission,
+        topology: StationTopology,
+        index: int,
+        per_sample: float = POINTS_PER_SAMPLE,
     ) -> None:
         """Lay the quadrature over the part of the area that is in the cell of station `index`."""
-        schedule, self.memory = mission.schedule, layout.memory
-        cell, self._reach = Area(layout.cells[index]), layout.reach
+        schedule, self.memory = mission.schedule, topology.memory
+        cell, self._reach = Area(topology.cells[index]), topology.reach
         self._normals, self._offsets = half_planes(cell.corners)
-        steps = min(layout.memory / schedule.period + 1, schedule.steps)
+        steps = min(topology.memory / schedule.period + 1, schedule.steps)
         ground_per_sample = mission.area.shape.area / (steps * len(mission.robots.names))
-        spacing = min(layout.reach / _POINTS_PER_REACH, np.sqrt(ground_per_sample / per_sample))
+        spacing = min(topology.reach / _POINTS_PER_REACH, np.sqrt(ground_per_sample / per_sample))
         finest, coarsest = np.sqrt(cell.shape.area / np.array([_MOST_POINTS, _FEWEST_POINTS]))
         self.points, self.weights = cell.quadrature(float(np.clip(spacing, finest, coarsest)))
         if cell.shape.intersection(mission.area.shape).area == 0:  # it lies in an obstacle
@@ -64,21 +68,21 @@ class CellView:
         self,
         mission: Mission,
         model: Model,
-        ground: Ground,
+        cell_quadrature: CellQuadrature,
         steps: range,
         past: Array,
         parameters: Parameters,
     ) -> None:
         """Prepare for waypoints at `steps`, given `past` samples, rows (x, y, t)."""
-        self._ground, schedule = ground, mission.schedule
+        self._cell_quadrature, schedule = cell_quadrature, mission.schedule
         self._times = schedule.times(steps[0], steps[-1])
         self._to_the_end = steps[-1] == schedule.steps
         # The variance counts at every step of the mission on which these waypoints bear.
-        bearing = int(min(ground.memory / schedule.period, schedule.steps))
+        bearing = int(min(cell_quadrature.memory / schedule.period, schedule.steps))
         first, last = max(steps[0] - bearing, 1), min(steps[-1] + bearing, schedule.steps)
         count = min(last - first + 1, _MOST_TIMES) if model.time else 1
         times = np.linspace(first, last, count) * schedule.period
-        quadrature = Quadrature(ground.points, ground.weights, times)
+        quadrature = Quadrature(cell_quadrature.points, cell_quadrature.weights, times)
         model = replace(model, noise_variance=max(model.nugget, _LEAST_NUGGET) * model.variance)
         axes, spreads, _ = np.linalg.svd(parameters.spread)
         parameters = replace(parameters, spread=axes * np.minimum(spreads, _WIDEST_SPREAD))
@@ -92,12 +96,12 @@ class CellView:
 
     def _near_rows(self, paths: Array) -> Array:
         rows = self._rows(paths)
-        return rows[self._ground.near(rows)]
+        return rows[self._cell_quadrature.near(rows)]
 
     def gradients(self, paths: Array) -> Array:
         """Return the derivative of the cell's gain by each waypoint of `paths`, shape (r, h, 2)."""
         rows = self._rows(paths)
-        near, gradients = self._ground.near(rows), np.zeros_like(paths[:, 1:])
+        near, gradients = self._cell_quadrature.near(rows), np.zeros_like(paths[:, 1:])
         if near.any():
             gradients[near] = self._criterion.gradient(rows[near])
         return gradients
@@ -105,14 +109,14 @@ class CellView:
     def gains(self, others: Array, choices: Array) -> Array:
         """Return what the cell would gain from each of one robot's `choices`, beside `others`."""
         rows = self._rows(choices)
-        near, gains = self._ground.near(rows).any(axis=1), np.zeros(len(choices))
+        near, gains = self._cell_quadrature.near(rows).any(axis=1), np.zeros(len(choices))
         if near.any():
             gains[near] = self._criterion.gains_beside(self._near_rows(others), rows[near])
         return gains
 
-    def lead(self, paths: Array) -> Array:
+    def distant_goal(self, paths: Array) -> Array:
         """Return (x, y, gain) of the cell's best sample at the horizon, beside `paths`."""
-        spots = self._ground.spots
+        spots = self._cell_quadrature.spots
         if self._to_the_end:  # nothing lies beyond the horizon
             return np.append(spots[0], 0.0)
         rows = np.column_stack([spots, np.full(len(spots), self._times[-1])])

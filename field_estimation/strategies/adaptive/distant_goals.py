@@ -1,8 +1,8 @@
 """The pull of uncertainty that lies beyond the horizon, where no gradient reaches.
 
-In each step a station names one lead: the place in its cell where one more sample would gain most,
-beside all that is planned. Leads are flooded on the planning messages, so they cost no rounds. A
-robot leaves for a lead if it would gain much more in a step, with the journey counted:
+Each step, a station names one goal: the place in its cell where one more sample would gain most,
+beside all that is planned. Goals are flooded on the planning messages, so they cost no rounds. A
+robot leaves for a goal if it would gain much more in a step, with the journey counted:
 
     worth x stay / (stay + journey) > MARGIN x (the gain of its own path) / horizon
 
@@ -15,15 +15,15 @@ import numpy as np
 from field_estimation.geometry import Array
 from field_estimation.strategies.adaptive.paths import PathSpace
 
-#: A lead's worth is that of the best single sample, which a run of samples does not keep up.
+#: A goal's worth is that of the best single sample, which a run of samples does not keep up.
 MARGIN = 2.0
-#: A station keeps this many leads, which come from the nearest cells. One from further off must
+#: A station keeps this many goals, which come from the nearest cells. One from further off must
 #: beat them all, so the flood does not grow with the fleet.
 NEAREST = 25
 
 
-class Leads:
-    """The leads that a station has heard of in one step, as rows (x, y, worth)."""
+class DistantGoals:
+    """The goals that a station has heard of in one step, as rows (x, y, worth)."""
 
     def __init__(self) -> None:
         """Start with none."""
@@ -32,7 +32,7 @@ class Leads:
         self._best = -np.inf
 
     def add(self, rows: Array) -> None:
-        """Note leads, and keep the new ones to pass on."""
+        """Note goals, and keep the new ones to pass on."""
         for row in map(tuple, rows.tolist()):
             if row not in self._known and (len(self._known) < NEAREST or row[2] > self._best):
                 self._best = max(self._best, row[2])
@@ -40,7 +40,7 @@ class Leads:
                 self._news.append(row)
 
     def news(self) -> Array:
-        """Return the leads that have not been passed on yet."""
+        """Return the goals that have not been passed on yet."""
         news, self._news = self._news, []
         return np.array(news).reshape(-1, 3)
 

@@ -26,7 +26,7 @@ def plans_to_the_end(mission: Mission) -> bool:
 
 
 @lru_cache(maxsize=4)
-def survey(mission: Mission) -> Array:
+def initial_tours(mission: Mission) -> Array:
     """Return every robot's waypoints for steps 2 onwards, shape (robots, steps - 1, 2)."""
     space, starts, legs = space_of(mission), mission.robots.starts, mission.schedule.steps - 1
     rng, most = np.random.default_rng(0), legs * len(starts)

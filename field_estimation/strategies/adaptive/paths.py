@@ -33,17 +33,17 @@ class PathSpace:
         on_tour: Whether paths run to the end of the mission.
     """
 
-    def __init__(self, mission: Mission, claims: Sequence[Array] = ()) -> None:
-        """Take the limits from the mission, and keep clear of silent robots' `claims`."""
+    def __init__(self, mission: Mission, zones: Sequence[Array] = ()) -> None:
+        """Take the limits from the mission, and keep clear of silent robots' `zones`."""
         robots, schedule = mission.robots, mission.schedule
         self.bounds, self.max_step = mission.bounds, robots.max_step
         if is_judged_at_the_end(mission):
             self.max_step = min(robots.max_step, robots.budget / max(schedule.steps - 1, 1))
         self.free = free_space(mission.area, robots.clearance)
-        held = [shapely.multipoints(claim).convex_hull for claim in claims]
-        barred = [claim.buffer(robots.separation, quad_segs=2) for claim in held]
-        # A robot steps round a small claim by itself, and planning round it would double the cost.
-        barred = [claim for claim in barred if claim.area > self.max_step**2]
+        held = [shapely.multipoints(zone).convex_hull for zone in zones]
+        barred = [zone.buffer(robots.separation, quad_segs=2) for zone in held]
+        # A robot steps round a small zone by itself, and planning round it would double the cost.
+        barred = [zone for zone in barred if zone.area > self.max_step**2]
         if barred and (rest := self.free.shape.difference(shapely.union_all(barred))).area:
             self.free, self.bounds = FreeSpace(rest), corners_of(rest.convex_hull)
         self.on_tour = (
@@ -51,7 +51,7 @@ class PathSpace:
             and "horizon" not in mission.options
             and 1 < schedule.steps <= min(MOST_STEPS, MOST_SAMPLES / len(robots.names))
         )
-        self._directions = DIRECTIONS_ON_TOUR if self.on_tour and not claims else DIRECTIONS
+        self._directions = DIRECTIONS_ON_TOUR if self.on_tour and not zones else DIRECTIONS
         self._routes: dict[bytes, Array] = {}
         self._normals, self._offsets = half_planes(self.bounds)
         self._corner = mission.area.low
@@ -179,9 +179,9 @@ def is_judged_at_the_end(mission: Mission) -> bool:
 
 
 @lru_cache(maxsize=8)
-def space_of(mission: Mission, claims: tuple[bytes, ...] = ()) -> PathSpace:
-    """Return a mission's path space, given the bytes of each claim. It keeps the routes found."""
-    return PathSpace(mission, [np.frombuffer(claim).reshape(-1, 2) for claim in claims])
+def space_of(mission: Mission, zones: tuple[bytes, ...] = ()) -> PathSpace:
+    """Return a mission's path space, given the bytes of each zone. It keeps the routes found."""
+    return PathSpace(mission, [np.frombuffer(zone).reshape(-1, 2) for zone in zones])
 
 
 def _nearest(places: Array, point: Array) -> Array:

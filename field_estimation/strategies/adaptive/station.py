@@ -7,7 +7,7 @@ The owner adds up the answers and improves the path:
 - In the first pairs, robots take turns, and each picks the best of a set of alternatives. That gets
   it out of ground where the gradient says nothing. Turns keep robots from all picking one gap.
 - In the rest, every waypoint climbs its gradient.
-- Last, a robot whose path gains little is sent towards a lead.
+- Last, a robot whose path gains little is sent towards a distant goal.
 """
 
 from dataclasses import dataclass, field
@@ -18,16 +18,16 @@ from field_estimation.agents.directed_robot import planning_deadline
 from field_estimation.agents.station import Station
 from field_estimation.geometry import Array, polyline
 from field_estimation.mission.mission import Mission
-from field_estimation.mission.topology import layout_of
+from field_estimation.mission.topology import topology_of
 from field_estimation.navigation.detour import step_round
 from field_estimation.network.agent import Routine
 from field_estimation.network.channel import Channel
 from field_estimation.network.messages import Plan, Voronoi, Waypoints
 from field_estimation.network.validator import WRONG_LENGTH
 from field_estimation.strategies.adaptive.ascent import Ascent
-from field_estimation.strategies.adaptive.cell import POINTS_PER_SAMPLE, CellView, Ground
-from field_estimation.strategies.adaptive.distant_goals import Leads, first_best
-from field_estimation.strategies.adaptive.initial_tours import plans_to_the_end, survey
+from field_estimation.strategies.adaptive.cell import POINTS_PER_SAMPLE, CellQuadrature, CellView
+from field_estimation.strategies.adaptive.distant_goals import DistantGoals, first_best
+from field_estimation.strategies.adaptive.initial_tours import initial_tours, plans_to_the_end
 from field_estimation.strategies.adaptive.paths import space_of
 
 #: Pairs of rounds spent on choosing. The first step, which has no path to start from, takes more.
@@ -39,7 +39,7 @@ STRIDE = 0.35
 #: A static map is judged by the gaps left at the end, so it pays to see them from further off.
 STATIC_HORIZON, LONGEST_DRIFTING_HORIZON = 16, 10
 #: A coarser quadrature pays for the length of paths that run to the end.
-SURVEY_POINTS_PER_SAMPLE = 4.0
+TOUR_POINTS_PER_SAMPLE = 4.0
 _GOLDEN = (5**0.5 - 1) / 2
 _BLANK = {"paths": np.empty((0, 2)), "gains": np.empty(0), "gradients": np.empty((0, 2))}
 
@@ -48,7 +48,7 @@ def horizon_of(mission: Mission) -> int:
     """Return how many steps ahead to plan: unless set, as long as a sample stays informative."""
     if plans_to_the_end(mission):
         return mission.schedule.steps
-    memory = layout_of(mission).memory / mission.schedule.period
+    memory = topology_of(mission).memory / mission.schedule.period
     drifting = int(np.clip(memory, 3, LONGEST_DRIFTING_HORIZON))
     return mission.options.get("horizon", drifting if mission.model.time else STATIC_HORIZON)
 
@@ -63,7 +63,7 @@ class _Draft:
     paths: dict[str, Array]
     gains: dict[str, float] = field(default_factory=dict)
     known: dict[str, Array] = field(default_factory=dict)
-    leads: Leads = field(default_factory=Leads)
+    goals: DistantGoals = field(default_factory=DistantGoals)
 
 
 class AdaptiveStation(Station):
@@ -76,38 +76,38 @@ class AdaptiveStation(Station):
         """Create a station that knows only the mission."""
         super().__init__(name, mission)
         self._space = space_of(mission)
-        self._survey = survey(mission) if plans_to_the_end(mission) else None
+        self._initial_tours = initial_tours(mission) if plans_to_the_end(mission) else None
         self._number = mission.robots.numbers
         self._horizon = horizon_of(mission)
         self.take_cell()
 
     def take_cell(self) -> None:
         """Find the peers whose robots could reach the cell within the horizon."""
-        per_sample = POINTS_PER_SAMPLE if self._survey is None else SURVEY_POINTS_PER_SAMPLE
-        self._ground = Ground(self.mission, self.layout, self.index, per_sample)
-        gap = self.layout.reach + self._horizon * self.mission.robots.max_step
-        self._peers = self.layout.peers_within(self.index, gap)
+        per_sample = POINTS_PER_SAMPLE if self._initial_tours is None else TOUR_POINTS_PER_SAMPLE
+        self._cell_quadrature = CellQuadrature(self.mission, self.topology, self.index, per_sample)
+        gap = self.topology.reach + self._horizon * self.mission.robots.max_step
+        self._peers = self.topology.peers_within(self.index, gap)
 
     def plan(self, step: int) -> Routine[None]:
         """Plan with the peers, and send each robot of the cell its waypoints."""
         mission = self.mission
         robots = self.own_robots(step)
-        self._space = space_of(mission, self._claims(step))
+        self._space = space_of(mission, self._zones(step))
         draft = self._first_draft(step, robots)
-        stride = STRIDE * min(self._space.max_step, self.layout.reach)
+        stride = STRIDE * min(self._space.max_step, self.topology.reach)
         ascents = {
             name: Ascent(self._space, robot.safe_region, draft.length - 1, stride)
             for name, robot in robots.items()
         }
         exchanges = mission.options["exchanges"]
-        pathless = step == 1 and self._survey is None
+        pathless = step == 1 and self._initial_tours is None
         turns = min(FIRST_TURNS, TURNS + exchanges) if pathless else TURNS
         for turn in range(TURNS + exchanges):
             if turn >= TURNS and self.now >= draft.channel.deadline:
                 break  # this cell's gradient alone would draw every path into it
             known = yield from self._share(draft)
             if turn == 0:
-                draft.leads.add(draft.view.lead(_stack(known, draft.length))[None])
+                draft.goals.add(draft.view.distant_goal(_stack(known, draft.length))[None])
             if turn < turns:
                 yield from self._choose(draft, known, turn)
                 continue
@@ -118,17 +118,17 @@ class AdaptiveStation(Station):
             for name, gradient in totals.items():
                 draft.paths[name] = ascents[name].improve(draft.paths[name], gradient)
         for name in robots:
-            path = ascents[name].feasible(self._follow_lead(draft, robots[name]))
+            path = ascents[name].feasible(self._follow_distant_goal(draft, robots[name]))
             self.send(Waypoints, step, round=self._number[name], recipients=(name,), path=path[1:])
 
-    def _claims(self, step: int) -> tuple[bytes, ...]:
+    def _zones(self, step: int) -> tuple[bytes, ...]:
         """Return where silent robots may be, by the latest account. Peers hear the same ones."""
         cells = self.received(Voronoi, step, Voronoi.CELL)
         latest = max(sorted(cells), key=lambda name: cells[name].epoch, default=None)
         if latest is None:
             return ()
-        claims = zip(cells[latest].absent, cells[latest].claim_list, strict=True)
-        return tuple(claim.tobytes() for name, claim in claims if len(claim) and name not in cells)
+        zones = zip(cells[latest].absent, cells[latest].keep_out_zones, strict=True)
+        return tuple(zone.tobytes() for name, zone in zones if len(zone) and name not in cells)
 
     def _first_draft(self, step: int, robots: dict[str, Voronoi]) -> _Draft:
         mission, paths = self.mission, {}
@@ -137,26 +137,28 @@ class AdaptiveStation(Station):
             angle = 2 * np.pi * _GOLDEN * (self._number[name] + 1)
             heading = np.array([np.cos(angle), np.sin(angle)])
             rest = robot.path
-            if not len(rest) and self._survey is not None:  # it is new, or has lost its path
-                tour = self._survey[self._number[name], step - 1 :]
+            if not len(rest) and self._initial_tours is not None:  # it is new, or has lost its path
+                tour = self._initial_tours[self._number[name], step - 1 :]
                 rest = self._space.drivable(np.vstack([robot.position, tour]))[1:]
             paths[name] = self._space.carry_on(robot.position, rest, len(steps) + 1, heading)
         past = self.recent_samples(step)[:, :3]
-        view = CellView(mission, self.model, self._ground, steps, past, self.estimate.parameters)
+        view = CellView(
+            mission, self.model, self._cell_quadrature, steps, past, self.estimate.parameters
+        )
         channel = Channel(
             self, step, self.among_answered(self._peers), planning_deadline(mission, step)
         )
         return _Draft(channel, view, len(steps) + 1, paths)
 
     def _exchange(self, draft: _Draft, key: str, parts: dict[str, Array]) -> Routine[list[Plan]]:
-        """Send each robot's part in the field `key`, with any new leads, and return the replies."""
+        """Send each robot's part in the field `key`, and new goals. Return the replies."""
         content = {**_BLANK, key: np.concatenate([_BLANK[key], *parts.values()])}
         replies = yield from draft.channel.exchange(
-            Plan, robots=tuple(parts), leads=draft.leads.news(), **content
+            Plan, robots=tuple(parts), leads=draft.goals.news(), **content
         )
         for reply in replies.values():
             if len(reply.leads):
-                draft.leads.add(reply.leads)
+                draft.goals.add(reply.leads)
         return [reply for reply in replies.values() if reply.robots]
 
     def _share(self, draft: _Draft) -> Routine[dict[str, Array]]:
@@ -199,11 +201,11 @@ class AdaptiveStation(Station):
             best = first_best(total)
             draft.paths[name], draft.gains[name] = choices[name][best], total[best]
 
-    def _follow_lead(self, draft: _Draft, robot: Voronoi) -> Array:
-        """Return the robot's path, or the way to a lead that is better."""
+    def _follow_distant_goal(self, draft: _Draft, robot: Voronoi) -> Array:
+        """Return the robot's path, or the way to a distant goal that is better."""
         path, most = draft.paths[robot.sender], self._space.max_step
         left = self.mission.schedule.steps - robot.step
-        place = draft.leads.best(path, draft.gains[robot.sender], self._space, left)
+        place = draft.goals.best(path, draft.gains[robot.sender], self._space, left)
         if place is None:
             return path
         route = self._space.free.route(robot.position, place)

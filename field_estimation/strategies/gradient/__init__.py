@@ -7,7 +7,7 @@ from field_estimation.agents.directed_robot import AdaptiveRobot, planning_deadl
 from field_estimation.agents.strategy import Strategy
 from field_estimation.errors import InputError
 from field_estimation.mission.mission import Mission
-from field_estimation.mission.topology import BLOCK, layout_of
+from field_estimation.mission.topology import BLOCK, topology_of
 from field_estimation.model.kernels import distances
 from field_estimation.strategies.gradient.broadcast import BroadcastStation
 from field_estimation.strategies.gradient.station import GradientStation
@@ -24,10 +24,10 @@ def _least_range(mission: Mission) -> float:
     """Return the range at which a station hears all those whose robots could bear on its cell."""
     if mission.options["broadcast"]:
         return 0.0
-    layout, positions = layout_of(mission), mission.stations.positions
+    topology, positions = topology_of(mission), mission.stations.positions
     # shapely 2.0 fails on an array together with a view of it.
-    gaps = shapely.distance(layout.cells[:, None].copy(), layout.cells)
-    near = gaps <= layout.reach + mission.robots.max_step
+    gaps = shapely.distance(topology.cells[:, None].copy(), topology.cells)
+    near = gaps <= topology.reach + mission.robots.max_step
     return float(np.max(distances(positions, positions)[near]))
 
 

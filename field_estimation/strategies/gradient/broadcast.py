@@ -42,7 +42,7 @@ class BroadcastStation(GradientStation):
 
     def _meet(self, step: int, own: dict[str, Reach]) -> Routine[tuple[Team, dict[str, Reach]]]:
         mission, reports = self.mission, (yield from self._flood(step, own))
-        oldest = mission.schedule.due(step - mission.options["block"]) - self.layout.memory
+        oldest = mission.schedule.due(step - mission.options["block"]) - self.topology.memory
         fresh = [report.sample for report in reports.values() if np.isfinite(report.sample).all()]
         self._flooded = np.vstack([self._known_since(oldest), *fresh])
         reaches = {
@@ -61,18 +61,18 @@ class BroadcastStation(GradientStation):
         return self._flooded[self._flooded[:, 2] >= time]
 
     def _cell_indices(self) -> list[int]:
-        return list(range(len(self.layout.names)))
+        return list(range(len(self.topology.names)))
 
     def _flood(self, step: int, own: dict[str, Reach]) -> Routine[dict[str, _Report]]:
         """Return every robot's report, less any that a silent station did not pass on."""
-        layout, news = self.layout, {}
+        topology, news = self.topology, {}
         for name, sample in self.received(Sample, step).items():
             row = np.array([sample.x, sample.y, sample.t, sample.value])
             if self._in_cell(row[None])[0]:
                 news[name] = _Report(row, own[name].safe_region if name in own else NO_POINTS)
-        peers, known = layout.named(layout.coupled[self.index]), dict(news)
+        peers, known = topology.named(topology.coupled[self.index]), dict(news)
         channel = Channel(self, step, peers, planning_deadline(self.mission, step))
-        for _ in range(layout.graph.diameter):
+        for _ in range(topology.graph.diameter):
             rows = np.reshape([report.sample for report in news.values()], (-1, 4))
             regions = [report.region for report in news.values()]
             replies = yield from channel.exchange(

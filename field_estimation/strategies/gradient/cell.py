@@ -20,7 +20,7 @@ from field_estimation.model.kriging.factor import factorise, whiten
 from field_estimation.model.kriging.parameters import VAGUE, Parameters
 from field_estimation.model.prior import Model
 from field_estimation.model.trend import Basis
-from field_estimation.strategies.adaptive.cell import Ground
+from field_estimation.strategies.adaptive.cell import CellQuadrature
 
 #: A cell may hold too few samples to fix a trend, so the paper's K0 stands in for a flat prior.
 STAND_IN_TREND_VARIANCE = 10.0
@@ -43,22 +43,27 @@ class CellVariance:
     """
 
     def __init__(
-        self, mission: Mission, basis: Basis, ground: Ground, past: Array, robots: list[str]
+        self,
+        mission: Mission,
+        basis: Basis,
+        cell_quadrature: CellQuadrature,
+        past: Array,
+        robots: list[str],
     ) -> None:
         """Condition on the `past` samples near the cell, rows (x, y, t)."""
         self.robots, model, schedule = robots, mission.model, mission.schedule
         count = min(schedule.steps, _MOST_TIMES) if model.time else 1
         times = np.linspace(1, schedule.steps, count) * schedule.period
-        quadrature = Quadrature(ground.points, ground.weights, times)
+        quadrature = Quadrature(cell_quadrature.points, cell_quadrature.weights, times)
         root = prior_root(model, basis)
         prior = Parameters(basis, np.zeros(basis.size), np.linalg.inv(root), 1.0, np.inf, True)
         L, _ = factorise(model.correlation(past, past), max(model.nugget, LEAST_NUGGET))
         learnt = np.linalg.qr(np.vstack([whiten(L, basis(past)), root]), mode="r")
         posterior = replace(prior, spread=np.linalg.inv(learnt))
         self._reduction = VarianceReduction(model, quadrature, past, posterior)
-        at_first = 1 + np.sum((basis(ground.points) @ prior.spread) ** 2, axis=1)
+        at_first = 1 + np.sum((basis(cell_quadrature.points) @ prior.spread) ** 2, axis=1)
         gained = VarianceReduction(model, quadrature, past[:0], prior).gain(past)
-        self._before = float(ground.weights @ at_first) - gained
+        self._before = float(cell_quadrature.weights @ at_first) - gained
 
     def value(self, plan: Array) -> float:
         """Return I_j with the next samples at the rows (x, y, t) of `plan`."""

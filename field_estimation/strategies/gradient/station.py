@@ -12,7 +12,7 @@ from field_estimation.mission.mission import Mission
 from field_estimation.network.agent import Routine
 from field_estimation.network.channel import Channel, PeerSilentError
 from field_estimation.network.messages import Plan, Waypoints
-from field_estimation.strategies.adaptive.cell import Ground
+from field_estimation.strategies.adaptive.cell import CellQuadrature
 from field_estimation.strategies.gradient.cell import CellVariance
 from field_estimation.strategies.gradient.descent import Reach, descend
 from field_estimation.strategies.gradient.objective import Block, Objective, Places
@@ -32,9 +32,9 @@ class GradientStation(Station):
     def __init__(self, name: str, mission: Mission) -> None:
         """Start with no finished block."""
         super().__init__(name, mission)
-        self._grounds: dict[bytes, Ground] = {}
+        self._cell_quadratures: dict[bytes, CellQuadrature] = {}
         #: This station's part of [F y]' K^-1 [F y] of the finished blocks, and of their count.
-        self._finished = np.zeros((self.layout.basis.size + 1,) * 2)
+        self._finished = np.zeros((self.topology.basis.size + 1,) * 2)
         self._finished_count = 0
 
     def plan(self, step: int) -> Routine[None]:
@@ -55,18 +55,20 @@ class GradientStation(Station):
             self.send(Waypoints, step, round=number, recipients=(name,), path=goals[name][None])
 
     def _in_cell(self, rows: Array) -> Array:
-        return self.layout.owners(rows) == self.index
+        return self.topology.owners(rows) == self.index
 
     def _meet(self, step: int, own: dict[str, Reach]) -> Routine[tuple[Team, dict[str, Reach]]]:
         """Return the team, and the robots that this station moves in the descent."""
         yield from ()
-        mission, layout = self.mission, self.layout
+        mission, topology = self.mission, self.topology
         deadline, accuracy = planning_deadline(mission, step), mission.options["accuracy"]
-        nearby = layout.peers_within(self.index, layout.reach + mission.robots.max_step)
+        nearby = topology.peers_within(self.index, topology.reach + mission.robots.max_step)
         team = Team(
-            Channel(self, step, layout.named(layout.coupled[self.index]), deadline, FIRST_ROUND),
+            Channel(
+                self, step, topology.named(topology.coupled[self.index]), deadline, FIRST_ROUND
+            ),
             Channel(self, step, nearby, deadline, FIRST_ROUND),
-            layout.graph.plain(accuracy),
+            topology.graph.plain(accuracy),
             self._in_cell,
             accuracy,
         )
@@ -84,24 +86,24 @@ class GradientStation(Station):
         places = {name: reach.position for name, reach in reaches.items()}
         places.update((yield from team.tell("paths", places)))
         time = self.mission.schedule.due(step + 1)
-        past = self._known_since(time - self.layout.memory)[:, :3]
+        past = self._known_since(time - self.topology.memory)[:, :3]
         cells = [self._cell(index, past, places) for index in self._cell_indices()]
         block = yield from self._block(step, team)
-        return Objective(team, self.mission.model, self.layout.basis, time, cells, block)
+        return Objective(team, self.mission.model, self.topology.basis, time, cells, block)
 
     def _cell(self, index: int, past: Array, places: Places) -> CellVariance:
-        mission, layout, cell = self.mission, self.layout, self.layout.cells[index]
-        if cell.wkb not in self._grounds:
-            self._grounds[cell.wkb] = Ground(mission, layout, index)
-        gap = layout.reach + mission.robots.max_step
+        mission, topology, cell = self.mission, self.topology, self.topology.cells[index]
+        if cell.wkb not in self._cell_quadratures:
+            self._cell_quadratures[cell.wkb] = CellQuadrature(mission, topology, index)
+        gap = topology.reach + mission.robots.max_step
         robots = [n for n in sorted(places) if cell.distance(shapely.Point(places[n])) <= gap]
-        near = past[layout.near(index, past)]
-        return CellVariance(mission, layout.basis, self._grounds[cell.wkb], near, robots)
+        near = past[topology.near(index, past)]
+        return CellVariance(mission, topology.basis, self._cell_quadratures[cell.wkb], near, robots)
 
     def _block(self, step: int, team: Team) -> Routine[Block | None]:
         """Return what the sigma mean rests on (Proposition 4.9), if it depends on the plan."""
         mission = self.mission
-        if mission.model.variance_dof is None or self.layout.basis.size == 0:
+        if mission.model.variance_dof is None or self.topology.basis.size == 0:
             return None
         if first := finished_block(mission.options, step):
             rows, part = yield from self._sums(team, first)
@@ -123,6 +125,6 @@ class GradientStation(Station):
         """Return the station's rows from step `first` on, and its part of [F y]' K^-1 [F y]."""
         model, samples = self.mission.model, self._known_since(self.mission.schedule.due(first))
         own = samples[team.holds(samples)]
-        B = np.column_stack([self.layout.basis(own), own[:, 3] - model.mean])
+        B = np.column_stack([self.topology.basis(own), own[:, 3] - model.mean])
         _, X = yield from team.solve(model, own[:, :3], B)
         return own[:, :3], B.T @ X[: len(B)]

@@ -18,7 +18,7 @@ _MOST_POINTS = 100_000
 
 def prepare(mission: Mission) -> Mission:
     """Return the mission with starts whose radio graph is connected."""
-    needed = mission.lookout + 1.001 * (Kdice.FLOOD + 1) * mission.radio.patience
+    needed = mission.handshake_time + 1.001 * (Kdice.FLOOD + 1) * mission.radio.patience
     if needed > TALK * mission.schedule.period:
         # The window is at most the patience, or 5% of the period.
         period = 1.01 * (Kdice.FLOOD + 3) * mission.radio.patience / TALK

@@ -53,7 +53,7 @@ class KdiceRobot(Robot):
         self._admm = Admm(name, len(names), self.options["mu"])
         self._places = Entries(mission.robots.starts)
         self._on_grid = self.options["dictionary"] == "grid"
-        time = TALK * mission.schedule.period - mission.lookout
+        time = TALK * mission.schedule.period - mission.handshake_time
         rounds = min(Kdice.FLOOD + len(names), _MOST_ROUNDS)
         if mission.radio.patience:
             rounds = min(rounds, int(time / mission.radio.patience))
@@ -125,7 +125,7 @@ class KdiceRobot(Robot):
                 entries=entries,
                 relayed=relayed,
             )
-        start = self.mission.schedule.due(here.step) + self.mission.lookout
+        start = self.mission.schedule.due(here.step) + self.mission.handshake_time
         heard = yield from self.listen(Kdice, here.step, round, start + (round + 1) * self._slot)
         return list(heard.values())
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from field_estimation.model.fitting.model_grid import Ladder
+from field_estimation.model.fitting.model_grid import ModelGrid
 from field_estimation.model.kernels import Kernel
 from field_estimation.model.prior import Model
 
@@ -23,8 +23,8 @@ def draw(model, seed, blocks=9, size=50):
 
 
 def choose(blocks, guess=GUESS, unknown=ALL):
-    ladder = Ladder(guess, frozenset(unknown))
-    return ladder.choose(sum(map(ladder.terms, blocks)))
+    model_grid = ModelGrid(guess, frozenset(unknown))
+    return model_grid.choose(sum(map(model_grid.terms, blocks)))
 
 
 @pytest.mark.parametrize(("trend", "size"), [("known", 0), ("constant", 1), ("linear", 3)])
@@ -36,7 +36,7 @@ def test_the_terms_are_those_of_the_readings_contrasts(trend, size):
     K = A.T @ (model.correlation(block, block) + 0.01 * np.eye(20)) @ A
     z = A.T @ (block[:, 3] - 0.7)
     expected = [np.linalg.slogdet(K)[1], z @ np.linalg.solve(K, z), 20 - size]
-    np.testing.assert_allclose(Ladder(model, frozenset()).terms(block), expected)
+    np.testing.assert_allclose(ModelGrid(model, frozenset()).terms(block), expected)
 
 
 @pytest.mark.parametrize(
@@ -89,4 +89,4 @@ def test_few_or_equal_readings_choose_nothing():
 
 def test_samples_in_a_line_fix_only_part_of_a_linear_trend():
     (block,) = draw(GUESS, 4, blocks=1, size=12) * [1, 0, 1, 1]
-    assert Ladder(replace(GUESS, trend="linear"), ALL).terms(block)[-1] == 10
+    assert ModelGrid(replace(GUESS, trend="linear"), ALL).terms(block)[-1] == 10

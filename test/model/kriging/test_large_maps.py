@@ -20,10 +20,10 @@ GRID = np.mgrid[3:6:25j, -1:2:25j, 4:5].reshape(3, -1).T
 def always_tiled(monkeypatch):
     monkeypatch.setattr(exact, "worth_tiling", lambda _, rows: len(rows) >= len(GRID))
     monkeypatch.setattr(whitening, "_POINTS_A_TILE", 160)
-    monkeypatch.setattr(whitening.Tile, "pays", True)
+    monkeypatch.setattr(whitening.PointBlock, "pays", True)
 
 
-def assert_tiles_change_nothing(model, rows, targets):
+def assert_blocks_change_nothing(model, rows, targets):
     exact = Kriging(model, rows, VALUES)
     (mean, phi), (plain_mean, plain_phi) = exact.at(targets), exact.at(targets[1:])
     np.testing.assert_allclose(mean[1:], plain_mean, rtol=0, atol=1e-7)
@@ -41,14 +41,14 @@ def assert_tiles_change_nothing(model, rows, targets):
     ],
 )
 def test_tiles_give_the_plain_map(always_tiled, model):
-    assert_tiles_change_nothing(model, ROWS, GRID)
+    assert_blocks_change_nothing(model, ROWS, GRID)
 
 
 @pytest.mark.parametrize("squash", [(1, 1, 1), (1, 0, 1), (0, 0, 1)])
 def test_tiles_suit_a_far_origin_a_line_and_one_place(always_tiled, squash):
     far = np.array([470121.0, 5118838.0, 0.0])
     model = Model(Kernel("matern32", 2.0), 1.0, 0.01)
-    assert_tiles_change_nothing(model, ROWS + far, GRID * squash + far)
+    assert_blocks_change_nothing(model, ROWS + far, GRID * squash + far)
 
 
 def test_points_at_several_times_are_not_tiled():

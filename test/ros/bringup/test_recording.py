@@ -14,7 +14,7 @@ from rosbags.rosbag2 import Reader
 from field_estimation import InputError, run
 from field_estimation.formats.bag.reader import Bag
 from field_estimation.network.control import Control
-from field_estimation.network.onboard import Wired
+from field_estimation.network.onboard import OnboardMessage
 from field_estimation.registry import load_mission
 from field_estimation.results.packed_mission import pack_mission, unpack_mission
 from field_estimation.results.recorded import find_fleet, read_recorded
@@ -91,7 +91,7 @@ def test_only_the_fleets_own_topics_are_recorded(tmp_path, monkeypatch):
 
 
 def test_a_replay_plays_no_command(folder):
-    assert not any(issubclass(kind, Wired | Control) for kind in REPLAYED)
+    assert not any(issubclass(kind, OnboardMessage | Control) for kind in REPLAYED)
     fleet = find_fleet(folder / "bag")
     assert "/robot_1/cmd_vel" in fleet.bag.topics
     arguments = play_arguments(fleet, defaults(REPLAY_ARGUMENTS))
