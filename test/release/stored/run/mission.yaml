@@ -1,0 +1,34 @@
+format: 1
+seed: 3
+area:
+  polygon:
+  - [0, 0]
+  - [4, 0]
+  - [4, 3]
+  - [0, 3]
+schedule: {steps: 4, period: 16.0}
+robots:
+  start:
+  - [1.0, 1.0]
+  - [3.0, 2.0]
+  max_step: 1.0
+  separation: 0.4
+  return_to_start: false
+  motion: ideal
+  clearance: 0.2
+  max_speed: 0.125
+  max_turn_rate: 1.3089969389957472
+stations: {count: 2}
+radio: {loss: 0.0, delay: 0.0}
+model:
+  space: {kernel: matern32, length: 1.5}
+  time: {kernel: exponential, length: 300.0}
+  variance: 2.0
+  variance_dof: 10
+  noise_variance: 0.02
+  trend: constant
+  mean: 0.0
+strategy: {name: adaptive, exchanges: 9}
+field: {kind: random, noise_variance: 0.02}
+map: {resolution: 0.5}
+faults: []
