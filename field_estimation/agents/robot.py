@@ -16,7 +16,6 @@ from field_estimation.agents.resend_buffer import ResendBuffer, rows_of
 from field_estimation.geometry import Array, voronoi
 from field_estimation.mission.mission import Mission
 from field_estimation.mission.topology import topology_of
-from field_estimation.navigation import drive
 from field_estimation.navigation.homing import Homing, all_home
 from field_estimation.navigation.navigator import Navigator
 from field_estimation.navigation.progress_checker import ProgressChecker
@@ -91,8 +90,8 @@ class Robot(Agent):
             ResendBuffer(mission, stations),
         )
         self._navigator = Navigator(name, mission, self._safe_regions.gap)
-        #: The way that it last drove, in radians, if it knows.
-        self._heading: float | None = None
+        #: Why its controller held it back on its last leg, or "".
+        self._stopped_by = ""
         self._recovered: Sequence[Sample] = ()
         self._last: Sample | None = None
 
@@ -158,7 +157,7 @@ class Robot(Agent):
         self._catch_up(step)
         self._progress.arrive(np.array([taken.x, taken.y]))
         self._homing.note(taken.track, np.array([taken.x, taken.y]))
-        self._heading = drive.last_heading(taken.track, self.mission.robots)
+        self._stopped_by = taken.stopped_by
         self.send(Track, step, poses=taken.track)
         audience = self._resend_buffer.topology.audience(np.array([taken.x, taken.y]))
         place = {"t": taken.stamp, "x": taken.x, "y": taken.y}
@@ -190,6 +189,9 @@ class Robot(Agent):
         self.useful = bool(np.isfinite(sample.value)) and not self._progress.stuck
         lack = "is stuck" if self._progress.stuck else "has no reading"
         self.trouble = "" if self.useful else f"{self.name} {lack}."
+        if self._stopped_by:
+            stop = f"{self.name} stopped on its way, because {self._stopped_by}."
+            self.trouble = f"{self.trouble} {stop}".strip()
         self.useful &= not self._homing.is_spent
         own = self._announce_cell(sample, others)
         region = own.safe_region
@@ -241,8 +243,6 @@ class Robot(Agent):
         if homing.homeward:
             route = navigator.leg(here.safe_region, homing.start, most, zones, direct=False)
             path = NO_POINTS
-        until = self.mission.schedule.due(here.step + 1)
-        route = drive.in_time(route, self._heading, until - self.now, self.mission)
         goal = route[-1]
         self._progress.set_out(here.position, goal)
         self.path = path[1:] if np.isfinite(path).all() else NO_POINTS
@@ -255,6 +255,7 @@ class Robot(Agent):
                 robot=self.name,
                 route=route,
                 safe_region=here.safe_region,
-                until=until,
+                until=self.mission.schedule.due(here.step + 1),
+                others=here.others,
             )
         )

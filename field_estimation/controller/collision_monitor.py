@@ -11,10 +11,11 @@ import shapely
 
 from field_estimation.controller.frames import Pose
 from field_estimation.controller.settings import Settings
-from field_estimation.geometry import Array, convex
+from field_estimation.geometry import Array, convex, polyline
 from field_estimation.geometry.routes import FreeSpace, free_space
 from field_estimation.mission.mission import Mission
 from field_estimation.network.beacon import Beacon
+from field_estimation.network.onboard import Leg
 
 #: Seconds between a robot's beacons.
 BEACON_PERIOD = 0.2
@@ -25,48 +26,65 @@ _ROUNDING = 1e-9
 
 
 class CollisionMonitor:
-    """Says what is in a robot's way."""
+    """Says what is in a robot's way. For a new limit on where it drives, extend `objection`."""
 
     def __init__(self, robot: str, mission: Mission, settings: Settings) -> None:
         """Take each other robot to be at its start, until it is heard."""
-        self._mission, self._settings = mission, settings
-        self._region = mission.area.shape
+        self._mission, self._settings, area = mission, settings, mission.area.shape
         self._space = free_space(mission.area, mission.robots.clearance)
         # A route touches the clearance at each corner, and the follower may stray from a route.
         self._clear = self._space.shape.buffer(settings.tolerance / 2)
-        starts = zip(mission.robots.names, mission.robots.starts, strict=True)
-        self._others = {name: np.array([start, start]) for name, start in starts if name != robot}
+        #: What it must keep inside, by what it would otherwise be about to do.
+        self._limits = {"leave the area": area, "leave its safe region": area}
+        if not self._space.is_convex:
+            self._limits["break its clearance"] = self._clear
+        shapely.prepare(list(self._limits.values()))
+        #: For each robot: where it is, where it could stop, and when its last beacon was sent.
+        self._others = np.repeat(mission.robots.starts[:, None], 2, axis=1)
+        self._others[mission.robots.numbers[robot]] = np.nan
+        self._beaconed = dict.fromkeys(set(mission.robots.names) - {robot}, -math.inf)
 
     def hear(self, beacon: Beacon) -> None:
         """Note where a robot is and where it could stop. That stands until it is heard again."""
         sane = math.isfinite(beacon.x + beacon.y + beacon.heading + beacon.speed)
-        if sane and beacon.name in self._others and beacon.checksum == self._mission.checksum:
+        if sane and beacon.name in self._beaconed and beacon.checksum == self._mission.checksum:
             pose, delay = Pose(beacon.x, beacon.y, beacon.heading), self._settings.latency
             reach = self._settings.stopping_distance(beacon.speed, BEACON_PERIOD + delay)
-            self._others[beacon.name] = np.array([pose.position, pose.ahead(reach)])
+            stretch = pose.position, pose.ahead(reach)
+            self._others[self._mission.robots.numbers[beacon.name]] = stretch
+            self._beaconed[beacon.name] = beacon.stamp
 
-    def admit(self, route: Array, safe_region: Array) -> Array:
-        """Take a leg's safe region, and return its route, moved `tolerance` inside the limits.
+    def admit(self, leg: Leg) -> Array:
+        """Take a leg's limits, and return its route, moved `tolerance` inside them.
 
         Plans often bend and end on the very edge, where the least error would cross it.
         """
-        if len(safe_region) == 0:
+        mission, route, tolerance = self._mission, leg.route, self._settings.tolerance
+        # Where no beacons come, as in the built-in simulator, the step's positions stand in.
+        for name, position in leg.others.items():
+            if self._beaconed[name] < leg.stamp - mission.schedule.period:
+                self._others[mission.robots.numbers[name]] = position
+        if len(leg.safe_region) == 0:
             return route[:1]
-        self._region = shapely.MultiPoint(safe_region).convex_hull
-        tolerance = self._settings.tolerance
-        ground = self._mission.area.shape if self._space.is_convex else self._space.shape
-        inner = (self._region & ground).buffer(-tolerance)
+        region = shapely.multipoints(leg.safe_region).convex_hull
+        shapely.prepare(region)
+        self._limits["leave its safe region"] = region
+        ground = mission.area.shape if self._space.is_convex else self._space.shape
+        inner = (region & ground).buffer(-tolerance)
         if inner.is_empty or len(route) < 2:
             return route
         moved = FreeSpace(inner).project(route[1:])
-        if self._space.is_convex:
-            moved[:-1] = route[1:-1]
-        else:
-            # A narrow door is no part of `inner`, whose nearest point may be behind a wall.
-            far = np.hypot(*(moved - route[1:]).T) > 3 * tolerance
-            moved[far] = route[1:][far]
-        goal = convex.within(route[-2], moved[-1], math.dist(*route[-2:]))
-        return np.vstack([route[0], moved[:-1], goal])
+        # A narrow door is no part of `inner`, whose nearest point may be behind a wall.
+        far = np.hypot(*(moved - route[1:]).T) > 3 * tolerance
+        far[-1] &= not self._space.is_convex
+        moved[far] = route[1:][far]
+        moved[-1] = convex.within(route[-2], moved[-1], math.dist(*route[-2:]))
+        length = polyline.length(route)
+        # The corners that were moved must not take a leg over the robot's limit.
+        most = (
+            mission.robots.max_step * (1 - 1e-7) if length <= mission.robots.max_step else math.inf
+        )
+        return polyline.cut(np.vstack([route[0], moved]), most)
 
     def sees(self, position: Array, place: Array) -> bool:
         """Return whether the straight line to a place keeps clear of obstacles."""
@@ -74,22 +92,28 @@ class CollisionMonitor:
 
     def objection(self, pose: Pose, speed: float, delay: float) -> str:
         """Return why it must not go on at this speed for `delay` seconds and then brake, or ""."""
-        here, end = pose.position, pose.ahead(self._settings.stopping_distance(speed, delay))
-        points = shapely.points(here + _SHARES * (end - here))
-        limits = {"leave the area": self._mission.area.shape, "leave its safe region": self._region}
-        if not self._space.is_convex:
-            limits["break its clearance"] = self._clear
-        for breach, shape in limits.items():
-            outside = shapely.distance(shape, points)
-            if outside.max() > outside[0] + _ROUNDING:
+        reach = self._settings.stopping_distance(speed, delay)
+        here, end = pose.position, pose.ahead(reach)
+        stretch = shapely.linestrings([here, end])
+        for breach, shape in self._limits.items():
+            if not shape.covers(stretch) and _strays_further(shape, here, end):
                 return f"it is about to {breach}"
-        stretch, area = shapely.LineString([here, end]), self._mission.area.shape
-        if area.contains(points[0]) and area.boundary.crosses(stretch):  # a wall between the points
-            return "it is about to leave the area"
-        for name, (place, stop) in self._others.items():
+        robots, (places, stops) = self._mission.robots, self._others.transpose(1, 0, 2)
+        gaps = np.hypot(*(places - here).T) - np.hypot(*(stops - places).T) - reach
+        for index in np.flatnonzero(gaps < robots.separation):
             # Its place counts apart from its stretch, on which this robot may be standing.
-            for other in (shapely.Point(place), shapely.LineString([place, stop])):
-                least = min(self._mission.robots.separation, other.distance(points[0]))
+            for other in (shapely.Point(places[index]), shapely.LineString(self._others[index])):
+                least = min(robots.separation, other.distance(shapely.Point(here)))
                 if other.distance(stretch) < least - _ROUNDING:
-                    return f"{name} is too near"
+                    return f"{robots.names[index]} is too near"
         return ""
+
+
+def _strays_further(shape: shapely.Geometry, here: Array, end: Array) -> bool:
+    """Return whether a stretch that is not all in a shape gets further out than it starts."""
+    outside = shapely.distance(shape, shapely.points(here + _SHARES * (end - here)))
+    if outside.max() > outside[0] + _ROUNDING:
+        return True
+    # A thin wall may lie between two of those points.
+    beyond = shapely.LineString([here, end]).difference(shape).length
+    return bool(outside[0] == 0 and beyond > 1e3 * _ROUNDING)

@@ -1,4 +1,6 @@
-"""What stands between a robot and a real base. It commands zero unless all of these hold:
+"""What stands between a robot and its base, real or simulated. These are its stop rules.
+
+It commands zero unless all of these hold. The first three are in `_fault`.
 
 - the fleet is running, and the base is listening;
 - the pose is fresh, and no further than max_step from the area;
@@ -9,7 +11,7 @@
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from field_estimation.controller.collision_monitor import CollisionMonitor
@@ -69,6 +71,8 @@ class Controller:
         self._goals: list[Pose] = []
         self._until = mission.schedule.due(1)
         self._reset = False
+        #: The last stop rule that kept it from its present leg, for the robot's agent.
+        self._interruption = ""
 
     def advance(self, clock: float, now: float, state: str) -> None:
         """Take the time, and the fleet's state."""
@@ -112,7 +116,7 @@ class Controller:
 
     def drive(self, leg: Leg) -> None:
         """Take the next leg."""
-        route = self.collision_monitor.admit(leg.route, leg.safe_region)
+        route = self.collision_monitor.admit(leg)
         self._follower.follow(route)
         self._until, self._goals = leg.until, []
         if polyline.length(route) > self._settings.tolerance / 2:
@@ -123,17 +127,19 @@ class Controller:
         """Return what the base must do until the next cycle."""
         cycle = 1 / self._settings.control_rate
         elapsed, self._commanded = min(self._clock - self._commanded, 2 * cycle), self._clock
-        delay = self._clock - self._seen + self._settings.latency + cycle
+        delay = self._clock - self._seen + self._settings.latency
         time_left = self._until - self.sampler.rest(self.readings.interval) - self._now - cycle
         running = self._state == Control.RUNNING
         self.stopped_by = self._fault(listening) if running else ""
         if not running or self.stopped_by or time_left <= 0:
             self._follower.stop()
-            return Command()
-        if self._steers:
+            command = Command()
+        elif self._steers:
             command = self._steer(delay, max(elapsed, 0.0), time_left)
         else:
-            command = self._delegate(delay, time_left)
+            command = self._delegate(delay + cycle, time_left)
+        if self.stopped_by and time_left > 0 and not self._follower.arrived:
+            self._interruption = self.stopped_by
         if command != Command():
             self.sampler.moving(self._now)
         return command
@@ -152,6 +158,7 @@ class Controller:
         follower = self._follower
         follower.steer(self._pose, delay, elapsed, time_left)
         if follower.speed:
+            delay += 1 / self._settings.control_rate
             self.stopped_by = self.collision_monitor.objection(self._pose, follower.speed, delay)
         if self.stopped_by:
             follower.speed = 0.0
@@ -176,7 +183,10 @@ class Controller:
 
     def measure(self) -> Measurement | None:
         """Return the measurement that is due, if there is one."""
-        return self.sampler.measure(self._now, self.pose)
+        taken = self.sampler.measure(self._now, self.pose)
+        if taken:
+            taken, self._interruption = replace(taken, stopped_by=self._interruption), ""
+        return taken
 
     def beacon(self) -> Beacon | None:
         """Return what to tell the other robots, if it knows where it is."""

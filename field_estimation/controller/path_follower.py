@@ -10,8 +10,11 @@ from field_estimation.controller.frames import Pose
 from field_estimation.controller.settings import Settings
 from field_estimation.geometry import Array
 
-#: Errors of heading, in radians: it stops turning, sets off, and stops to turn.
-_STRAIGHT, _ALIGNED, _ASTRAY = 0.005, 0.1, 0.4
+#: The error of heading with which it sets off, in radians. It is less where that would take it more
+#: than `_DRIFT` of its tolerance off the line in one cycle.
+_ALIGNED, _DRIFT = 0.1, 0.25
+#: In multiples of that, the errors at which it stops turning, and stops to turn.
+_STRAIGHT, _ASTRAY = 0.05, 4.0
 #: It plans for this many times the delay that it knows of, and so does not overshoot.
 _CAUTION = 2.0
 
@@ -29,6 +32,11 @@ class PathFollower:
         """Take a new route, of shape (n, 2)."""
         self._corners = route.tolist()
 
+    @property
+    def arrived(self) -> bool:
+        """Whether it has come to the end of its route."""
+        return len(self._corners) < 2
+
     def stop(self) -> None:
         """Command zero at once. The route is kept."""
         self.speed = self.turn_rate = 0.0
@@ -42,11 +50,14 @@ class PathFollower:
             elapsed: Seconds since the last command.
             time_left: Seconds until it must be at rest.
         """
-        limits, lag = self._settings, _CAUTION * delay
+        limits, cycle = self._settings, 1 / self._settings.control_rate
+        lag = cycle + _CAUTION * delay
         distance, error = self._aim(pose, lag)
-        if abs(error) > (_ASTRAY if self.speed else _ALIGNED):
+        stride = min(limits.max_speed * cycle, distance)
+        aligned = _ALIGNED / max(_ALIGNED * stride / (_DRIFT * limits.tolerance), 1.0)
+        if abs(error) > aligned * (_ASTRAY if self.speed else 1.0):
             distance = 0.0
-        angle = abs(error) if abs(error) > _STRAIGHT else 0.0
+        angle = abs(error) if abs(error) > _STRAIGHT * aligned else 0.0
         linear, angular = limits.max_acceleration, limits.max_turn_acceleration
         speed = min(_approach(distance, linear, lag), limits.max_speed, linear * time_left)
         turn = min(_approach(angle, angular, lag), limits.max_turn_rate, angular * time_left)

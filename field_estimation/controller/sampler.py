@@ -2,12 +2,13 @@
 
 import math
 from collections import deque
+from typing import Any
 
 import numpy as np
 
 from field_estimation.controller.frames import Pose
 from field_estimation.controller.settings import Settings
-from field_estimation.mission.mission import CONTROL_TICKS, Mission
+from field_estimation.mission.mission import Mission
 from field_estimation.network.messages import instant
 from field_estimation.network.onboard import Measurement
 
@@ -33,6 +34,11 @@ class Sampler:
         """When the next measurement is due."""
         schedule = self._mission.schedule
         return schedule.due(self.step) if self.step <= schedule.steps else math.inf
+
+    @property
+    def deadline(self) -> float:
+        """Until when it waits for that measurement's pose and reading."""
+        return instant(self.due + self._mission.window / 4)
 
     def rest(self, interval: float) -> float:
         """Return the seconds at rest that a sample needs, if readings are `interval` apart."""
@@ -61,12 +67,12 @@ class Sampler:
         """Return the measurement that is due, if any, given the present pose if it is fresh."""
         if now > 0 and not self._joined:  # a node that starts in mid-mission has missed nothing
             self._joined = True
-            self.step = max(self.step, math.ceil(now / self._mission.schedule.period))
+            self.step = max(self.step, self._mission.schedule.step_from(now))
         late, patience = now - self.due, self._mission.window / 2
-        if late < 0 or ((pose is None or not self._readings) and late < patience / 2):
+        if late < 0 or ((pose is None or not self._readings) and now < self.deadline):
             return None
         step, readings = self.step, np.array(self._readings).reshape(-1, 2)
-        self.step = max(step + 1, math.ceil(now / self._mission.schedule.period))
+        self.step = max(step + 1, self._mission.schedule.step_from(now))
         self._readings.clear()
         if pose is None or late >= patience:
             reason = "there was no fresh pose" if pose is None else f"it ran {late:.2f} s late"
@@ -82,11 +88,11 @@ class Sampler:
         x, y = (float(np.interp(readings[:, 0], times, along).mean()) for along in (xs, ys))
         stamp, value = readings.mean(axis=0).tolist()
         track, self._poses = self._thinned(), []
-        place = {"stamp": instant(stamp), "x": x, "y": y, "value": value}
+        place: dict[str, Any] = {"stamp": instant(stamp), "x": x, "y": y, "value": value}
         return Measurement(robot=self._robot, step=step, track=track, **place)
 
     def _thinned(self) -> np.ndarray:
-        """Return the last pose of each of a period's `CONTROL_TICKS` parts."""
-        poses = np.reshape(self._poses, (-1, 3))
-        parts = np.ceil(poses[:, 0] * CONTROL_TICKS / self._mission.schedule.period)
+        """Return the last pose in each of the mission's `control_ticks`."""
+        mission, poses = self._mission, np.reshape(self._poses, (-1, 3))
+        parts = np.ceil(poses[:, 0] * mission.control_ticks / mission.schedule.period - 1e-3)
         return poses[np.diff(parts, append=math.inf) > 0]

@@ -7,6 +7,9 @@ from dataclasses import dataclass
 from field_estimation.errors import InputError
 from field_estimation.mission.mission import Mission
 
+#: The share of max_step by which the built-in simulator's unicycle may stray from its route.
+SIMULATED_TOLERANCE = 0.002
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -51,6 +54,25 @@ class Settings:
         ask("settle", moment, "Seconds at rest before a reading counts.")
         ask("average", moment, "Seconds over which readings are averaged.")
         return cls(**values)
+
+    @classmethod
+    def simulated(cls, mission: Mission) -> "Settings":
+        """Return the profile of the built-in simulator's unicycle: no inertia, slip or delay."""
+        robots, period = mission.robots, mission.schedule.period
+        moment = 1e-6 * period
+        return cls(
+            max_speed=robots.max_speed,
+            max_turn_rate=robots.max_turn_rate,
+            max_acceleration=robots.max_speed / moment,
+            max_turn_acceleration=robots.max_turn_rate / moment,
+            control_rate=mission.control_ticks / period,
+            latency=0.0,
+            tolerance=SIMULATED_TOLERANCE * robots.max_step,
+            pose_timeout=period / 2,
+            fix_timeout=period / 2,
+            settle=0.0,
+            average=0.0,
+        )
 
     def stopping_distance(self, speed: float, delay: float) -> float:
         """Return v t + v^2 / 2a: how far it goes, if it brakes `delay` seconds from now."""

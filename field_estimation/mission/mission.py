@@ -18,8 +18,8 @@ from field_estimation.model.prior import Model
 from field_estimation.network.messages import instant
 from field_estimation.network.validator import MessageValidator
 
-#: How many times a period a simulated unicycle reports its pose and is steered.
-CONTROL_TICKS = 25
+#: The fewest and the most ticks in a period, and how many a leg loses by being cut into ticks.
+_FEWEST_TICKS, _MOST_TICKS, _TICKS_LOST = 25, 40, 3
 
 
 def random_stream(seed: int, *purpose: str | int) -> np.random.Generator:
@@ -39,6 +39,11 @@ class Schedule:
     def due(self, step: int) -> float:
         """Return when a step's samples are due."""
         return instant(step * self.period)
+
+    def step_from(self, time: float) -> int:
+        """Return the first step that is due at `time` or later."""
+        step = round(time / self.period)
+        return step + (self.due(step) < time)
 
     def times(self, first: int, last: int) -> Array:
         """Return when each step from `first` to `last` is due."""
@@ -192,6 +197,18 @@ class Mission:
     def handshake_time(self) -> float:
         """Seconds from a sample until robots know where they may drive."""
         return self.window * (2 if self.robots.keep_apart else 1)
+
+    @cached_property
+    def control_ticks(self) -> int:
+        """How many times a period a simulated unicycle is steered, and a track has a pose.
+
+        It follows the period, not the second, so a long mission costs no more than a short one. It
+        is finer where a turn and a full step leave little time to spare.
+        """
+        robots, period = self.robots, self.schedule.period
+        driving = robots.max_step / robots.max_speed + math.pi / robots.max_turn_rate
+        spare = max(1 - (self.handshake_time + driving) / period, _TICKS_LOST / _MOST_TICKS)
+        return max(round(_TICKS_LOST / spare), _FEWEST_TICKS)
 
     @cached_property
     def bounds(self) -> Array:

@@ -9,10 +9,10 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from field_estimation.controller.settings import SIMULATED_TOLERANCE
 from field_estimation.geometry import Array, convex, voronoi
 from field_estimation.mission.mission import Mission
 from field_estimation.mission.topology import topology_of
-from field_estimation.navigation import drive
 from field_estimation.navigation.quorum import DrivePermission, Quorum
 from field_estimation.network.messages import Roll, Voronoi
 
@@ -33,7 +33,7 @@ class SafeRegionTracker:
     def __init__(self, name: str, mission: Mission, stations: tuple[str, ...]) -> None:
         """Start with every robot at its start."""
         self._name, self._mission, self._stations, limits = name, mission, stations, mission.robots
-        spare = SPARE if limits.motion == "ideal" else 2 * drive.DRIFT
+        spare = SPARE if limits.motion == "ideal" else SIMULATED_TOLERANCE
         self.gap = limits.separation + spare * limits.max_step
         self.quorum = Quorum(name, mission, stations, self.gap) if has_quorum(mission) else None
         self.permission = DrivePermission(free=True)

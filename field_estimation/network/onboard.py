@@ -1,8 +1,9 @@
 """What a robot says to its own base, sensor and disk, and hears from them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
+from field_estimation.geometry import Array
 from field_estimation.network.messages import Message, Pairs, Triples
 
 
@@ -54,11 +55,13 @@ class Leg(OnboardMessage):
     """A robot tells its base to drive along `route`, which starts where it is. It has no topic.
 
     The base must keep inside the convex `safe_region`, and be at rest for the sample due `until`.
+    `others` has where each robot that it heard in this step was.
     """
 
     route: Pairs
     safe_region: Pairs
     until: float
+    others: dict[str, Array] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -66,6 +69,7 @@ class Measurement(OnboardMessage):
     """A base tells its robot a step's reading, and where it was taken. It has no topic.
 
     `stamp` is when it was taken, and `track` has the rows (t, x, y) driven since the last one.
+    `stopped_by` is the last stop rule that held the robot back on the way, or "".
     """
 
     step: int
@@ -73,6 +77,7 @@ class Measurement(OnboardMessage):
     y: float
     value: float
     track: Triples
+    stopped_by: str = ""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -9,9 +9,15 @@ from field_estimation.agents.robot import Robot
 from field_estimation.mission.mission import Mission
 from field_estimation.network.agent import NEVER, Agent, Kinds, Outlet
 from field_estimation.network.messages import FleetMessage, Message, Sample
-from field_estimation.network.onboard import Checkpoint, Leg, Measurement, OnboardMessage, Velocity
+from field_estimation.network.onboard import (
+    Checkpoint,
+    Leg,
+    Odometry,
+    Reading,
+    Velocity,
+)
 from field_estimation.registry import make_agent
-from field_estimation.simulation.base import SimulatedBase
+from field_estimation.simulation.bases import make_base
 from field_estimation.simulation.faults import FaultInjector
 from field_estimation.simulation.radio import Receiver, Whereabouts
 
@@ -24,7 +30,7 @@ class SimulatedAgent:
     def __init__(self, agent: Agent, mission: Mission) -> None:
         """Wrap an agent that has not started."""
         self.agent, self._mission = agent, mission
-        self._base = SimulatedBase(agent.name, mission) if isinstance(agent, Robot) else None
+        self._base = make_base(agent.name, mission) if isinstance(agent, Robot) else None
         #: The kinds of message that an engine must deliver, and carry away.
         self.hears: Kinds = agent.hears + (Whereabouts,) * (mission.radio.range < math.inf)
         self.says: Kinds = agent.says
@@ -44,7 +50,8 @@ class SimulatedAgent:
         if self.agent.wait is None:
             return NEVER
         arrival = self._in_flight[0][0] if self._in_flight else NEVER
-        return min(self.agent.wait.until, arrival, *self._faults.restarts[:1])
+        sample = self._base.wake if self._base else NEVER
+        return min(self.agent.wait.until, arrival, sample, *self._faults.restarts[:1])
 
     def advance(self, now: float, outlet: Outlet | None = None) -> list[Message]:
         """Let time pass, and return what the agent publishes.
@@ -87,6 +94,9 @@ class SimulatedAgent:
         self.agent.now = now
         while self._in_flight and self._in_flight[0][0] <= now:
             said += self._inwards(heapq.heappop(self._in_flight)[2], now)
+        taken = self._base and self._base.measure(now)
+        if taken and not self._faults.is_down(now):
+            self.agent.receive(taken)
         note(self.agent.advance(now, flush if outlet else None))
         return said
 
@@ -100,6 +110,8 @@ class SimulatedAgent:
         self.agent = make_agent(self.agent.name, self._mission)
         if isinstance(self.agent, Robot):
             self.agent.restore(self._samples, self._checkpoint)
+            if self._mission.robots.motion != "ideal":  # the controller died with the node
+                self._base = make_base(self.agent.name, self._mission)
 
     def _is_for_me(self, message: FleetMessage) -> bool:
         name, faults = self.agent.name, self._faults
@@ -113,16 +125,14 @@ class SimulatedAgent:
 
     def _inwards(self, message: Message, now: float) -> list[Message]:
         """Take a message to the agent, by way of its base, and return the base's commands."""
-        if not (self._base and isinstance(message, OnboardMessage)):
+        if self._base and isinstance(message, Odometry):
+            return self._unless_stuck(self._base.locate(message), now)
+        if self._base and isinstance(message, Reading):
+            blind = self._faults.suffers(now, "blind")
+            self._base.sense(replace(message, value=math.nan) if blind else message)
+        else:
             self.agent.receive(message)
-            return []
-        said = self._base.handle(message)
-        if said and isinstance(taken := said[-1], Measurement):
-            del said[-1]
-            if not self._faults.is_down(now):
-                blind = self._faults.suffers(now, "blind")
-                self.agent.receive(replace(taken, value=math.nan) if blind else taken)
-        return self.halt() if said and self._is_stuck(now) else said
+        return []
 
     def _outwards(self, message: Message, now: float) -> list[Message]:
         """Return what comes of something that the agent says."""
@@ -132,10 +142,11 @@ class SimulatedAgent:
             self._checkpoint = message
             return []
         if self._base and isinstance(message, Leg):
-            return [] if self._is_stuck(now) else self._base.handle(message)
+            return self._unless_stuck(self._base.drive(message), now)
         if self._faults.restarts and isinstance(message, Sample):
             self._samples.append(message)
         return [message]
 
-    def _is_stuck(self, now: float) -> bool:
-        return self._faults.suffers(now, "stop", "crash", "stall")
+    def _unless_stuck(self, commands: list[Message], now: float) -> list[Message]:
+        stuck = commands and self._faults.suffers(now, "stop", "crash", "stall")
+        return self.halt() if stuck else commands

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from field_estimation.geometry import polyline
-from field_estimation.mission.mission import CONTROL_TICKS, Mission, random_stream
+from field_estimation.mission.mission import Mission, random_stream
 from field_estimation.network.messages import instant
 from field_estimation.network.onboard import Goal, Odometry, OnboardMessage, Velocity
 
@@ -53,7 +53,7 @@ class Vehicles:
     def __init__(self, mission: Mission) -> None:
         """Put each vehicle at its start, facing a random way."""
         self._schedule, self._limits = mission.schedule, mission.robots
-        self.now = 0.0
+        self._ticks, self.now = mission.control_ticks, 0.0
         self.by_name = {
             name: Vehicle(x, y, random_stream(mission.seed, "heading", name).uniform(-3.14, 3.14))
             for name, (x, y) in zip(self._limits.names, self._limits.starts.tolist(), strict=True)
@@ -74,7 +74,7 @@ class Vehicles:
     @property
     def wake(self) -> float:
         """When odometry is next due: at each step, corner, and control tick while one drives."""
-        tick = self._schedule.after(self.now, CONTROL_TICKS if self._driving() else 1)
+        tick = self._schedule.after(self.now, self._ticks if self._driving() else 1)
         return min([tick, *(base.goals[0][2] for base in self.by_name.values() if base.goals)])
 
     def advance(self, now: float) -> list[Odometry]:
@@ -82,7 +82,7 @@ class Vehicles:
         if now == self._schedule.after(self.now):
             due = list(self.by_name)
         else:
-            due = self._driving() if now == self._schedule.after(self.now, CONTROL_TICKS) else []
+            due = self._driving() if now == self._schedule.after(self.now, self._ticks) else []
             bases = self.by_name.items()
             due += [name for name, base in bases if base.goals and base.goals[0][2] == now]
         for vehicle in self.by_name.values():

@@ -59,11 +59,11 @@ def test_a_robot_that_is_cut_off_alone_waits_and_is_used_again():
     assert moved(run)[[0, 2, 3]].all()
 
 
-def test_it_is_the_claims_that_keep_the_parts_of_a_split_apart(monkeypatch):
+def test_it_is_the_keep_out_zones_that_keep_the_parts_of_a_split_apart(monkeypatch):
     split = fault(["robot_1", "station_1"], "split", 1)
     fly(split, steps=40)
     monkeypatch.setattr(voronoi, "clear_of", lambda region, *rest: region)
-    monkeypatch.setattr(SafeRegionTracker, "claims", lambda *_: [])  # routes go round claims too
+    monkeypatch.setattr(SafeRegionTracker, "keep_out_zones", lambda *_: [])  # as routes use them
     with pytest.raises(AssertionError):
         fly(split, steps=40)
 

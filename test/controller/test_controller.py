@@ -1,4 +1,4 @@
-"""The pilot, on a base that slips and lags, with no ROS."""
+"""The controller, on a base that slips and lags, with no ROS."""
 
 import math
 from collections import deque
@@ -15,7 +15,6 @@ from field_estimation.controller.frames import Pose, map_zero, start_zero
 from field_estimation.controller.settings import Settings
 from field_estimation.errors import InputError
 from field_estimation.geometry.routes import free_space
-from field_estimation.mission.mission import CONTROL_TICKS
 from field_estimation.network.beacon import Beacon
 from field_estimation.network.control import Control
 from field_estimation.network.onboard import Leg
@@ -51,10 +50,10 @@ class Rig:
         self.commands, self.path, self.measurements = [], [], []
         self._queue = deque([Command()] * 2)
 
-    def drive(self, *corners, region=EVERYWHERE):
+    def drive(self, *corners, region=EVERYWHERE, **more):
         route = np.array([self.pose.position, *corners], dtype=float)
         leg = {"route": route, "safe_region": np.reshape(region, (-1, 2)), "until": 60.0}
-        self.controller.drive(Leg(stamp=self.now, robot="robot_1", **leg))
+        self.controller.drive(Leg(stamp=self.now, robot="robot_1", **leg, **more))
         return self
 
     def hear(self, x, y, heading=0.0, speed=0.0, checksum=MISSION.checksum):
@@ -217,7 +216,7 @@ def test_a_sample_is_the_mean_of_the_readings_at_rest_even_if_the_leg_is_cut_sho
     assert set(rig.commands[-round(5 / TICK) :]) == {Command()}
     assert (taken.step, taken.x, taken.y) == pytest.approx((2, rig.pose.x, rig.pose.y))
     assert (taken.stamp, taken.value) == pytest.approx((58.5, 58.5 + taken.x), abs=0.06)
-    assert CONTROL_TICKS <= len(taken.track) <= CONTROL_TICKS + 1
+    assert MISSION.control_ticks <= len(taken.track) <= MISSION.control_ticks + 1
     assert "period is too short" in Rig(max_speed=0.05).controller.problems()["period"]
     assert Rig().controller.problems()["period"] == ""
 
@@ -297,3 +296,13 @@ def test_a_base_that_drives_itself_is_given_the_corner_first():
     mission, route = walled()
     rig = Rig(steers=False, mission=mission).run(TICK).drive(*route[1:]).run(TICK)
     assert rig.commands[-1].goal.y > 2.3
+
+
+def test_the_next_measurement_says_what_stopped_it_and_the_one_after_does_not():
+    rig = Rig().hear(4, 2.2).drive([6, 2]).run(61)
+    assert [taken.stopped_by for taken in rig.measurements] == ["robot_2 is too near", ""]
+
+
+def test_without_beacons_it_stops_for_a_robot_where_its_agent_heard_it():
+    rig = Rig().drive([6, 2], others={"robot_2": np.array([4, 2.2])}).run(12)
+    rig.assert_stopped("robot_2 is too near")

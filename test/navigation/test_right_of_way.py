@@ -6,6 +6,7 @@ import shapely
 
 from field_estimation.agents.robot import Robot
 from field_estimation.agents.strategy import Strategy
+from field_estimation.controller.settings import Settings
 from field_estimation.network.messages import Voronoi
 from field_estimation.strategies import static
 from fleet import Run
@@ -95,5 +96,7 @@ def test_a_base_drives_every_corner_of_its_leg_in_time(monkeypatch, motion):
     routes = [said.route for said in run.said(Voronoi) if said.round == Voronoi.COMMIT]
     track = shapely.MultiPoint(run.record.tracks["robot_1"][:, 1:])
     assert max(map(len, routes)) > 3
-    assert track.distance(shapely.points(np.vstack(routes))).max() < 1e-3
+    # The controller moves a corner that touches a limit, by three times its tolerance at most.
+    allowed = 1e-3 if motion == "ideal" else 3 * Settings.simulated(run.mission).tolerance
+    assert track.distance(shapely.points(np.vstack(routes))).max() < allowed
     np.testing.assert_allclose(run.places()[0, -1] + run.mission.origin, [3.5, 2], atol=1e-3)
