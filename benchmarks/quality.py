@@ -1,111 +1,65 @@
-"""Print how well strategies map missions, on the local engine, as a Markdown table.
+"""Print each strategy's error against the true field, as a Markdown table.
 
-    python benchmarks/quality.py demo terrain --strategies adaptive,lawnmower --seeds 1,2,3
+    python benchmarks/quality.py demo terrain office pond --seeds 5
 
-Scores are means over the seeds, with the worst in brackets. The longest step and the least
-separation are the extremes over all seeds, the latter along whole tracks.
+A figure is the RMSE of the last map, as a mean over the seeds. For each seed, every strategy has
+the same field, starts and limits. No mission ends early at a target, so all take as many samples.
+The last two columns compare the first strategy with the second.
 """
 
 import argparse
-import itertools
-import time
+from collections.abc import Sequence
 
 import numpy as np
+from common import print_table
 
 from field_estimation.errors import InputError
-from field_estimation.geometry import Array, convex
 from field_estimation.local.engine import LocalEngine
 from field_estimation.mission.document import parse_overrides
 from field_estimation.mission.mission import Mission
-from field_estimation.network.messages import Message
-from field_estimation.network.onboard import Odometry
-from field_estimation.registry import NAMES, load_mission
 from field_estimation.results.result import Result
+from field_estimation.studies.compare import paired_missions
 
-SCORES = ("score", "mean_variance", "rmse")
-COLUMNS = (
-    *("mission", "strategy", "score", "mean variance", "RMSE", "rounds a step"),
-    *("longest step (m)", "least separation (m)", "CPU (s)"),
-)
+PACKAGED = ("demo", "terrain", "office", "pond")
 
 
-def places_at(track: Array, times: Array) -> Array:
-    """Return where a track of rows (t, x, y) is at each time."""
-    return np.column_stack([np.interp(times, track[:, 0], track[:, axis]) for axis in (1, 2)])
+def rmse(mission: Mission) -> float:
+    """Run a mission on the local engine, and return its map's error against the truth."""
+    return Result(LocalEngine(mission).run()).summary["rmse"]
 
 
-def least_separation(tracks: list[Array]) -> float:
-    """Return how near any two robots come, each moving steadily between its poses."""
-    times, least = np.unique(np.concatenate([track[:, 0] for track in tracks])), np.inf
-    for first, second in itertools.combinations([places_at(t, times) for t in tracks], 2):
-        apart = np.vstack([first - second, first[-1] - second[-1]])
-        nearest = convex.nearest_on_segments(apart[:-1], apart[1:], np.zeros(2))
-        least = min(least, np.hypot(*nearest.T).min())
-    return float(least)
-
-
-def measure(mission: Mission) -> dict[str, float]:
-    """Run a mission, and return its figures."""
-    poses: dict[str, list[tuple[float, float, float]]] = {}
-
-    def tap(message: Message) -> None:
-        if isinstance(message, Odometry):
-            poses.setdefault(message.robot, []).append((message.stamp, message.x, message.y))
-
-    start = time.process_time()
-    record = LocalEngine(mission, tap).run()
-    seconds, summary = time.process_time() - start, Result(record).summary
-    tracks = [np.array(rows) for rows in poses.values()]
-    due = mission.schedule.times(1, mission.schedule.steps)
-    legs = np.diff([places_at(track, due) for track in tracks], axis=1)
-    return {
-        **{key: summary.get(key, np.nan) for key in (*SCORES, "rounds_per_step")},
-        "step": np.linalg.norm(legs, axis=-1).max(initial=0.0),
-        "separation": least_separation(tracks),
-        "seconds": seconds,
-    }
-
-
-def cells(runs: list[dict[str, float]]) -> list[str]:
-    """Return the table's figures for one strategy's runs."""
-    figures = {key: np.array([run[key] for run in runs]) for key in runs[0]}
+def row(missions: Sequence[Mission], strategies: int) -> list[str]:
+    """Return one site's row. `missions` has every strategy for one seed, and then for the next."""
+    errors = np.reshape([rmse(mission) for mission in missions], (-1, strategies))
+    means = errors.mean(axis=0)
     return [
-        *(f"{figures[key].mean():.4g} ({figures[key].max():.4g})" for key in SCORES),
-        f"{figures['rounds_per_step'].mean():.0f}",
-        f"{figures['step'].max():.5g}",
-        f"{figures['separation'].min():.5g}",
-        f"{figures['seconds'].mean():.1f}",
+        f"`{missions[0].name}`",
+        *(f"{mean:.3g}" for mean in means),
+        f"{1 - means[0] / means[1]:.0%}",
+        f"{np.sum(errors[:, 0] < errors[:, 1])} of {len(errors)}",
     ]
-
-
-def seeds(text: str) -> list[int]:
-    """Read a list such as 1,2,3."""
-    return [int(seed) for seed in text.split(",")]
 
 
 def main() -> None:
     """Run every mission with every strategy and seed."""
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("missions", nargs="+", help="paths, or names of packaged missions")
-    parser.add_argument("--strategies", default=",".join(NAMES), help="default: %(default)s")
-    parser.add_argument("--seeds", type=seeds, default="1,2,3", help="default: %(default)s")
+    parser.add_argument("missions", nargs="*", default=PACKAGED, help="paths, or packaged names")
+    parser.add_argument("--strategies", default="adaptive,lawnmower", help="default: %(default)s")
+    parser.add_argument("--seeds", type=int, default=5, help="how many; default: %(default)s")
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     options = parser.parse_args()
+    names = options.strategies.split(",")
+    if len(names) < 2:
+        parser.error("--strategies needs two names or more, with commas between.")
     try:
-        changes = parse_overrides(options.set)
-        rows = [
-            [
-                load_mission(path, {"strategy": {"name": name}, **changes, "seed": seed})
-                for seed in options.seeds
-            ]
-            for path, name in itertools.product(options.missions, options.strategies.split(","))
-        ]
+        changes = {**parse_overrides(options.set), "schedule.target_deviation": None}
+        sites = [paired_missions(each, changes, names, options.seeds) for each in options.missions]
     except InputError as error:
         parser.exit(2, f"{error}\n")
-    print("|", " | ".join(COLUMNS), "|\n" + "|---" * len(COLUMNS) + "|")
-    for missions in rows:
-        figures = cells([measure(mission) for mission in missions])
-        print("|", " | ".join([missions[0].name, missions[0].strategy, *figures]), "|", flush=True)
+    print_table(
+        ["mission", *(f"RMSE, `{name}`" for name in names), "less by", "seeds won"],
+        (row(missions, len(names)) for missions in sites),
+    )
 
 
 if __name__ == "__main__":
