@@ -35,7 +35,7 @@ def row(missions: Sequence[Mission], strategies: int) -> list[str]:
     return [
         f"`{missions[0].name}`",
         *(f"{mean:.3g}" for mean in means),
-        f"{1 - means[0] / means[1]:.0%}",
+        f"{1 - means[0] / means[1]:.1%}",
         f"{np.sum(errors[:, 0] < errors[:, 1])} of {len(errors)}",
     ]
 

@@ -9,7 +9,8 @@ import pytest
 
 from support import ROOT
 
-PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
+MANUAL = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
+PAGES = [*MANUAL, *sorted(ROOT.glob("test/**/*.md"))]
 CONTRIBUTING = ROOT / "CONTRIBUTING.md"
 PACKAGE = ROOT / "field_estimation"
 SOURCES = "benchmarks|config|docs|field_estimation|launch|msg|test|tools"
@@ -50,7 +51,7 @@ def test_every_source_path_exists(page):
 
 def test_the_readme_links_to_every_page():
     linked = {ROOT / path for path in re.findall(r"\]\(([^)#]+\.md)", prose(ROOT / "README.md"))}
-    assert set(PAGES) - linked == {ROOT / "README.md"}
+    assert set(MANUAL) - linked == {ROOT / "README.md"}
 
 
 def test_the_map_of_the_code_lists_the_layers_that_are_enforced():
