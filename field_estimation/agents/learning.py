@@ -24,6 +24,7 @@ from field_estimation.model.fitting.model_grid import LEAST_NUGGET, ModelGrid
 from field_estimation.model.kriging.factor import factorise, whiten
 from field_estimation.model.kriging.parameters import Parameters
 from field_estimation.model.prior import Model
+from field_estimation.model.thinning import evenly
 from field_estimation.network.agent import Routine
 from field_estimation.network.channel import Channel
 from field_estimation.network.distributed.consensus import maximum, total
@@ -49,7 +50,7 @@ def block_of(model: Model, samples: Array) -> Array:
     rows = rows[np.sort(np.unique(rows, axis=0, return_index=True)[1])]
     if len(rows) <= MOST_SAMPLES:
         return rows
-    older = np.linspace(0, len(rows) - _LATEST - 1, MOST_SAMPLES - _LATEST).round().astype(int)
+    older = evenly(len(rows) - _LATEST, MOST_SAMPLES - _LATEST)
     return np.vstack([rows[older], rows[-_LATEST:]])
 
 

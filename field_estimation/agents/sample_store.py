@@ -1,23 +1,20 @@
 """A station's samples, kept so that a step costs no more late in a mission than early.
 
 A drifting field's samples expire. A static field's never do, so when there are too many the
-closest pairs become one place each. The later sample of a pair is averaged into the earlier, by
-their counts, if the field differs between them by less than the noise: 2 (1 - correlation) <=
-nugget. Otherwise it is left out, which can only make the map less sure. Either way a place remains
-wherever a robot has been.
+closest pairs become one place each. A place remains wherever a robot has been.
 """
 
 from collections import defaultdict
 from collections.abc import Iterable
 
 import numpy as np
-import scipy  # which loads a module when it is first used
 
 from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
 from field_estimation.mission.topology import BLOCK, topology_of
 from field_estimation.model.kriging.posterior import MOST_EXACT
 from field_estimation.model.prior import Model
+from field_estimation.model.thinning import merge_closest
 from field_estimation.network.messages import Sample
 
 #: A mission of more steps, with no target to meet, holds only as many places as `BLOCK` steps
@@ -72,8 +69,8 @@ class SampleStore:
 
     def _merge(self, fresh: list[Sample], model: Model) -> None:
         places = self._whole() if self._places is None else np.vstack([self._places, _rows(fresh)])
-        places = thin(model, places, self._room, _CLOSE)
-        self._places = thin(model, places, max(self._room, MOST_EXACT))
+        places = merge_closest(model, places, self._room, _CLOSE)
+        self._places = merge_closest(model, places, max(self._room, MOST_EXACT))
 
     def _whole(self) -> Array:
         return _rows(sample for _, sample in sorted(self._samples.items()))
@@ -81,28 +78,3 @@ class SampleStore:
 
 def _rows(samples: Iterable[Sample]) -> Array:
     return np.reshape([(s.x, s.y, s.t, s.value, 1.0) for s in samples], (-1, 5))
-
-
-def thin(model: Model, places: Array, most: int, close: float = -np.inf) -> Array:
-    """Return `most` of the rows (x, y, t, value, count), or more if no two correlate by `close`."""
-    places = places.copy()
-    while len(places) > most:
-        points = places[:, :2] @ model.space.stretch
-        gaps, found = scipy.spatial.KDTree(points).query(points, 2)
-        # Of rows at one point, the first found need not be the row itself.
-        nearest = np.where(found[:, 0] == np.arange(len(points)), found[:, 1], found[:, 0])
-        correlations, paired, gone = model.space(gaps[:, 1]), set[int](), []
-        for index in np.argsort(gaps[:, 1], kind="stable")[: len(places) - most].tolist():
-            first, second = sorted((index, int(nearest[index])))
-            if correlations[index] >= close and paired.isdisjoint((first, second)):
-                paired |= {first, second}
-                gone.append(second)
-                if 2 * (1 - correlations[index]) <= model.nugget:
-                    pair = places[[first, second]]
-                    places[first] = *np.average(pair[:, :4], 0, pair[:, 4]), pair[:, 4].sum()
-                elif places[second, 4] > places[first, 4]:  # the mean of more readings says more
-                    places[first] = places[second]
-        if not gone:
-            break
-        places = np.delete(places, gone, axis=0)
-    return places

@@ -7,8 +7,6 @@ from field_estimation.errors import InputError
 from field_estimation.geometry import Array
 from field_estimation.model.prior import Model
 
-_LEVELS = 20  # three cell numbers of this many bits fit in one integer
-
 
 def as_rows(model: Model, points: ArrayLike, times: ArrayLike | None) -> Array:
     """Return rows (x, y, t). For a static field t is zero."""
@@ -55,28 +53,6 @@ def in_lengths(model: Model, rows: Array, origin: Array) -> Array:
     offsets = rows - origin
     plane = offsets[:, :2] @ model.space.stretch / model.space.range(0.5)
     return np.column_stack([plane, offsets[:, 2] / model.time.range(0.5)]) if model.time else plane
-
-
-def coarse_to_fine(places: Array) -> Array:
-    """Return an order of `places` in which the first few, however many, are spread evenly.
-
-    Cells are halved again and again, and each that has none yet gives one place. So a spot where a
-    robot stood for long does not crowd out one that it passed once.
-    """
-    scaled = places - places.min(axis=0)
-    # An odd factor keeps the places of a regular grid off the cells' edges, where rounding decides.
-    scaled /= 1.0012347 * scaled.max() or 1.0
-    shuffled = np.random.default_rng(0).permutation(len(places))
-    scaled, first_level = scaled[shuffled].T, np.full(len(places), _LEVELS + 1)
-    for level in range(_LEVELS + 1):
-        cells = np.ravel_multi_index(
-            tuple((scaled * 2**level).astype(int)), (2**level,) * len(scaled)
-        )
-        chosen = np.unique(cells, return_index=True)[1]
-        first_level[chosen] = np.minimum(first_level[chosen], level)
-        if len(chosen) == len(places):
-            break
-    return shuffled[np.argsort(first_level, kind="stable")]
 
 
 def scales(count: int, least: int) -> list[int]:

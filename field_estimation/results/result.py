@@ -12,12 +12,12 @@ from field_estimation.mission.model import check_partial
 from field_estimation.model.fitting.fit import Fit, fit
 from field_estimation.model.kriging.posterior import Posterior
 from field_estimation.model.prior import Model
+from field_estimation.model.thinning import most_telling
 from field_estimation.navigation.homing import HOME
 from field_estimation.results import fleet_view
 from field_estimation.results.map_data import FORMAT, MapData, Samples
 from field_estimation.results.record import Record
 from field_estimation.results.snapshot import Snapshot
-from field_estimation.results.subset import most_telling
 from field_estimation.simulation.fields.true_field import Field, true_field
 from field_estimation.wording import counted
 

@@ -95,7 +95,7 @@ def test_the_history_is_bounded_keeps_the_newest_and_ignores_order():
     area, rng = Area.from_corners(SQUARE), np.random.default_rng(0)
     rows = np.column_stack([rng.uniform(-1, 1, (3000, 2)), np.arange(3000)])
     nonsense = np.array([[np.nan, 0, 1], [0, 0, 9999]])
-    kept = history.merge(area, 3000, rows[:1000], rows[500:], nonsense)
+    kept = history.merge(3000, rows[:1000], rows[500:], nonsense)
     assert history.MAX_TAKEN / 2 < len(kept) <= history.MAX_TAKEN
     np.testing.assert_array_equal(kept[0], rows[-1])
-    np.testing.assert_array_equal(kept, history.merge(area, 3000, rows[::-1]))
+    np.testing.assert_array_equal(kept, history.merge(3000, rows[::-1]))

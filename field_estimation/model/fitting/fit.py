@@ -16,8 +16,8 @@ from field_estimation.model.fitting.units import Units, finite_samples
 from field_estimation.model.fitting.validation import Folds, Validation
 from field_estimation.model.fitting.variogram import Variogram, variogram
 from field_estimation.model.prior import Model
-from field_estimation.model.samples import coarse_to_fine
 from field_estimation.model.section import from_section, left_out, merged
+from field_estimation.model.thinning import coarse_to_fine
 
 #: The fit looks at no more samples than this, spread evenly.
 _MOST = 20_000

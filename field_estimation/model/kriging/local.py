@@ -15,7 +15,8 @@ from field_estimation.model.kriging.exact import Kriging
 from field_estimation.model.kriging.parameters import Parameters
 from field_estimation.model.kriging.patches import Patch
 from field_estimation.model.prior import Model
-from field_estimation.model.samples import coarse_to_fine, in_lengths, merge_repeats, scales
+from field_estimation.model.samples import in_lengths, merge_repeats, scales
+from field_estimation.model.thinning import coarse_to_fine
 
 #: This many samples, spread evenly, fix the trend.
 _SKELETON = 1000

@@ -18,7 +18,8 @@ from field_estimation.geometry import Array
 from field_estimation.model.kriging.factor import whiten
 from field_estimation.model.kriging.parameters import Parameters, root_of
 from field_estimation.model.prior import Model
-from field_estimation.model.samples import coarse_to_fine, in_lengths
+from field_estimation.model.samples import in_lengths
+from field_estimation.model.thinning import coarse_to_fine
 from field_estimation.model.trend import Basis
 
 _CANDIDATES, _MOST_FEATURES, _BLOCK = 2500, 1500, 512

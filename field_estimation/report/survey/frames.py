@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from field_estimation.model.kriging.posterior import Posterior
+from field_estimation.model.thinning import most_telling
 from field_estimation.report import style
 from field_estimation.report.page import budget
 from field_estimation.report.page.maps import placed, sample_data, simplified
 from field_estimation.results.map_data import Samples
 from field_estimation.results.snapshot import Snapshot
-from field_estimation.results.subset import most_telling
 from field_estimation.survey.survey_map import SurveyMap
 
 #: More dots than this would slow the page, and could not be told apart.

@@ -16,7 +16,7 @@ from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
 from field_estimation.model.fitting.fit import fit
 from field_estimation.model.kriging.factor import factorise, solve
-from field_estimation.model.samples import coarse_to_fine
+from field_estimation.model.thinning import coarse_to_fine
 
 _MOST_PLACES, _MOST_FITTED, _PIXELS = 1000, 400, 20_000
 #: Readings count up to this share of the area's longer side beyond its bounding box.

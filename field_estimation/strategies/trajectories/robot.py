@@ -103,7 +103,7 @@ class TrajectoriesRobot(Robot):
         return np.vstack([first, self.path[1:]])
 
     def _remember(self, step: int, *lists: Array) -> None:
-        self._taken = history.merge(self.mission.area, step, self._taken, *lists)
+        self._taken = history.merge(step, self._taken, *lists)
 
     def _partition(self, step: int, count: int) -> Partition:
         """Return the partition for a prediction `count` steps from now."""
