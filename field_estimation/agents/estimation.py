@@ -12,16 +12,14 @@ import numpy as np
 
 from field_estimation.geometry import Array
 from field_estimation.mission.topology import StationTopology
+from field_estimation.model.kriging.factor import DEFINITE_NUGGET
 from field_estimation.model.kriging.parameters import Parameters
 from field_estimation.model.prior import Model
 from field_estimation.model.samples import merge_repeats
 from field_estimation.network.agent import Routine
 from field_estimation.network.channel import Channel
-from field_estimation.network.distributed.jor import Rows, block_jor
-from field_estimation.network.messages import Jor
+from field_estimation.network.distributed.jor import Rows, block_jor, gather_rows
 
-#: Less noise than this would leave the system singular to rounding error.
-LEAST_NUGGET = 1e-9
 TOLERANCE = 1e-4
 MAX_ROUNDS = 60
 
@@ -44,20 +42,15 @@ def estimate(
 ) -> Routine[Estimate]:
     """Agree on the posterior, given this station's own `samples`, rows (x, y, t, value)."""
     own = samples[:, :3] * [1, 1, model.time is not None]
-    values = samples[:, 3] - model.mean
+    values = model.to_residuals(samples[:, 3])
     if model.noise_variance == 0:
         own, values, _ = merge_repeats(own, values)
-    replies = yield from channel.exchange_with_all(Jor, samples=own, values=np.empty(0))
-    columns = np.vstack([own, *(reply.samples for reply in replies.values())])
+    columns, K = yield from gather_rows(channel, model, own, DEFINITE_NUGGET)
     near = topology.near(topology.names.index(channel.agent.name), columns)
     near[: len(own)] = True
-    overlap, nugget = np.flatnonzero(near), max(model.nugget, LEAST_NUGGET)
-    rows = Rows(
-        K=model.correlation(own, columns) + nugget * np.eye(len(own), len(columns)),
-        B=np.column_stack([topology.basis(own), values]),
-        overlap=overlap,
-        block=model.correlation(columns[near], columns[near]) + nugget * np.eye(len(overlap)),
-    )
+    block = model.correlation(columns[near], columns[near])
+    block += max(model.nugget, DEFINITE_NUGGET) * np.eye(len(block))
+    rows = Rows(K, np.column_stack([topology.basis(own), values]), np.flatnonzero(near), block)
     solution = yield from block_jor(channel, topology.graph, rows, tolerance, max_rounds)
     parameters = Parameters.from_sums(model, topology.basis, solution.product, solution.count)
     return Estimate(parameters, solution.residual)

@@ -20,8 +20,8 @@ import numpy as np
 
 from field_estimation.geometry import Array
 from field_estimation.mission.topology import StationTopology
-from field_estimation.model.fitting.model_grid import LEAST_NUGGET, ModelGrid
-from field_estimation.model.kriging.factor import factorise, whiten
+from field_estimation.model.fitting.model_grid import ModelGrid
+from field_estimation.model.kriging.factor import CONDITIONED_NUGGET, factorise, whiten
 from field_estimation.model.kriging.parameters import Parameters
 from field_estimation.model.prior import Model
 from field_estimation.model.thinning import evenly
@@ -74,9 +74,9 @@ def learn(
     if chosen is None and any_learned:
         return None
     model, size = chosen or guess, topology.basis.size + 1
-    W = np.column_stack([topology.basis(block), block[:, 3] - model.mean])
+    W = np.column_stack([topology.basis(block), model.to_residuals(block[:, 3])])
     if len(block):
-        L, _ = factorise(model.correlation(block, block), max(model.nugget, LEAST_NUGGET))
+        L, _ = factorise(model.correlation(block, block), max(model.nugget, CONDITIONED_NUGGET))
         W = whiten(L, W)
     plain = replace(graph, gains=(graph.plain_gain,) * graph.diameter)
     mean = (yield from total(channel, plain, np.append(W.T @ W, len(block)))) / graph.size

@@ -25,10 +25,8 @@ from field_estimation.mission.mission import Mission
 from field_estimation.mission.topology import BLOCK, topology_around, topology_of
 from field_estimation.model.fitting.model_grid import ModelGrid
 from field_estimation.model.kernels import distances
-from field_estimation.model.kriging.exact import Kriging
 from field_estimation.model.kriging.parameters import Parameters
 from field_estimation.model.kriging.posterior import Posterior, Prediction
-from field_estimation.model.samples import as_rows
 from field_estimation.navigation.homing import all_home
 from field_estimation.navigation.safe_region import has_quorum
 from field_estimation.network.agent import Agent, Kinds, Routine
@@ -213,14 +211,10 @@ class Station(Agent):
         return self._dof < _TRUSTED_DOF or gaps.max(initial=0.0) > self.mission.model.space.length
 
     def _predict(self, step: int, points: Array) -> Prediction:
-        model, parameters = self.model, self.estimate.parameters
-        places, now = self.recent_samples(step), self.mission.schedule.due(step)
+        places, parameters = self.recent_samples(step), self.estimate.parameters
         where, (t, values, counts) = places[:, :2], places[:, 2:].T
-        if model.noise_variance == 0 or (counts == 1).all():
-            return Posterior(model, where, values, t, _parameters=parameters).predict(points, now)
-        field = Kriging(model, as_rows(model, where, t), values - model.mean, parameters, counts)
-        mean, phi = field.at(as_rows(model, points, now))
-        return Prediction(model.mean + mean, parameters.variance * phi, phi, parameters.dof)
+        field = Posterior(self.model, where, values, t, _parameters=parameters, _counts=counts)
+        return field.predict(points, self.mission.schedule.due(step))
 
     def _tile_points(self) -> Array:
         """Return the cell's pixels, of the map's grid or of a coarser one if those are many."""

@@ -60,6 +60,14 @@ class Model:
         """The noise variance as a share of the field's."""
         return self.noise_variance / self.variance
 
+    def to_residuals(self, readings: Array | float) -> Array:
+        """Return what kriging works on: the readings, less the mean."""
+        return np.subtract(readings, self.mean)
+
+    def from_residuals(self, residuals: Array) -> Array:
+        """Return values in the readings' own terms. This undoes `to_residuals`."""
+        return self.mean + residuals
+
     def in_time(self, a: Array, b: Array) -> Array:
         """Return the correlation in time between each of the times `a` and each of `b`."""
         if self.time is None:

@@ -196,10 +196,10 @@ class Plan(FleetMessage):
     topic = "plan"
     sent_by = "station"
     robots: tuple[str, ...]
-    paths: Pairs
-    gains: Array
-    gradients: Pairs
-    leads: Triples
+    paths: Pairs = field(default_factory=lambda: np.empty((0, 2)))
+    gains: Array = field(default_factory=lambda: np.empty(0))
+    gradients: Pairs = field(default_factory=lambda: np.empty((0, 2)))
+    leads: Triples = field(default_factory=lambda: np.empty((0, 3)))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -6,11 +6,11 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from field_estimation.agents.cell_quadrature import CellQuadrature
 from field_estimation.mission.topology import topology_of
 from field_estimation.model.kernels import distances
 from field_estimation.network.messages import Voronoi, Waypoints
 from field_estimation.strategies.adaptive.ascent import Ascent
-from field_estimation.strategies.adaptive.cell import CellQuadrature
 from field_estimation.strategies.adaptive.distant_goals import DistantGoals
 from field_estimation.strategies.adaptive.initial_tours import initial_tours
 from field_estimation.strategies.adaptive.paths import space_of

@@ -7,10 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import minimize
 
+from field_estimation.agents.cell_quadrature import CellQuadrature
 from field_estimation.errors import InputError
 from field_estimation.mission.topology import topology_of
 from field_estimation.network.messages import Consensus, Jor, Plan, Voronoi, Waypoints
-from field_estimation.strategies.adaptive.cell import CellQuadrature
 from field_estimation.strategies.gradient.descent import Reach
 from field_estimation.strategies.gradient.objective import Objective
 from field_estimation.strategies.gradient.sigma import block_start

@@ -11,12 +11,12 @@ from scipy.spatial.distance import cdist
 
 from field_estimation.errors import InputError
 from field_estimation.local.engine import LocalEngine
-from field_estimation.network.distributed.flooding import Entries
 from field_estimation.network.onboard import Reading
 from field_estimation.registry import load_mission
 from field_estimation.strategies.kdice.admm import Admm
 from field_estimation.strategies.kdice.messages import Kdice, OnboardMap
 from field_estimation.strategies.kdice.movement import towards_centroid
+from field_estimation.strategies.kdice.positions import Positions, entries_of
 from fleet import Run
 from support import shared
 
@@ -93,10 +93,11 @@ def test_the_flood_crosses_one_real_link_a_round_and_reaches_everyone():
 
 
 def test_entries_keep_the_newest_and_drop_the_impossible():
-    entries = Entries(np.zeros((2, 1)))
+    entries = Positions(np.zeros((2, 1)))
     rows = [[0, 3, 7], [0, 2, 8], [1, 9, 1], [2, 1, 1], [-1, 1, 1], [1, 1, np.nan]]
-    assert entries.merge(np.array(rows), 3).tolist() == [[0, 3, 7]]
-    assert entries.values.tolist() == [[7], [0]]
+    entries.add(entries_of(np.array(rows), 3))
+    assert entries.take_news() == {0: [0, 3, 7]}
+    assert entries.rows[:, 2:].tolist() == [[7], [0]]
 
 
 @settings(max_examples=5)

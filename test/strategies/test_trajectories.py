@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from scipy.optimize import approx_fprime
 
-from field_estimation.geometry.area import Area
 from field_estimation.model.design.correlation_distance import CorrelationDistance
 from field_estimation.model.kernels import Kernel
 from field_estimation.model.prior import Model
@@ -92,10 +91,13 @@ def test_a_slow_radio_cuts_the_iterations_short_and_robots_still_arrive():
 
 
 def test_the_history_is_bounded_keeps_the_newest_and_ignores_order():
-    area, rng = Area.from_corners(SQUARE), np.random.default_rng(0)
+    rng = np.random.default_rng(0)
     rows = np.column_stack([rng.uniform(-1, 1, (3000, 2)), np.arange(3000)])
     nonsense = np.array([[np.nan, 0, 1], [0, 0, 9999]])
     kept = history.merge(3000, rows[:1000], rows[500:], nonsense)
     assert history.MAX_TAKEN / 2 < len(kept) <= history.MAX_TAKEN
     np.testing.assert_array_equal(kept[0], rows[-1])
     np.testing.assert_array_equal(kept, history.merge(3000, rows[::-1]))
+    squares = np.floor((rows[:, :2] + 1) * 2)
+    newest = [rows[(squares == square).all(axis=1), 2].max() for square in np.ndindex(4, 4)]
+    assert set(newest) <= set(kept[:, 2])

@@ -16,12 +16,9 @@ import numpy as np
 from scipy.linalg.lapack import dpotrf, dtrtri
 
 from field_estimation.geometry import Array
-from field_estimation.model.kriging.factor import factorise, whiten
+from field_estimation.model.kriging.factor import CONDITIONED_NUGGET, factorise, whiten
 from field_estimation.model.kriging.parameters import Parameters
 from field_estimation.model.prior import Model
-
-#: Gram matrices square the condition number, so plans assume at least this much noise.
-LEAST_NUGGET = 1e-6
 
 
 @dataclass(frozen=True)
@@ -64,7 +61,7 @@ class VarianceReduction:
         self._places = np.concatenate([quadrature.points, past[:, :2]])
         self._root_weights = np.sqrt(quadrature.weights)
         own = self._relate(past, past[:0])
-        L, self._nugget = factorise(own.K, max(model.nugget, LEAST_NUGGET))
+        L, self._nugget = factorise(own.K, max(model.nugget, CONDITIONED_NUGGET))
         W, spread = whiten(L, np.eye(len(past))), parameters.spread
         # A_past^-1 = H' J H, where J is 1 for each sample and -1 for each term of the trend.
         self._H = np.block(

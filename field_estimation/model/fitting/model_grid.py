@@ -20,6 +20,7 @@ import numpy as np
 
 from field_estimation.geometry import Array
 from field_estimation.model.kernels import Kernel
+from field_estimation.model.kriging.factor import CONDITIONED_NUGGET
 from field_estimation.model.prior import Model
 from field_estimation.model.trend import Basis
 
@@ -27,7 +28,7 @@ from field_estimation.model.trend import Basis
 KERNELS = ("exponential", "matern32", "matern52")
 #: As multiples of the first guess.
 _LENGTHS, _TIME_LENGTHS = 2.0 ** (np.arange(-10, 7) / 2), 3.0 ** np.arange(-4, 2)
-LEAST_NUGGET, _MOST_NUGGET = 1e-6, 10.0
+_MOST_NUGGET = 10.0
 #: A given noise leaves the nugget to set the variance, which needs the finer grid.
 _NUGGETS, _FINE_NUGGETS = 15, 43
 #: The prior's standard deviations of the logarithm of a length and of the nugget, about the guess,
@@ -52,11 +53,11 @@ class ModelGrid:
             replace(guess, space=replace(space, name=name), time=time)
             for name, space, time in product(names, spaces, times)
         ]
-        self._nuggets = np.array([max(guess.nugget, LEAST_NUGGET)])
+        self._nuggets = np.array([max(guess.nugget, CONDITIONED_NUGGET)])
         if "noise_variance" in unknown or ("variance" in unknown and guess.nugget):
             count = _NUGGETS if "noise_variance" in unknown else _FINE_NUGGETS
-            self._nuggets = np.geomspace(LEAST_NUGGET, _MOST_NUGGET, count)
-        away = np.log(self._nuggets / max(guess.nugget, LEAST_NUGGET)) / _NUGGET_SPREAD
+            self._nuggets = np.geomspace(CONDITIONED_NUGGET, _MOST_NUGGET, count)
+        away = np.log(self._nuggets / max(guess.nugget, CONDITIONED_NUGGET)) / _NUGGET_SPREAD
         self._penalty = np.add.outer([self._price(shape) for shape in self._shapes], away**2)
 
     def _price(self, shape: Model) -> float:

@@ -14,13 +14,12 @@ from scipy.optimize import minimize
 from field_estimation.geometry import Array
 from field_estimation.model.fitting.likelihood import Likelihood
 from field_estimation.model.kernels import Kernel
+from field_estimation.model.kriging.factor import DEFINITE_NUGGET
 from field_estimation.model.prior import Model
 
 #: Samples tell only the ratio of variance to length beyond about this, so both would run away.
 LONGEST = 3.0
-#: Keeps every block's matrix positive definite, in spite of rounding.
-LEAST_NUGGET = 1e-8
-_LENGTHS, _NUGGETS = np.log([1e-5, LONGEST]), np.log([LEAST_NUGGET, 1e3])
+_LENGTHS, _NUGGETS = np.log([1e-5, LONGEST]), np.log([DEFINITE_NUGGET, 1e3])
 _SKEWS = (-2.0, 2.0)
 
 
@@ -42,9 +41,9 @@ class Search:
 
     def judge(self, model: Model) -> Candidate:
         """Return `model` with the best variance that its nugget and the given values allow."""
-        nugget = max(model.nugget, LEAST_NUGGET)
+        nugget = max(model.nugget, DEFINITE_NUGGET)
         if self._noise == 0 or (self._noise and self._variance):
-            nugget = max(self._noise / (self._variance or 1), LEAST_NUGGET)
+            nugget = max(self._noise / (self._variance or 1), DEFINITE_NUGGET)
         determinants, misfit = self._likelihood.terms(
             replace(model, variance=1.0, noise_variance=nugget)
         )

@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 from scipy.special import ndtri
 
 from field_estimation.geometry import Array
-from field_estimation.model.fitting.search import LEAST_NUGGET
+from field_estimation.model.kriging.factor import DEFINITE_NUGGET
 from field_estimation.model.kriging.parameters import VAGUE
 from field_estimation.model.prior import Model
 from field_estimation.model.samples import in_lengths, scales
@@ -86,7 +86,7 @@ class Folds:
 
     def _krige(self, model: Model, neighbours: Array) -> Validation:
         """Krige each target from its neighbours, with a trend of their own."""
-        basis, nugget = Basis.around(model.trend, self._rows), max(model.nugget, LEAST_NUGGET)
+        basis, nugget = Basis.around(model.trend, self._rows), max(model.nugget, DEFINITE_NUGGET)
         errors, variances = [], []
         for padded in neighbours:
             members = padded[padded >= 0]

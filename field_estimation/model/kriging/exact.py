@@ -6,17 +6,15 @@ import numpy as np
 from scipy.linalg.lapack import dtrtri
 
 from field_estimation.geometry import Array
-from field_estimation.model.kriging.factor import factorise, whiten
+from field_estimation.model.kriging.factor import CONDITIONED_NUGGET, factorise, whiten
 from field_estimation.model.kriging.parameters import Parameters
-from field_estimation.model.kriging.whitening import PointBlock, divide, worth_tiling
+from field_estimation.model.kriging.whitening import PointBlock, divide, worth_dividing
 from field_estimation.model.prior import Model
 from field_estimation.model.trend import Basis
 
 _BLOCK = 250_000  # correlations held at once while predicting
 #: Samples that miss the model by this many times its variance, on average, contradict it.
 _CONTRADICTION = 100.0
-#: A nugget of this or more is taken at its word.
-_PLAIN_NUGGET = 1e-6
 
 
 class Kriging:
@@ -49,7 +47,7 @@ class Kriging:
     def _factorise(self, K: Array, columns: Array, basis: Basis) -> tuple[Array, Array, float]:
         """Return L, L^-1 [F y] and the nugget, raised if a noise-free fit would swing wildly."""
         model, count = self._model, len(columns)
-        if model.nugget >= _PLAIN_NUGGET:
+        if model.nugget >= CONDITIONED_NUGGET:  # it is taken at its word
             L, nugget = factorise(K, model.nugget)
             return L, whiten(L, columns), nugget
 
@@ -63,7 +61,7 @@ class Kriging:
         # Readings that differ where the kernel says they cannot are noise, whatever the model
         # claims. Judging by their own spread too spares a model whose variance is merely low.
         scale = max(model.variance, float(np.var(columns[:, -1]))) if count else 0.0
-        if nugget >= _PLAIN_NUGGET or (
+        if nugget >= CONDITIONED_NUGGET or (
             nugget == model.nugget and misfit <= _CONTRADICTION * count * scale
         ):
             return L, W, nugget
@@ -83,7 +81,7 @@ class Kriging:
         """Return the mean, less the model's, and phi at rows (x, y, t)."""
         mean, phi = np.empty((2, len(rows)))
         left = np.ones(len(rows), dtype=bool)
-        if worth_tiling(self._rows, rows):
+        if worth_dividing(self._rows, rows):
             for part, explained, weighted in self._by_blocks(rows):
                 mean[part], phi[part] = self.parameters.field(rows[part], explained, weighted)
                 left[part] = False
@@ -97,7 +95,7 @@ class Kriging:
         return mean, phi
 
     def _by_blocks(self, rows: Array) -> Iterator[tuple[Array, Array, Array]]:
-        """Yield indices of rows, k' K^-1 k and k' K^-1 [F y], wherever a tile saves work."""
+        """Yield indices of rows, k' K^-1 k and k' K^-1 [F y], wherever a block saves work."""
         inverse, pivot = dtrtri(self._L, lower=True)[0], float(self._L.diagonal().min()) ** 2
         for own in divide(rows):
             block = PointBlock(self._model, self._rows, rows[own], pivot)

@@ -8,6 +8,12 @@ from field_estimation.errors import InputError
 from field_estimation.geometry import Array
 
 _LEAST_RECIPROCAL_CONDITION = 1e-13
+#: The least nugget that keeps a correlation matrix positive definite, in spite of rounding.
+DEFINITE_NUGGET = 1e-8
+#: The least that leaves it well conditioned, as Gram matrices need: they square the condition.
+CONDITIONED_NUGGET = 1e-6
+#: The least for gradient ascent. Below it plans hardly change, but rounding begins to steer them.
+ASCENT_NUGGET = 1e-4
 
 
 def factorise(K: Array, nugget: float) -> tuple[Array, float]:

@@ -15,7 +15,7 @@ from scipy.linalg import cholesky
 from scipy.linalg.lapack import dpstrf
 
 from field_estimation.geometry import Array
-from field_estimation.model.kriging.factor import whiten
+from field_estimation.model.kriging.factor import CONDITIONED_NUGGET, whiten
 from field_estimation.model.kriging.parameters import Parameters, root_of
 from field_estimation.model.prior import Model
 from field_estimation.model.samples import in_lengths
@@ -23,7 +23,7 @@ from field_estimation.model.thinning import coarse_to_fine
 from field_estimation.model.trend import Basis
 
 _CANDIDATES, _MOST_FEATURES, _BLOCK = 2500, 1500, 512
-_LEAST_PIVOT, _LEAST_NUGGET = 1e-13, 1e-6
+_LEAST_PIVOT = 1e-13
 #: The variance that the features may leave out, summed over the samples, as a share of the noise.
 _UNEXPLAINED = 0.01
 
@@ -50,7 +50,7 @@ class LowRankKriging:
     ) -> "LowRankKriging | None":
         """Return the kriging, or None if no few samples explain the rest well within the noise."""
         tau = model.nugget
-        if tau < _LEAST_NUGGET:
+        if tau < CONDITIONED_NUGGET:
             return None
         order = np.lexsort(rows.T)
         spread = rows[order[coarse_to_fine(in_lengths(model, rows[order], rows[order[0]]))]]

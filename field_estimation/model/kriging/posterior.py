@@ -78,10 +78,12 @@ class Posterior:
         times: ArrayLike | None = None,
         *,
         _parameters: Parameters | None = None,
+        _counts: Array | None = None,
     ) -> None:
         """Condition on `values` read at `points`, shape (n, 2), and at `times`.
 
-        A station passes the fleet's `_parameters`, in place of those of its own samples.
+        A station passes the fleet's `_parameters`, in place of those of its own samples, and the
+        `_counts` of the readings of which each value is the mean.
         """
         rows = as_rows(model, points, times)
         y = as_readings(values, len(rows))
@@ -89,11 +91,14 @@ class Posterior:
         self.model = model
         self.skipped = int(np.sum(~good))
         self.warnings = [f"Skipped {self.skipped} readings that are not finite."] * (not good.all())
-        rows, y = rows[good], y[good] - model.mean
+        rows, y = rows[good], model.to_residuals(y[good])
         if model.noise_variance == 0:
             distinct, means, _ = merge_repeats(rows, y)
             rows, y = (distinct, means) if len(distinct) < len(rows) else (rows, y)
-        self._kriging = _krige(model, rows, y, _parameters)
+        counts = None
+        if _counts is not None and model.noise_variance > 0 and (_counts > 1).any():
+            counts = _counts[good]
+        self._kriging = _krige(model, rows, y, _parameters, counts)
         self.parameters = self._kriging.parameters
         self.noise_variance = self._kriging.nugget * model.variance
         if self._kriging.nugget > model.nugget:
@@ -116,16 +121,16 @@ class Posterior:
     def predict(self, points: ArrayLike, times: ArrayLike | None = None) -> Prediction:
         """Return the field at `points`, shape (n, 2), at one time or a time for each."""
         mean, phi = self._kriging.at(as_rows(self.model, points, times))
-        parameters = self.parameters
-        return Prediction(self.model.mean + mean, parameters.variance * phi, phi, parameters.dof)
+        mean, parameters = self.model.from_residuals(mean), self.parameters
+        return Prediction(mean, parameters.variance * phi, phi, parameters.dof)
 
 
 def _krige(
-    model: Model, rows: Array, y: Array, parameters: Parameters | None
+    model: Model, rows: Array, y: Array, parameters: Parameters | None, counts: Array | None
 ) -> Kriging | LowRankKriging | LocalKriging:
     """Return the most exact kriging that can be afforded."""
-    if len(y) <= MOST_EXACT:
-        return Kriging(model, rows, y, parameters)
+    if len(y) <= MOST_EXACT or counts is not None:  # no other takes counts
+        return Kriging(model, rows, y, parameters, counts)
     smooth = model.space.name in _SMOOTHEST
     exact = LowRankKriging.attempt(model, rows, y, parameters) if smooth else None
     return exact or LocalKriging(model, rows, y, parameters)

@@ -1,12 +1,12 @@
 """Whitening the correlations of very many points, without a solve over all samples for each.
 
-Across a small tile, the correlation with a sample is a polynomial to rounding error, unless the
-sample is near, or the edge of its compact kernel crosses the tile. Out of that kernel's reach it is
+Across a small block of points, the correlation with a sample is a polynomial to rounding error, unless the
+sample is near, or the edge of its compact kernel crosses the block. Out of that kernel's reach it is
 zero. So with t(x) the Chebyshev polynomials, and e(x) what they miss of those few rough samples,
 
     k(x) = C t(x) + E e(x),    L^-1 k(x) = W z(x),    W = L^-1 [C E],    z = (t, e).
 
-W' W is formed once a tile, and then a point costs the square of len(z), not of the samples.
+W' W is formed once a block, and then a point costs the square of len(z), not of the samples.
 """
 
 from collections.abc import Iterator
@@ -25,17 +25,17 @@ _TO_COEFFICIENTS = np.linalg.inv(chebvander(_NODES, _ORDER - 1))
 #: Terms of a higher total degree are left out, as they are as small as those beyond the order.
 _KEPT = np.add.outer(np.arange(_ORDER), np.arange(_ORDER)) < _ORDER
 _POINTS_A_BLOCK, _BLOCK = 1400, 256
-#: With fewer, tiles cost more than they save.
+#: With fewer, blocks cost more than they save.
 _LEAST_SAMPLES, _LEAST_POINTS = 500, 8000
 
 
-def worth_tiling(samples: Array, rows: Array) -> bool:
+def worth_dividing(samples: Array, rows: Array) -> bool:
     """Return whether `rows` are many and at one time, and the samples many too."""
     return len(samples) >= _LEAST_SAMPLES and len(rows) >= _LEAST_POINTS and not np.ptp(rows[:, 2])
 
 
 def divide(rows: Array) -> list[Array]:
-    """Return the indices of the rows in each of some squarish tiles."""
+    """Return the indices of the rows in each of some squarish blocks."""
     offsets = rows[:, :2] - rows[:, :2].min(axis=0)
     spans, share = offsets.max(axis=0), _POINTS_A_BLOCK / len(rows)
     side = max(np.sqrt(spans.prod() * share), spans.max() * share) or 1.0

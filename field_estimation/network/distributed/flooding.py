@@ -1,60 +1,54 @@
-"""Flooding: every agent learns every other's newest entry, over links to neighbours alone.
+"""Flooding: every agent learns every other's entries, over links to neighbours alone.
 
-An entry is a row (owner, step, values...), and a later step replaces an earlier one. An agent first
-tells its neighbours all that it holds, which repairs whatever earlier floods missed. After that it
-passes each piece of news on once. News moves one hop a round, so a round that brings none means
-that nobody is farther off.
+An agent first tells its neighbours all that it holds, which repairs whatever earlier floods missed.
+After that it passes each piece of news on once, so news moves one hop a round.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
+from typing import Generic, TypeVar
 
-import numpy as np
-
-from field_estimation.geometry import Array
 from field_estimation.network.agent import Routine
 
-
-class Entries:
-    """The newest entry that an agent holds of each owner. Row i of `rows` is owner i's."""
-
-    def __init__(self, values: Array) -> None:
-        """Start from one row of values for each owner, as of step 0."""
-        count = len(values)
-        self.rows = np.column_stack([np.arange(count), np.zeros(count), values])
-
-    @property
-    def steps(self) -> Array:
-        """The step that each entry dates from."""
-        return self.rows[:, 1]
-
-    @property
-    def values(self) -> Array:
-        """Each owner's values."""
-        return self.rows[:, 2:]
-
-    def merge(self, rows: Array, step: int) -> Array:
-        """Take in entries, and return those that were news. Impossible ones are dropped."""
-        steps, news = self.steps.tolist(), {}
-        for row in rows[np.isfinite(rows).all(axis=1)].tolist():
-            owner = int(row[0])
-            if 0 <= owner < len(steps) and steps[owner] < row[1] <= step:
-                steps[owner], news[owner] = row[1], row
-        owners = sorted(news)
-        if owners:
-            self.rows[owners] = [news[owner] for owner in owners]
-        return self.rows[owners]
+Key = TypeVar("Key")
+Value = TypeVar("Value")
 
 
-def flood(
-    entries: Entries, step: int, rounds: int, exchange: Callable[[Array], Routine[Sequence[Array]]]
-) -> Routine[None]:
-    """Spread `entries` for at most `rounds` hops.
+class Flood(Generic[Key, Value]):
+    """The entries that an agent has `held`, and those of them that it has yet to pass on."""
 
-    `exchange` sends rows to the neighbours, and returns what they sent in the same round.
-    """
-    news = entries.rows.copy()
-    for _ in range(rounds):
-        heard = yield from exchange(news)
-        news = entries.merge(np.concatenate([news[:0], *heard]), step)
-        if not len(news):
-            return
+    def __init__(self) -> None:
+        """Start with none."""
+        self.held: dict[Key, Value] = {}
+        self._news: dict[Key, Value] = {}
+
+    def is_news(self, key: Key, value: Value) -> bool:
+        """Return whether to keep an entry and pass it on. By default a key's first entry stands."""
+        return key not in self.held
+
+    def add(self, entries: Iterable[tuple[Key, Value]]) -> None:
+        """Take in those of the entries that are news."""
+        for key, value in entries:
+            if self.is_news(key, value):
+                self.held[key] = self._news[key] = value
+
+    def take_news(self) -> dict[Key, Value]:
+        """Return the entries to pass on, each once."""
+        news, self._news = self._news, {}
+        return news
+
+    def spread(
+        self,
+        rounds: int,
+        exchange: Callable[[dict[Key, Value]], Routine[Iterable[tuple[Key, Value]]]],
+        until_quiet: bool = False,
+    ) -> Routine[None]:
+        """Flood for `rounds` hops. `exchange` sends entries, and returns the neighbours'.
+
+        If every agent has an entry, a round with no news means that nobody is farther off. Stop
+        there, with `until_quiet`, only if the neighbours do not wait for an answer.
+        """
+        self._news = dict(self.held)
+        for _ in range(rounds):
+            self.add((yield from exchange(self.take_news())))
+            if until_quiet and not self._news:
+                return

@@ -18,6 +18,7 @@ import numpy as np
 
 from field_estimation.geometry import Array
 from field_estimation.model.kriging.factor import factorise, solve
+from field_estimation.model.prior import Model
 from field_estimation.network.agent import Routine
 from field_estimation.network.channel import Channel
 from field_estimation.network.distributed import consensus
@@ -52,6 +53,19 @@ class Solution:
     count: int
     product: Array
     residual: float
+
+
+def gather_rows(
+    channel: Channel, model: Model, own: Array, least_nugget: float
+) -> Routine[tuple[Array, Array]]:
+    """Return the `own` samples (x, y, t) with each peer's under them, and the own rows of K.
+
+    K has a column for each of those samples, and the noise on its diagonal.
+    """
+    replies = yield from channel.exchange_with_all(Jor, samples=own, values=np.empty(0))
+    columns = np.vstack([own, *(reply.samples for reply in replies.values())])
+    noise = max(model.nugget, least_nugget) * np.eye(len(own), len(columns))
+    return columns, model.correlation(own, columns) + noise
 
 
 def block_jor(

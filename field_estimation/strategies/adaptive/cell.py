@@ -4,61 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from field_estimation.agents.cell_quadrature import CellQuadrature
 from field_estimation.geometry import Array
-from field_estimation.geometry.area import Area
-from field_estimation.geometry.routes import free_space
 from field_estimation.mission.mission import Mission
-from field_estimation.mission.topology import StationTopology
 from field_estimation.model.design.variance_reduction import Quadrature, VarianceReduction
+from field_estimation.model.kriging.factor import ASCENT_NUGGET
 from field_estimation.model.kriging.parameters import Parameters
 from field_estimation.model.prior import Model
 from field_estimation.strategies.adaptive.distant_goals import first_best
-from field_estimation.strategies.adaptive.paths import half_planes
 
-_POINTS_PER_REACH = 5.0
-POINTS_PER_SAMPLE = 8.0
-_FEWEST_POINTS, _MOST_POINTS = 36, 2500
 _MOST_TIMES = 32
-_SPOTS = 30
-#: Plans assume this much noise at least, and a trend no vaguer than the field itself. Beyond that
-#: they would hardly change, but rounding error would begin to steer them.
-_LEAST_NUGGET, _WIDEST_SPREAD = 1e-4, 1.0
-
-
-class CellQuadrature:
-    """What never changes of a station's cell.
-
-    Attributes:
-        points: Quadrature points, fine enough for the kernel and for the gaps between samples.
-        weights: The ground that each stands for, in m^2.
-        spots: The places that can be its distant goal.
-        memory: How long a sample matters to it, in seconds.
-    """
-
-    def __init__(
-        self,
-        mission: Mission,
-        topology: StationTopology,
-        index: int,
-        per_sample: float = POINTS_PER_SAMPLE,
-    ) -> None:
-        """Lay the quadrature over the part of the area that is in the cell of station `index`."""
-        schedule, self.memory = mission.schedule, topology.memory
-        cell, self._reach = Area(topology.cells[index]), topology.reach
-        self._normals, self._offsets = half_planes(cell.corners)
-        steps = min(topology.memory / schedule.period + 1, schedule.steps)
-        ground_per_sample = mission.area.shape.area / (steps * len(mission.robots.names))
-        spacing = min(topology.reach / _POINTS_PER_REACH, np.sqrt(ground_per_sample / per_sample))
-        finest, coarsest = np.sqrt(cell.shape.area / np.array([_MOST_POINTS, _FEWEST_POINTS]))
-        self.points, self.weights = cell.quadrature(float(np.clip(spacing, finest, coarsest)))
-        if cell.shape.intersection(mission.area.shape).area == 0:  # it lies in an obstacle
-            self.weights[:] = 0
-        spots, _ = cell.quadrature(np.sqrt(cell.shape.area / _SPOTS))
-        self.spots = free_space(mission.area, mission.robots.clearance).project(spots)
-
-    def near(self, rows: Array) -> Array:
-        """Return which rows (x, y, ...) are within reach of the line of each of the edges."""
-        return (rows[..., :2] @ self._normals.T - self._offsets).max(axis=-1) <= self._reach
+#: Plans assume a trend no vaguer than the field itself, or rounding error would steer them.
+_WIDEST_SPREAD = 1.0
 
 
 class CellView:
@@ -83,7 +40,7 @@ class CellView:
         count = min(last - first + 1, _MOST_TIMES) if model.time else 1
         times = np.linspace(first, last, count) * schedule.period
         quadrature = Quadrature(cell_quadrature.points, cell_quadrature.weights, times)
-        model = replace(model, noise_variance=max(model.nugget, _LEAST_NUGGET) * model.variance)
+        model = replace(model, noise_variance=max(model.nugget, ASCENT_NUGGET) * model.variance)
         axes, spreads, _ = np.linalg.svd(parameters.spread)
         parameters = replace(parameters, spread=axes * np.minimum(spreads, _WIDEST_SPREAD))
         self._criterion = VarianceReduction(model, quadrature, past, parameters)

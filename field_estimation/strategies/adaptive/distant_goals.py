@@ -13,6 +13,7 @@ horizon.
 import numpy as np
 
 from field_estimation.geometry import Array
+from field_estimation.network.distributed.flooding import Flood
 from field_estimation.strategies.adaptive.paths import PathSpace
 
 #: A goal's worth is that of the best single sample, which a run of samples does not keep up.
@@ -22,33 +23,27 @@ MARGIN = 2.0
 NEAREST = 25
 
 
-class DistantGoals:
-    """The goals that a station has heard of in one step, as rows (x, y, worth)."""
+class DistantGoals(Flood[tuple[float, ...], float]):
+    """The goals that a station has heard of in one step: rows (x, y, worth), and their worth."""
 
-    def __init__(self) -> None:
-        """Start with none."""
-        self._known: set[tuple[float, ...]] = set()
-        self._news: list[tuple[float, ...]] = []
-        self._best = -np.inf
+    def is_news(self, key: tuple[float, ...], value: float) -> bool:
+        """Return whether a goal is new, and among the nearest or better than them all."""
+        held = self.held
+        return key not in held and (len(held) < NEAREST or value > max(held.values()))
 
-    def add(self, rows: Array) -> None:
-        """Note goals, and keep the new ones to pass on."""
-        for row in map(tuple, rows.tolist()):
-            if row not in self._known and (len(self._known) < NEAREST or row[2] > self._best):
-                self._best = max(self._best, row[2])
-                self._known.add(row)
-                self._news.append(row)
+    def add_rows(self, rows: Array) -> None:
+        """Note goals."""
+        self.add((tuple(row), row[2]) for row in rows.tolist())
 
     def news(self) -> Array:
         """Return the goals that have not been passed on yet."""
-        news, self._news = self._news, []
-        return np.array(news).reshape(-1, 3)
+        return np.array(list(self.take_news())).reshape(-1, 3)
 
     def best(self, path: Array, gain: float, space: PathSpace, steps_left: int) -> Array | None:
         """Return the place to leave for, if one beyond the end of `path` beats its `gain`."""
-        if not self._known or steps_left < len(path):
+        if not self.held or steps_left < len(path):
             return None
-        rows, horizon = np.array(sorted(self._known)), len(path) - 1
+        rows, horizon = np.array(sorted(self.held)), len(path) - 1
         journey = space.free.distances(path[:1], rows[:, :2])[0] / space.max_step
         stay = np.clip(steps_left + 1 - journey, 0, horizon) * (journey > horizon + 1e-6)
         rates = rows[:, 2] * stay / (stay + journey + 1e-300)

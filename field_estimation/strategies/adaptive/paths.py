@@ -10,6 +10,7 @@ import shapely
 from field_estimation.geometry import Array, convex, polyline, voronoi
 from field_estimation.geometry.area import Area, corners_of
 from field_estimation.geometry.routes import FreeSpace, free_space
+from field_estimation.geometry.walls import Walls
 from field_estimation.mission.mission import Mission
 from field_estimation.strategies.adaptive.short_routes import short_routes
 
@@ -53,7 +54,7 @@ class PathSpace:
         )
         self._directions = DIRECTIONS_ON_TOUR if self.on_tour and not zones else DIRECTIONS
         self._routes: dict[bytes, Array] = {}
-        self._normals, self._offsets = half_planes(self.bounds)
+        self._walls = Walls.of(self.bounds)
         self._corner = mission.area.low
         self._lattice = self.max_step * 1e-3 / np.sqrt(3)
 
@@ -69,7 +70,7 @@ class PathSpace:
 
     def within_bounds(self, points: Array) -> bool:
         """Return whether all the points are in `bounds`."""
-        return bool((points @ self._normals.T <= self._offsets).all())
+        return bool((self._walls.depths(points) >= 0).all())
 
     def legs(self, a: Array, b: Array, most: float) -> Array:
         """Return each leg's length from `a` to `b`, round obstacles. Past `most`, maybe inf."""
@@ -139,7 +140,7 @@ class PathSpace:
         points = (starts[:, None] + lengths[:, None] * headings[:, None]).reshape(-1, 2)
         # Folding a straight line back over the edges that it crosses never lengthens a leg.
         for _ in range(4):
-            for normal, offset in zip(self._normals, self._offsets, strict=True):
+            for normal, offset in zip(self._walls.normals, self._walls.offsets, strict=True):
                 points -= 2 * np.maximum(points @ normal - offset, 0.0)[:, None] * normal
             if self.within_bounds(points):
                 break
@@ -186,12 +187,3 @@ def space_of(mission: Mission, zones: tuple[bytes, ...] = ()) -> PathSpace:
 
 def _nearest(places: Array, point: Array) -> Array:
     return places[voronoi.nearest(places, point[None])[0]]
-
-
-def half_planes(corners: Array) -> tuple[Array, Array]:
-    """Return unit normals N and offsets c such that a convex polygon is where N x <= c."""
-    along = np.roll(corners, -1, axis=0) - corners
-    lengths = np.hypot(*along.T)
-    real = lengths > 1e-9 * lengths.max()
-    normals = along[real, ::-1] * [1, -1] / lengths[real, None]
-    return normals, np.sum(normals * corners[real], axis=1)

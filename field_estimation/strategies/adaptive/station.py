@@ -14,6 +14,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from field_estimation.agents.cell_quadrature import POINTS_PER_SAMPLE, CellQuadrature
 from field_estimation.agents.directed_robot import planning_deadline
 from field_estimation.agents.station import Station
 from field_estimation.geometry import Array, polyline
@@ -25,7 +26,7 @@ from field_estimation.network.channel import Channel
 from field_estimation.network.messages import Plan, Voronoi, Waypoints
 from field_estimation.network.validator import WRONG_LENGTH
 from field_estimation.strategies.adaptive.ascent import Ascent
-from field_estimation.strategies.adaptive.cell import POINTS_PER_SAMPLE, CellQuadrature, CellView
+from field_estimation.strategies.adaptive.cell import CellView
 from field_estimation.strategies.adaptive.distant_goals import DistantGoals, first_best
 from field_estimation.strategies.adaptive.initial_tours import initial_tours, plans_to_the_end
 from field_estimation.strategies.adaptive.paths import space_of
@@ -41,7 +42,6 @@ STATIC_HORIZON, LONGEST_DRIFTING_HORIZON = 16, 10
 #: A coarser quadrature pays for the length of paths that run to the end.
 TOUR_POINTS_PER_SAMPLE = 4.0
 _GOLDEN = (5**0.5 - 1) / 2
-_BLANK = {"paths": np.empty((0, 2)), "gains": np.empty(0), "gradients": np.empty((0, 2))}
 
 
 def horizon_of(mission: Mission) -> int:
@@ -107,7 +107,7 @@ class AdaptiveStation(Station):
                 break  # this cell's gradient alone would draw every path into it
             known = yield from self._share(draft)
             if turn == 0:
-                draft.goals.add(draft.view.distant_goal(_stack(known, draft.length))[None])
+                draft.goals.add_rows(draft.view.distant_goal(_stack(known, draft.length))[None])
             if turn < turns:
                 yield from self._choose(draft, known, turn)
                 continue
@@ -152,13 +152,13 @@ class AdaptiveStation(Station):
 
     def _exchange(self, draft: _Draft, key: str, parts: dict[str, Array]) -> Routine[list[Plan]]:
         """Send each robot's part in the field `key`, and new goals. Return the replies."""
-        content = {**_BLANK, key: np.concatenate([_BLANK[key], *parts.values()])}
+        content = {key: np.concatenate(list(parts.values()))} if parts else {}
         replies = yield from draft.channel.exchange(
             Plan, robots=tuple(parts), leads=draft.goals.news(), **content
         )
         for reply in replies.values():
             if len(reply.leads):
-                draft.goals.add(reply.leads)
+                draft.goals.add_rows(reply.leads)
         return [reply for reply in replies.values() if reply.robots]
 
     def _share(self, draft: _Draft) -> Routine[dict[str, Array]]:

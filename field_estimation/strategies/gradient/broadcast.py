@@ -4,6 +4,7 @@ Each station passes on what is new to it, for as many rounds as the graph's diam
 the same, run the same descent alone, and each directs the robots in its own cell.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from field_estimation.mission.mission import Mission
 from field_estimation.network.agent import Routine
 from field_estimation.network.channel import Channel
 from field_estimation.network.distributed.consensus import Graph
+from field_estimation.network.distributed.flooding import Flood
 from field_estimation.network.messages import Sample
 from field_estimation.strategies.gradient.descent import Reach
 from field_estimation.strategies.gradient.messages import Broadcast
@@ -65,34 +67,34 @@ class BroadcastStation(GradientStation):
 
     def _flood(self, step: int, own: dict[str, Reach]) -> Routine[dict[str, _Report]]:
         """Return every robot's report, less any that a silent station did not pass on."""
-        topology, news = self.topology, {}
+        topology, reports = self.topology, Flood[str, _Report]()
         for name, sample in self.received(Sample, step).items():
             row = np.array([sample.x, sample.y, sample.t, sample.value])
             if self._in_cell(row[None])[0]:
-                news[name] = _Report(row, own[name].safe_region if name in own else NO_POINTS)
-        peers, known = topology.named(topology.coupled[self.index]), dict(news)
+                reports.held[name] = _Report(
+                    row, own[name].safe_region if name in own else NO_POINTS
+                )
+        peers = topology.named(topology.coupled[self.index])
         channel = Channel(self, step, peers, planning_deadline(self.mission, step))
-        for _ in range(topology.graph.diameter):
-            rows = np.reshape([report.sample for report in news.values()], (-1, 4))
-            regions = [report.region for report in news.values()]
-            replies = yield from channel.exchange(
-                Broadcast,
-                robots=tuple(news),
-                samples=rows[:, :3],
-                values=rows[:, 3],
-                corner_counts=tuple(map(len, regions)),
-                safe_regions=np.vstack([NO_POINTS, *regions]),
-            )
-            heard = (pair for reply in replies.values() for pair in _unpack(reply))
-            news = {name: report for name, report in heard if name not in known}
-            known.update(news)
-        return dict(sorted(known.items()))
+        yield from reports.spread(topology.graph.diameter, partial(_exchange, channel))
+        return dict(sorted(reports.held.items()))
 
 
-def _unpack(message: Broadcast) -> list[tuple[str, _Report]]:
-    rows = np.column_stack([message.samples, message.values])
-    regions = np.split(message.safe_regions, np.cumsum(message.corner_counts, dtype=int))[:-1]
-    return [
-        (name, _Report(row, region))
-        for name, row, region in zip(message.robots, rows, regions, strict=True)
-    ]
+def _exchange(channel: Channel, news: dict[str, _Report]) -> Routine[list[tuple[str, _Report]]]:
+    """Send reports to the peers, and return theirs."""
+    rows = np.reshape([report.sample for report in news.values()], (-1, 4))
+    regions = [report.region for report in news.values()]
+    replies = yield from channel.exchange(
+        Broadcast,
+        robots=tuple(news),
+        samples=rows[:, :3],
+        values=rows[:, 3],
+        corner_counts=tuple(map(len, regions)),
+        safe_regions=np.vstack([NO_POINTS, *regions]),
+    )
+    heard: list[tuple[str, _Report]] = []
+    for reply in replies.values():
+        rows = np.column_stack([reply.samples, reply.values])
+        regions = np.split(reply.safe_regions, np.cumsum(reply.corner_counts, dtype=int))[:-1]
+        heard += zip(reply.robots, map(_Report, rows, regions), strict=True)
+    return heard

@@ -9,18 +9,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from field_estimation.agents.cell_quadrature import CellQuadrature
 from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
-from field_estimation.model.design.variance_reduction import (
-    LEAST_NUGGET,
-    Quadrature,
-    VarianceReduction,
-)
-from field_estimation.model.kriging.factor import factorise, whiten
+from field_estimation.model.design.variance_reduction import Quadrature, VarianceReduction
+from field_estimation.model.kriging.factor import CONDITIONED_NUGGET, factorise, whiten
 from field_estimation.model.kriging.parameters import VAGUE, Parameters
 from field_estimation.model.prior import Model
 from field_estimation.model.trend import Basis
-from field_estimation.strategies.adaptive.cell import CellQuadrature
 
 #: A cell may hold too few samples to fix a trend, so the paper's K0 stands in for a flat prior.
 STAND_IN_TREND_VARIANCE = 10.0
@@ -57,7 +53,7 @@ class CellVariance:
         quadrature = Quadrature(cell_quadrature.points, cell_quadrature.weights, times)
         root = prior_root(model, basis)
         prior = Parameters(basis, np.zeros(basis.size), np.linalg.inv(root), 1.0, np.inf, True)
-        L, _ = factorise(model.correlation(past, past), max(model.nugget, LEAST_NUGGET))
+        L, _ = factorise(model.correlation(past, past), max(model.nugget, CONDITIONED_NUGGET))
         learnt = np.linalg.qr(np.vstack([whiten(L, basis(past)), root]), mode="r")
         posterior = replace(prior, spread=np.linalg.inv(learnt))
         self._reduction = VarianceReduction(model, quadrature, past, posterior)

@@ -5,6 +5,7 @@ import contextlib
 import numpy as np
 import shapely
 
+from field_estimation.agents.cell_quadrature import CellQuadrature
 from field_estimation.agents.directed_robot import planning_deadline
 from field_estimation.agents.station import Station
 from field_estimation.geometry import Array
@@ -12,7 +13,6 @@ from field_estimation.mission.mission import Mission
 from field_estimation.network.agent import Routine
 from field_estimation.network.channel import Channel, PeerSilentError
 from field_estimation.network.messages import Plan, Waypoints
-from field_estimation.strategies.adaptive.cell import CellQuadrature
 from field_estimation.strategies.gradient.cell import CellVariance
 from field_estimation.strategies.gradient.descent import Reach, descend
 from field_estimation.strategies.gradient.objective import Block, Objective, Places
@@ -125,6 +125,6 @@ class GradientStation(Station):
         """Return the station's rows from step `first` on, and its part of [F y]' K^-1 [F y]."""
         model, samples = self.mission.model, self._known_since(self.mission.schedule.due(first))
         own = samples[team.holds(samples)]
-        B = np.column_stack([self.topology.basis(own), own[:, 3] - model.mean])
+        B = np.column_stack([self.topology.basis(own), model.to_residuals(own[:, 3])])
         _, X = yield from team.solve(model, own[:, :3], B)
         return own[:, :3], B.T @ X[: len(B)]

@@ -7,23 +7,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from field_estimation.geometry import Array
-from field_estimation.model.design.variance_reduction import LEAST_NUGGET
-from field_estimation.model.kriging.factor import factorise, solve
+from field_estimation.model.kriging.factor import CONDITIONED_NUGGET, factorise, solve
 from field_estimation.model.prior import Model
 from field_estimation.network.agent import Routine
 from field_estimation.network.channel import Channel
 from field_estimation.network.distributed import consensus
+from field_estimation.network.distributed.jor import gather_rows
 from field_estimation.network.distributed.plain_jor import plain_jor
-from field_estimation.network.messages import Jor, Plan
+from field_estimation.network.messages import Plan
 
 #: On a smooth kernel plain JOR would never end. It is cut off here.
 MAX_SWEEPS = 400
-_BLANK = {
-    "paths": np.empty((0, 2)),
-    "gains": np.empty(0),
-    "gradients": np.empty((0, 2)),
-    "leads": np.empty((0, 3)),
-}
 
 
 @dataclass(frozen=True)
@@ -54,7 +48,7 @@ class Team:
 
     def tell(self, key: str, pairs: dict[str, Array]) -> Routine[list[tuple[str, Array]]]:
         """Send a pair for each robot in the field `key` of a plan, and return the peers' pairs."""
-        content = {**_BLANK, key: np.reshape(list(pairs.values()), (-1, 2))}
+        content = {key: np.reshape(list(pairs.values()), (-1, 2))}
         replies = yield from self.nearby.exchange_with_all(Plan, robots=tuple(pairs), **content)
         self.nearby.require(all(len(r.robots) == len(getattr(r, key)) for r in replies.values()))
         return [
@@ -65,11 +59,8 @@ class Team:
 
     def solve(self, model: Model, own: Array, B: Array) -> Routine[tuple[Array, Array]]:
         """Return the `own` rows (x, y, t) with the peers' under them, and K^-1 B at those."""
-        replies = yield from self.coupled.exchange_with_all(Jor, samples=own, values=np.empty(0))
-        columns = np.vstack([own, *(reply.samples for reply in replies.values())])
-        K, nugget = model.correlation(own, columns), max(model.nugget, LEAST_NUGGET)
-        if not replies:
-            return columns, solve(factorise(K, nugget)[0], B)
-        K += nugget * np.eye(*K.shape)
+        columns, K = yield from gather_rows(self.coupled, model, own, CONDITIONED_NUGGET)
+        if not self.coupled.peers:
+            return columns, solve(factorise(K, 0.0)[0], B)
         X = yield from plain_jor(self.coupled, self.graph, K, B, self.accuracy, MAX_SWEEPS)
         return columns, X

@@ -40,4 +40,4 @@ class OnboardMap(FleetMessage):
 
     def at(self, model: Model, points: Array) -> Array:
         """Return the map at `points`, shape (n, 2): mean + sum_l w_l kappa(x_l, x) (eq. 16)."""
-        return model.mean + model.space(distances(points, self.dictionary)) @ self.weights
+        return model.from_residuals(model.space(distances(points, self.dictionary)) @ self.weights)

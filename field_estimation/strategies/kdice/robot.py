@@ -20,10 +20,10 @@ from field_estimation.geometry import Array, placement, voronoi
 from field_estimation.mission.mission import Mission, random_stream
 from field_estimation.model.kernels import distances
 from field_estimation.network.agent import Kinds, Routine
-from field_estimation.network.distributed.flooding import Entries, flood
 from field_estimation.strategies.kdice import movement
 from field_estimation.strategies.kdice.admm import Admm
 from field_estimation.strategies.kdice.messages import Kdice, OnboardMap
+from field_estimation.strategies.kdice.positions import Positions, entries_of
 
 #: The rounds end this far into the period, which leaves a unicycle time to turn and drive.
 TALK = 0.3
@@ -51,7 +51,7 @@ class KdiceRobot(Robot):
         names = mission.robots.names
         self._indices = {other: index for index, other in enumerate(names)}
         self._admm = Admm(name, len(names), self.options["mu"])
-        self._places = Entries(mission.robots.starts)
+        self._places = Positions(mission.robots.starts)
         self._on_grid = self.options["dictionary"] == "grid"
         time = TALK * mission.schedule.period - mission.handshake_time
         rounds = min(Kdice.FLOOD + len(names), _MOST_ROUNDS)
@@ -65,9 +65,9 @@ class KdiceRobot(Robot):
         auxiliaries = yield from self._agree(here)
         if not self._on_grid and self.options["movement"] != "none":
             yield from self._flood(here)
-        dictionary = _grid(mission) if self._on_grid else self._places.values.copy()
+        dictionary = _grid(mission) if self._on_grid else self._places.rows[:, 2:].copy()
         kappa = mission.model.space(distances(here.position[None], dictionary)[0])
-        self._admm.update(auxiliaries, kappa, here.value - mission.model.mean)
+        self._admm.update(auxiliaries, kappa, float(mission.model.to_residuals(here.value)))
         own = self.send(OnboardMap, here.step, dictionary=dictionary, weights=self._admm.weights)
         return self._move(here, own)
 
@@ -91,17 +91,18 @@ class KdiceRobot(Robot):
         places, step, rounds = self._places, here.step, count(Kdice.FLOOD)
         seen = {self.name: here.position, **here.others}
         rows = [(self._indices.get(name, -1), step, *at.tolist()) for name, at in seen.items()]
-        places.merge(np.array(rows), step)
+        places.add(entries_of(np.array(rows), step))
+        relayed = self.options["connectivity"] == "assumed"
 
-        def exchange(entries: Array, relayed: bool = False) -> Routine[list[Array]]:
+        def exchange(news: dict[int, list[float]]) -> Routine[list[tuple[int, list[float]]]]:
+            entries = np.array(list(news.values()))
             heard = yield from self._exchange(here, next(rounds), entries=entries, relayed=relayed)
-            return [said.entries for said in heard]
+            return entries_of(np.concatenate([_NO_ENTRIES, *(s.entries for s in heard)]), step)
 
-        if self.options["connectivity"] == "assumed":
-            heard = yield from exchange(places.rows[[self.index]], relayed=True)
-            places.merge(np.concatenate([_NO_ENTRIES, *heard]), step)
+        if relayed:
+            places.add((yield from exchange({self.index: places.held[self.index]})))
         elif self.mission.radio.range < math.inf:  # or else it has heard every robot itself
-            yield from flood(places, step, self._flood_rounds, exchange)
+            yield from places.spread(self._flood_rounds, exchange, until_quiet=True)
 
     def _exchange(
         self,
@@ -138,12 +139,13 @@ class KdiceRobot(Robot):
             target = here.position + rng.normal(0.0, _JITTER * max_step, 2)
         else:
             # Robots out of range can border the cell too, and the flood has said where they are.
-            current = self._places.values[self._places.steps >= here.step]
+            rows = self._places.rows
+            current = rows[rows[:, 1] >= here.step, 2:]
             far = current[np.hypot(*(current - here.position).T) > mission.radio.range]
             target = movement.towards_centroid(
                 voronoi.cell(here.cell, here.position, far),
                 here.position,
-                lambda points: own.at(model, points) - model.mean,
+                lambda points: model.to_residuals(own.at(model, points)),
                 self.options.get("beta", math.inf),
             )
         if self.options["connectivity"] == "assumed" or mission.radio.range == math.inf:

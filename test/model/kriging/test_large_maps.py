@@ -18,7 +18,7 @@ GRID = np.mgrid[3:6:25j, -1:2:25j, 4:5].reshape(3, -1).T
 
 @pytest.fixture
 def always_tiled(monkeypatch):
-    monkeypatch.setattr(exact, "worth_tiling", lambda _, rows: len(rows) >= len(GRID))
+    monkeypatch.setattr(exact, "worth_dividing", lambda _, rows: len(rows) >= len(GRID))
     monkeypatch.setattr(whitening, "_POINTS_A_TILE", 160)
     monkeypatch.setattr(whitening.PointBlock, "pays", True)
 
@@ -53,8 +53,8 @@ def test_tiles_suit_a_far_origin_a_line_and_one_place(always_tiled, squash):
 
 def test_points_at_several_times_are_not_tiled():
     rows = np.zeros((10_000, 3))
-    assert whitening.worth_tiling(rows, rows)
-    assert not whitening.worth_tiling(rows, rows + np.eye(len(rows), 3))
+    assert whitening.worth_dividing(rows, rows)
+    assert not whitening.worth_dividing(rows, rows + np.eye(len(rows), 3))
 
 
 @pytest.mark.parametrize("trend", ["known", "constant", "linear"])
