@@ -15,7 +15,7 @@ from field_estimation.formats.wire import topic_name
 from field_estimation.mission.mission import Mission
 from field_estimation.network.messages import Message
 from field_estimation.registry import load_mission
-from field_estimation.ros import qos
+from field_estimation.ros import progress, qos
 from field_estimation.ros.convert import from_ros, ros_type, to_ros
 from field_estimation.ros.mailbox import MailboxNode
 from field_estimation.simulation.lockstep import Status
@@ -97,6 +97,11 @@ class FleetNode(MailboxNode, Part):
         title = self.setting("title", self.mission.name, "The mission's name in the report.")
         return replace(self.mission, name=title)
 
+    def warn(self, warning: str) -> None:
+        """Log a warning, and pass it on to the terminal of a `run`."""
+        self.get_logger().warning(warning)
+        progress.tell(warning=warning)
+
     def complain(self, subject: str, problem: str, may_settle: bool = False) -> None:
         """Put a problem in the status, and log it if it is new. An empty one clears the subject.
 
@@ -109,7 +114,7 @@ class FleetNode(MailboxNode, Part):
         early = may_settle and time.monotonic() < self._born + _SETTLING
         if subject not in self._logged and not early:
             self._logged.add(subject)
-            self.get_logger().warning(problem)
+            self.warn(problem)
         self._problems[subject] = problem
 
     def unread_by(self, reader: str, topics: Iterable[str]) -> list[str]:

@@ -17,8 +17,6 @@ from field_estimation.ros.isolation import PARENT, Domain, loopback_variables
 from field_estimation.simulation.fields.true_field import true_field
 
 PACKAGE = "field_estimation"
-#: What the monitor logs as each step begins.
-STEP_LINE = "step {} of {}"
 #: A domain has ports for 120 processes on one computer. Some are left for the rest and for tools.
 MOST_PROCESSES = 110
 #: A fleet with more agents than this shares processes, unless it is told not to.

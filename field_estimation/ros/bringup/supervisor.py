@@ -2,19 +2,20 @@
 
 import json
 import os
-import re
 import signal
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import BinaryIO
 
 from field_estimation.errors import RunError
-from field_estimation.ros.bringup.fleet import STEP_LINE, Fleet, Process
+from field_estimation.ros.bringup.fleet import Fleet, Process
+from field_estimation.ros.progress import PIPE
 
-_STEP = re.compile(STEP_LINE.format(r"(\d+)", r"\d+"))
-_WARNING = re.compile(r"^\[WARN\] \[[\d.]+\] \[\w+\]: (.*)")
+#: The nodes whose progress and warnings are shown. The others' are only in their logs.
+_SHOWN = ("monitor", "simulator")
 
 
 def grace(name: str) -> float:
@@ -38,20 +39,27 @@ def supervise(fleet: Fleet, on_step: Callable[[int], None], warn: Callable[[str]
     logs = fleet.folder / "logs"
     logs.mkdir(exist_ok=True)
     running: dict[str, subprocess.Popen[bytes]] = {}
+    reader, writer = os.pipe()
+    os.set_blocking(reader, False)
+    pipe = os.fdopen(reader, "rb")
     try:
         for process in fleet.processes:
+            shown = {PIPE: str(writer)} if process.name in _SHOWN else {}
             with (logs / f"{process.name}.log").open("wb") as log:
                 # In a group of its own, so that Ctrl-C comes here and the order of ending is ours.
                 running[process.name] = subprocess.Popen(
                     command(process),
-                    env={**os.environ, **fleet.variables},
+                    env={**os.environ, **fleet.variables, **shown},
+                    pass_fds=[writer] if shown else [],
                     stdin=subprocess.DEVNULL,
                     stdout=log,
                     stderr=log,
                     start_new_session=True,
                 )
-        _watch(running, logs, on_step, warn)
+        _watch(running, logs, pipe, on_step, warn)
     finally:
+        pipe.close()  # first, so that no node can be held up by a full pipe
+        os.close(writer)
         _end(running)
         fleet.domain.release()
 
@@ -59,26 +67,25 @@ def supervise(fleet: Fleet, on_step: Callable[[int], None], warn: Callable[[str]
 def _watch(
     running: Mapping[str, "subprocess.Popen[bytes]"],
     logs: Path,
+    pipe: BinaryIO,
     on_step: Callable[[int], None],
     warn: Callable[[str], None],
 ) -> None:
-    with (
-        (logs / "monitor.log").open(errors="replace") as monitor,
-        (logs / "simulator.log").open(errors="replace") as simulator,
-    ):
-        while True:
-            ended = {name: child.poll() for name, child in running.items()}
-            for line in (*monitor, *simulator):
-                if found := _STEP.search(line):
-                    on_step(int(found[1]))
-                elif found := _WARNING.match(line):
-                    warn(found[1])
-            if ended["monitor"] == 0:
-                return
-            for name, status in ended.items():
-                if status is not None:
-                    raise RunError(_explain_exit(name, status, logs / f"{name}.log"))
-            time.sleep(0.1)
+    unfinished = b""
+    while True:
+        ended = {name: child.poll() for name, child in running.items()}
+        *lines, unfinished = (unfinished + (pipe.read() or b"")).split(b"\n")
+        for event in map(json.loads, lines):
+            if "step" in event:
+                on_step(event["step"])
+            else:
+                warn(event["warning"])
+        if ended["monitor"] == 0:
+            return
+        for name, status in ended.items():
+            if status is not None:
+                raise RunError(_explain_exit(name, status, logs / f"{name}.log"))
+        time.sleep(0.1)
 
 
 def _explain_exit(name: str, status: int, log: Path) -> str:

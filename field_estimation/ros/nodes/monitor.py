@@ -17,8 +17,7 @@ from field_estimation.results.outcome import describe
 from field_estimation.results.packed_mission import pack_mission
 from field_estimation.results.record import Record
 from field_estimation.results.result import Result
-from field_estimation.ros import qos
-from field_estimation.ros.bringup.fleet import STEP_LINE
+from field_estimation.ros import progress, qos
 from field_estimation.ros.bringup.recording import RECORDER, published_topics
 from field_estimation.ros.live.peers import Peers
 from field_estimation.ros.live.sample_logger import SampleLogger
@@ -88,7 +87,8 @@ class Monitor(FleetNode):
         # DDS may find a station before any robot. Report only a step that Ctrl-C would save.
         if isinstance(message, Sample) and message.step > self._step:
             self._step = message.step
-            self.get_logger().info(STEP_LINE.format(self._step, self.mission.schedule.steps))
+            self.get_logger().info(f"step {self._step} of {self.mission.schedule.steps}")
+            progress.tell(step=self._step)
 
     def poll(self) -> None:
         """Take up what it had heard of this run before a restart."""
@@ -134,7 +134,7 @@ class Monitor(FleetNode):
         due = not faults or time.monotonic() > self._impatient
         if due and keeper.order(Control.RUNNING) and faults:
             waited = f"The fleet starts after {_AUTOSTART_WAIT:g} s, though it is not ready."
-            self.get_logger().warning(" ".join([waited, *faults]))
+            self.warn(" ".join([waited, *faults]))
 
     def _is_over(self, state: str, all_read: bool) -> bool:
         """A real fleet may have lost agents, whose last word will never come."""

@@ -82,7 +82,7 @@ class Simulator(FleetNode):
         """Never hang in silence."""
         if self._holdup and time.monotonic() > self._moved + _PATIENCE:
             self._moved = time.monotonic()
-            self.get_logger().warning(f"The clock waits for {self._holdup}.")
+            self.warn(f"The clock waits for {self._holdup}.")
 
 
 def main() -> int:
