@@ -9,13 +9,11 @@ from typing import Any
 import numpy as np
 
 from field_estimation.errors import InputError
-from field_estimation.export import tables
 from field_estimation.export.folder import (
     RESULTS,
     claim_folder,
     empty_folder,
     write_results,
-    write_summary,
     writing_to,
 )
 from field_estimation.formats.yaml_text import as_yaml
@@ -26,7 +24,7 @@ from field_estimation.survey.area import area_of, grid_of
 from field_estimation.survey.settings import settings_of
 from field_estimation.survey.source import read_source
 from field_estimation.survey.survey_map import SurveyMap
-from field_estimation.survey.targets import Targets, read_targets
+from field_estimation.survey.targets import read_targets
 
 
 def make_map(
@@ -72,7 +70,8 @@ def make_map(
         mapped = SurveyMap(found.name, survey, area, grid, settings)
         folder = empty_folder(found.name, out, overwrite, RESULTS, ("mission.yaml",))
         with writing_to(folder):
-            _write(mapped, targets, folder)
+            _write_mission(mapped, folder)
+        write_results(mapped, folder, targets)
     return Run(folder, json.loads((folder / "summary.json").read_text(encoding="utf-8")))
 
 
@@ -82,27 +81,6 @@ def _spare(out: str | Path | None, inputs: Iterable[Path]) -> None:
     for path in inputs:
         if path.resolve() in written:
             raise InputError(f"The map would write over its own input, {path}. Change --out.")
-
-
-def _write(mapped: SurveyMap, targets: Targets | None, folder: Path) -> None:
-    from field_estimation.report.survey.files import (  # slow to import
-        write_map_figure,
-        write_report,
-    )
-
-    map_data, final = mapped.map_data, mapped.final
-    _write_mission(mapped, folder)
-    tables.write_samples(map_data, folder)
-    if targets is None:
-        tables.write_map_table(map_data, final.grid.points, final.map, folder)
-    else:
-        points, times = targets.points, targets.times
-        field = mapped.posterior.predict(points, mapped.time if times is None else times)
-        tables.write_map_table(map_data, points, field, folder)
-    write_summary(mapped.summary, folder)
-    tables.write_exports(map_data, final, folder)
-    write_map_figure(mapped, folder / "map.png")
-    write_report(mapped, folder / "report.html")
 
 
 def _write_mission(mapped: SurveyMap, folder: Path) -> None:

@@ -1,7 +1,7 @@
 """Writing the run folder."""
 
 import shutil
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from itertools import count
@@ -17,6 +17,8 @@ from field_estimation.mission.mission import Mission
 
 if TYPE_CHECKING:
     from field_estimation.results.result import Result
+    from field_estimation.survey.survey_map import SurveyMap
+    from field_estimation.survey.targets import Targets
 
 _FIELD_FILE = "field.csv"
 #: What a run writes, besides its mission.
@@ -99,21 +101,28 @@ def _write_mission(mission: Mission, folder: Path) -> None:
     (folder / "mission.yaml").write_text(as_yaml(document), encoding="utf-8")
 
 
-def write_summary(summary: Mapping[str, Any], folder: Path) -> None:
-    """Write summary.json."""
-    (folder / "summary.json").write_text(strict_json(summary, indent=2) + "\n")
-
-
-def write_results(result: "Result", folder: Path) -> None:
-    """Write everything else. The samples go first, as all the rest can be made from them."""
+def write_results(
+    result: "Result | SurveyMap", folder: Path, targets: "Targets | None" = None
+) -> None:
+    """Write all but the mission. map.csv is at the `targets`, or else on the map's grid."""
+    # These are slow to import, and most users of this module only claim a folder.
     from field_estimation.export import tables
-    from field_estimation.report.run.files import write_map_figure, write_report
+    from field_estimation.report.figures import save_figure
+    from field_estimation.report.run import files as of_run
+    from field_estimation.report.survey import files as of_survey
+    from field_estimation.results.result import Result
 
+    report: Any = of_run if isinstance(result, Result) else of_survey
     with writing_to(folder):
         map_data = result.map_data
-        tables.write_samples(map_data, folder)
-        tables.write_map_table(map_data, result.final.grid.points, result.final.map, folder)
-        write_summary(result.summary, folder)
-        tables.write_exports(map_data, result.final, folder)
-        write_map_figure(result, folder / "map.png")
-        write_report(result, folder / "report.html")
+        tables.write_samples(map_data, folder)  # first, as all the rest can be made from them
+        final = result.final
+        points, field = final.grid.points, final.map
+        if targets is not None:
+            points, times = targets.points, final.time if targets.times is None else targets.times
+            field = result.posterior.predict(points, times)
+        tables.write_map_table(map_data, points, field, folder)
+        (folder / "summary.json").write_text(strict_json(result.summary, indent=2) + "\n")
+        tables.write_exports(map_data, final, folder)
+        save_figure(report.map_figure(result), folder / "map.png")
+        report.write_report(result, folder / "report.html")

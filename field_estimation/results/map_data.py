@@ -8,9 +8,6 @@ from field_estimation.geometry import Array
 from field_estimation.geometry.area import Area
 from field_estimation.geometry.geography import Projection
 
-#: The version of summary.json.
-FORMAT = 1
-
 
 @dataclass(frozen=True)
 class Samples:

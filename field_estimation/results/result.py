@@ -15,9 +15,10 @@ from field_estimation.model.prior import Model
 from field_estimation.model.thinning import most_telling
 from field_estimation.navigation.homing import HOME
 from field_estimation.results import fleet_view
-from field_estimation.results.map_data import FORMAT, MapData, Samples
+from field_estimation.results.map_data import MapData, Samples
 from field_estimation.results.record import Record
 from field_estimation.results.snapshot import Snapshot
+from field_estimation.results.summary import summarise
 from field_estimation.simulation.fields.true_field import Field, true_field
 from field_estimation.wording import counted
 
@@ -180,32 +181,24 @@ class Result:
     @cached_property
     def summary(self) -> dict[str, Any]:
         """What summary.json holds."""
-        record, final, traffic = self.record, self.final, self.record.traffic()
+        record, mission, final = self.record, self.mission, self.final
+        traffic = record.traffic()
         errors = {"rmse": final.rmse, "coverage": final.coverage} if self.field else {}
         if (onboard := self.onboard_rmse) is not None:
             errors["onboard_rmse"] = onboard
-        target = self.mission.schedule.target_deviation
-        model = {**(self.fit.section if self.fit else self.mission.document.get("model", {}))}
-        if self.posterior.noise_variance > self.model.noise_variance * (1 + 1e-9):
-            model["noise_variance"] = self.posterior.noise_variance
-        return {
-            "format": FORMAT,
-            "strategy": self.mission.strategy,
+        own = {
+            "strategy": mission.strategy,
             "engine": record.engine,
             "steps": record.last_step,
             "samples": len(self._rows),
             "unread": len(self._rows) - self.usable,
-            "mean_variance": float(final.map.variance.mean()),
-            "max_variance": float(final.map.variance.max()),
             "score": self.score,
             **errors,
-            **({"target_met": self.target_met} if target else {}),
-            "variance_scale": self.posterior.parameters.variance,
+            **({"target_met": self.target_met} if mission.schedule.target_deviation else {}),
             "rounds_per_step": float(np.mean(list(record.rounds().values()) or [0])),
             "messages": sum(messages for messages, _ in traffic.values()),
             "bytes": sum(payload for _, payload in traffic.values()),
-            "model": model,
             **({"fitted": self.fit.fitted} if self.fit else {}),
-            "crs": self.mission.projection and self.mission.projection.crs,
-            "warnings": self.warnings,
         }
+        section = self.fit.section if self.fit else mission.document.get("model", {})
+        return summarise(own, self.posterior, final.map, section, mission.projection, self.warnings)

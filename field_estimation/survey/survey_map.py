@@ -15,8 +15,9 @@ from field_estimation.geometry.area import Area, Grid
 from field_estimation.mission.mission import Schedule
 from field_estimation.model.fitting.fit import fit
 from field_estimation.model.kriging.posterior import Posterior
-from field_estimation.results.map_data import FORMAT, MapData, Samples
+from field_estimation.results.map_data import MapData, Samples
 from field_estimation.results.snapshot import Snapshot
+from field_estimation.results.summary import summarise
 from field_estimation.survey.outliers import outlier_warnings
 from field_estimation.wording import counted
 
@@ -74,24 +75,16 @@ class SurveyMap:
     @cached_property
     def summary(self) -> dict[str, Any]:
         """What summary.json holds."""
-        survey, checked, variance = self.survey, self.fit.validation, self.final.map.variance
-        model = dict(self.fit.section)
-        if self.posterior.noise_variance > model["noise_variance"] * (1 + 1e-9):
-            model["noise_variance"] = self.posterior.noise_variance
-        return {
-            "format": FORMAT,
+        survey, checked, final = self.survey, self.fit.validation, self.final.map
+        own = {
             "value": survey.value_name,
             "samples": len(survey.values),
             "skipped": dict(survey.skipped),
-            "mean_variance": float(variance.mean()),
-            "max_variance": float(variance.max()),
-            "variance_scale": self.final.variance_scale,
             "cross_validation": checked and {"rmse": checked.rmse, "coverage": checked.coverage},
-            "model": model,
             "fitted": self.fit.fitted,
-            "crs": survey.projection and survey.projection.crs,
-            "warnings": self.warnings,
         }
+        section = self.fit.section
+        return summarise(own, self.posterior, final, section, survey.projection, self.warnings)
 
 
 def _steps(survey: Survey, section: Mapping[str, Any] | None) -> tuple[Schedule | None, Array]:

@@ -10,7 +10,7 @@ from field_estimation.mission.topology import topology_of
 from field_estimation.model.fitting.fit import fit
 from field_estimation.model.fitting.model_grid import ModelGrid
 from field_estimation.network.messages import Jor, Plan, Roll, Tile
-from field_estimation.report.run.learning import learning_charts
+from field_estimation.report.run.charts import learning_charts
 from fleet import Run
 from support import small_mission
 

@@ -9,8 +9,9 @@ import shapely
 import yaml
 from matplotlib.image import imread
 
-from field_estimation.report.page.budget import FEWEST_FRAMES, MOST_FRAMES
-from field_estimation.report.run.files import map_figure, write_map_figure
+from field_estimation.report.figures import save_figure
+from field_estimation.report.page.frames import FEWEST_FRAMES, MOST_FRAMES
+from field_estimation.report.run.files import map_figure
 from support import small_mission
 
 ROWS = [(step, robot, 2.0 * robot, 0.3 * step, 1.0 + robot) for step in (1, 2) for robot in (1, 2)]
@@ -132,7 +133,7 @@ def test_an_awkward_run_is_drawn_and_explained(
     page = page_of(result)
     assert re.search(words, page.text, re.DOTALL)
     assert not re.search(r"\b(nan|inf)\b", page.text)
-    write_map_figure(result, tmp_path / "map.png")
+    save_figure(map_figure(result), tmp_path / "map.png")
     image = imread(tmp_path / "map.png")
     assert max(image.shape) < 2500
     assert np.mean(np.ptp(image[..., :3], axis=-1) > 0.1) > 0.15  # the share that is in colour
@@ -165,8 +166,8 @@ def test_a_long_run_on_a_fine_grid_stays_small(result_of, page_of):
 
 
 def test_frames_of_a_large_run_rest_on_fewer_samples_and_say_so(result, page_of, monkeypatch):
-    monkeypatch.setattr("field_estimation.report.run.frames.QUICK_SAMPLES", 4)
-    monkeypatch.setattr("field_estimation.report.run.frames.affordable", lambda n, _: max(n) <= 4)
+    monkeypatch.setattr("field_estimation.report.page.frames.QUICK_SAMPLES", 4)
+    monkeypatch.setattr("field_estimation.report.page.frames.affordable", lambda n, _: max(n) <= 4)
     page = page_of(result)
     assert "Those before it, in the charts too, use at most 4." in page.text
     *_, quick, last = (unpacked(each["rootDeviation"]) ** 4 for each in page.data["map"]["frames"])

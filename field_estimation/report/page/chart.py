@@ -1,5 +1,6 @@
 """The data that charts.js draws."""
 
+from collections.abc import Iterable
 from typing import Any
 
 Chart = dict[str, Any]
@@ -16,10 +17,15 @@ def chart(
 ) -> Chart:
     """Return a chart whose axes are named `x` and `y`. With no `x` it is against mission time.
 
-    A series has a `name` and `points`, and may be `dashed`, or `dots` and not a line. The y axis
-    is `log`, or runs from zero to `top`.
+    The y axis is `log`, or runs from zero to `top`.
     """
     return {"title": title, "note": note, "series": series, "log": log, "top": top, "x": x, "y": y}
+
+
+def series(name: str, x: Iterable[float], y: Iterable[float], **style: bool) -> Chart:
+    """Return one line of a chart. Its `style` may be `dashed`, or `dots` and not a line."""
+    points = [[float(at), short(value)] for at, value in zip(x, y, strict=True)]
+    return {"name": name, "points": points, **style}
 
 
 def short(value: float) -> float:

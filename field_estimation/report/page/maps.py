@@ -23,7 +23,7 @@ _LEVELS = 65535
 _CORNERS = 30_000
 
 
-def map_data(
+def frame_data(
     map_data: MapData, frames: Sequence[Snapshot], variance: float, settled: bool = False
 ) -> dict[str, Any]:
     """Return the outline, the colour scales, and each frame's images, of a field of `variance`.
@@ -68,7 +68,25 @@ def map_data(
     }
 
 
-def sample_data(area: Area, samples: Samples, robots: Sequence[str]) -> list[list[Any]]:
+def fleet_data(
+    area: Area, samples: Samples, legs: dict[str, list[Array]], trail: int
+) -> dict[str, Any]:
+    """Return the samples, and each robot's `legs`: one for each frame, shown for `trail` steps."""
+    robots = [
+        {
+            "name": name,
+            "colour": style.robot_colour(index),
+            "legs": [placed(area, leg) for leg in own],
+            "cells": [],
+            "plans": [],
+        }
+        for index, (name, own) in enumerate(_simplified_legs(legs, area).items())
+    ]
+    rows = _sample_rows(area, samples, list(legs))
+    return {"trail": trail, "samples": rows, "stations": [], "robots": robots}
+
+
+def _sample_rows(area: Area, samples: Samples, robots: Sequence[str]) -> list[list[Any]]:
     """Return rows (step, index in `robots` or None, x, y, value)."""
     index = {name: place for place, name in enumerate(robots)}
     columns = (samples.steps.tolist(), samples.robots, placed(area, samples.points), samples.values)
@@ -78,7 +96,7 @@ def sample_data(area: Area, samples: Samples, robots: Sequence[str]) -> list[lis
     ]
 
 
-def simplified(legs: dict[str, list[Array]], area: Area) -> dict[str, list[Array]]:
+def _simplified_legs(legs: dict[str, list[Array]], area: Area) -> dict[str, list[Array]]:
     """Return each robot's legs with few enough corners for a page."""
     for tolerance in area.size.min() / 1000 * 2.0 ** np.arange(10):
         legs = {name: [_simplified(leg, tolerance) for leg in legs[name]] for name in legs}

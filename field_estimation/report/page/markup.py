@@ -21,7 +21,7 @@ def table(names: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
 
 
-def tiles(figures: Mapping[str, str]) -> str:
+def figure_list(figures: Mapping[str, str]) -> str:
     """Return the figures at the head of the page."""
     return "".join(f"<div>{tag('dt', k)}{tag('dd', v)}</div>" for k, v in figures.items())
 

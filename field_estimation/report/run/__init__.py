@@ -1,1 +1,1 @@
-"""The report of a run. `files.py` lists its charts and sections."""
+"""The report of a run. `files.py` puts together its `maps`, `charts` and `text`."""

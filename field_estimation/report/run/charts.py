@@ -1,17 +1,28 @@
-"""A run's charts, each of some series against time."""
+"""A run's charts. To add one, write a function here and list it in `charts_of`."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from field_estimation.mission.mission import Mission
-from field_estimation.report.page.chart import Chart, chart, short
+from field_estimation.report.page.chart import Chart, chart, series, short
 from field_estimation.results.record import Record, StationEstimate
+from field_estimation.results.result import Result
 from field_estimation.results.snapshot import Snapshot
+from field_estimation.wording import number
 
 _ERROR = "error, in the units of the readings"
+
+
+def charts_of(result: Result, frames: Sequence[Snapshot]) -> dict[str, list[Chart]]:
+    """Return the charts, by the id of their section in mission.html."""
+    return {
+        # The last point is on the mission's own grid, so that it is the summary's figure.
+        "accuracy": accuracy_charts(result.mission, [*frames[:-1], result.final]),
+        "network": [*learning_charts(result), *network_charts(result.record, frames)],
+    }
 
 
 def accuracy_charts(mission: Mission, frames: Sequence[Snapshot]) -> list[Chart]:
@@ -38,6 +49,38 @@ def accuracy_charts(mission: Mission, frames: Sequence[Snapshot]) -> list[Chart]
             top=100,
         ),
     ]
+
+
+def learning_charts(result: Result) -> list[Chart]:
+    """Return how the stations learned each value that the mission left out, beside the map's."""
+    held: dict[float, list[StationEstimate]] = defaultdict(list)
+    for (step, _), estimate in sorted(result.record.estimates.items()):
+        if not estimate.guessed:
+            held[result.mission.schedule.due(step)].append(estimate)
+    if not (held and result.mission.unknown):
+        return []
+    model, kernel = result.model, held[max(held)][0].kernel
+    in_time = model.time.length if model.time else 0.0
+    kernels = f" The stations ended with {kernel}, and the map uses {model.space.name}."
+    values: dict[str, tuple[str, str, float, Callable[[StationEstimate], float]]] = {
+        "space.length": ("The kernel's length", "m", model.space.length, lambda a: a.length),
+        "time.length": ("The length in time", "s", in_time, lambda a: a.time_length),
+        "variance": ("The field's variance", "", model.variance, lambda a: a.variance_scale),
+        "noise_variance": ("The noise", "", model.noise_variance, lambda a: a.noise_variance),
+    }
+    charts = []
+    for key, (title, unit, fitted, value) in values.items():
+        if key not in result.mission.unknown:
+            continue
+        lines = [
+            series("stations", held, [np.median(list(map(value, each))) for each in held.values()]),
+            series("fitted to all samples", (min(held), max(held)), (fitted, fitted), dashed=True),
+        ]
+        note = f"The mission leaves out model.{key}. This map uses {number(fitted)} {unit}".strip()
+        note += "." + kernels * (key == "space.length")
+        axis = unit or "readings' units, squared"
+        charts.append(chart(f"{title}, as learned", note, lines, log=True, y=axis))
+    return charts
 
 
 def network_charts(record: Record, frames: Sequence[Snapshot]) -> list[Chart]:
@@ -72,5 +115,5 @@ def network_charts(record: Record, frames: Sequence[Snapshot]) -> list[Chart]:
 
 
 def _series(mission: Mission, name: str, by_step: Mapping[int, Any], dashed: bool = False) -> Chart:
-    points = [[mission.schedule.due(step), short(by_step[step])] for step in sorted(by_step)]
-    return {"name": name, "points": points, "dashed": dashed}
+    steps, values = zip(*sorted(by_step.items()), strict=True)
+    return series(name, map(mission.schedule.due, steps), values, dashed=dashed)

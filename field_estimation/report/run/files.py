@@ -5,14 +5,12 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from field_estimation.report import style
-from field_estimation.report.figures import draw_map, save_figure
-from field_estimation.report.page.maps import map_data
+from field_estimation.report.figures import draw_map
+from field_estimation.report.page.maps import frame_data
 from field_estimation.report.page.template import write_page
 from field_estimation.report.run import text
-from field_estimation.report.run.charts import accuracy_charts, network_charts
-from field_estimation.report.run.fleet import fleet_data
-from field_estimation.report.run.frames import frames_of
-from field_estimation.report.run.learning import learning_charts
+from field_estimation.report.run.charts import charts_of
+from field_estimation.report.run.maps import frames_of, overlay_data
 from field_estimation.results.fleet_view import running_stations
 from field_estimation.results.result import Result
 from field_estimation.wording import counted, number
@@ -22,23 +20,13 @@ def write_report(result: Result, path: Path) -> None:
     """Write the page."""
     mission = result.mission
     frames, most = frames_of(result)
-    data = {
-        "map": {
-            **map_data(result.map_data, frames, result.model.variance),
-            "steps": mission.schedule.steps,
-        },
-        "fleet": fleet_data(result, [frame.step for frame in frames]),
-        # The last point is on the mission's own grid, so that it is the summary's figure.
-        "charts": {
-            "accuracy": accuracy_charts(mission, [*frames[:-1], result.final]),
-            "network": [*learning_charts(result), *network_charts(result.record, frames)],
-        },
-    }
+    maps = frame_data(result.map_data, frames, result.model.variance)
+    maps["steps"] = mission.schedule.steps
     write_page(
         path,
         "mission",
         mission.name,
-        data,
+        {"map": maps, "fleet": overlay_data(result, frames), "charts": charts_of(result, frames)},
         headline=text.headline(result),
         figures=text.key_figures(result),
         warnings=text.warnings(result),
@@ -47,11 +35,6 @@ def write_report(result: Result, path: Path) -> None:
         faults=text.faults(result),
         mission=text.mission_as_used(result),
     )
-
-
-def write_map_figure(result: Result, path: Path) -> None:
-    """Write the map as a PNG."""
-    save_figure(map_figure(result), path)
 
 
 def map_figure(result: Result) -> Figure:

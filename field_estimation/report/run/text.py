@@ -4,9 +4,7 @@ from collections.abc import Sequence
 
 from field_estimation.formats.yaml_text import as_yaml
 from field_estimation.network.messages import FleetMessage
-from field_estimation.report.page.markup import bullets as _list
-from field_estimation.report.page.markup import table, tiles, warning_box
-from field_estimation.report.page.markup import tag as _tag
+from field_estimation.report.page.markup import bullets, figure_list, table, tag, warning_box
 from field_estimation.report.style import axes_note, pixel_note, stretch_note, trail_note
 from field_estimation.results.failures import failures
 from field_estimation.results.fleet_view import running_stations
@@ -46,7 +44,7 @@ def headline(result: Result) -> str:
         f"{counted(stations, 'station') if stations else 'no stations'}, "
         f"on the {result.record.engine} engine."
     )
-    return _tag("h1", title) + _tag("p", f"{quality} {how}")
+    return tag("h1", title) + tag("p", f"{quality} {how}")
 
 
 def key_figures(result: Result) -> str:
@@ -59,7 +57,7 @@ def key_figures(result: Result) -> str:
     figures["Mean variance"] = number(summary["mean_variance"])
     figures["Worst variance"] = number(summary["max_variance"])
     figures["Sent"] = _bytes(summary["bytes"])
-    return tiles(figures)
+    return figure_list(figures)
 
 
 def warnings(result: Result) -> str:
@@ -89,14 +87,14 @@ def map_note(result: Result, frames: Sequence[Snapshot], most: int | None) -> st
     if len(frames) < last:
         notes.append(f"The slider shows {len(frames)} of {counted(last, 'step')}.")
     notes.append(pixel_note(grid, result.final.grid))
-    return _tag("p", " ".join(filter(None, notes)))
+    return tag("p", " ".join(filter(None, notes)))
 
 
 def traffic(result: Result) -> str:
     """Return the table of what was sent on each topic."""
     sent, summary = result.record.traffic(), result.summary
     if not sent:
-        return _tag("p", "No agent reported what it sent.")
+        return tag("p", "No agent reported what it sent.")
     totals = {**sent, "all": (summary["messages"], summary["bytes"])}
     rows = [
         (topic, f"{messages:,}", _bytes(payload), _bytes(payload / result.final.step))
@@ -109,18 +107,18 @@ def traffic(result: Result) -> str:
     )
     if telemetry := [topic for topic in sent if topic in _TELEMETRY]:
         note += f" The fleet works without what is for the monitor alone: {', '.join(telemetry)}."
-    return table(("Topic", "Messages", "Bytes", "Bytes a step"), rows) + _tag("p", note)
+    return table(("Topic", "Messages", "Bytes", "Bytes a step"), rows) + tag("p", note)
 
 
 def faults(result: Result) -> str:
     """Return what failed, and when."""
     found = failures(result.record)
-    return _list(found) if found else _tag("p", "None. Every robot sent a sample at every step.")
+    return bullets(found) if found else tag("p", "None. Every robot sent a sample at every step.")
 
 
 def mission_as_used(result: Result) -> str:
     """Return the mission, with every default filled in."""
-    return _tag("pre", as_yaml(result.mission.document))
+    return tag("pre", as_yaml(result.mission.document))
 
 
 def _bytes(count: float) -> str:

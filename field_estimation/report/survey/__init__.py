@@ -1,1 +1,1 @@
-"""The report of a survey. `files.py` lists its charts and sections."""
+"""The report of a survey. `files.py` puts together its `maps`, `charts` and `text`."""

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from field_estimation.formats.yaml_text import as_yaml
-from field_estimation.report.page.budget import QUICK_SAMPLES
-from field_estimation.report.page.markup import table, tag, tiles
+from field_estimation.report.page.frames import QUICK_SAMPLES
+from field_estimation.report.page.markup import figure_list, table, tag
 from field_estimation.report.style import axes_note, pixel_note, stretch_note
-from field_estimation.report.survey.frames import MOST_DOTS, moment
+from field_estimation.report.survey.maps import MOST_DOTS, moment
 from field_estimation.results.snapshot import Snapshot
 from field_estimation.survey.survey_map import SurveyMap
 from field_estimation.wording import counted, distance, duration, number
@@ -44,7 +44,7 @@ def key_figures(mapped: SurveyMap) -> str:
     figures["Kernel length"] = distance(model.space.length)
     if model.time:
         figures["Length in time"] = duration(model.time.length)
-    return tiles(figures)
+    return figure_list(figures)
 
 
 def axes(mapped: SurveyMap) -> str:

@@ -9,9 +9,8 @@ import numpy as np
 
 from field_estimation.model.kriging.posterior import Posterior
 from field_estimation.model.thinning import most_telling
-from field_estimation.report import style
-from field_estimation.report.page import budget
-from field_estimation.report.page.maps import placed, sample_data, simplified
+from field_estimation.report.page.frames import QUICK_SAMPLES, choose_frames, for_slider, for_still
+from field_estimation.report.page.maps import fleet_data
 from field_estimation.results.map_data import Samples
 from field_estimation.results.snapshot import Snapshot
 from field_estimation.survey.survey_map import SurveyMap
@@ -25,17 +24,14 @@ def frames_of(mapped: SurveyMap) -> list[Snapshot]:
     """Return the map, or if the field drifts the maps at evenly spread samples' times."""
     model, samples = mapped.fit.model, mapped.map_data.samples
     if model.time is None:
-        return [budget.for_still(mapped.final)]
-    last, times = budget.for_slider(mapped.final), np.unique(samples.times)
+        return [for_still(mapped.final)]
+    last, times = for_slider(mapped.final), np.unique(samples.times)
     if mapped.schedule:
         times = np.unique(samples.steps) * mapped.schedule.period
-    size = min(len(samples.values), budget.QUICK_SAMPLES)
-    for count in range(budget.MOST_FRAMES, budget.FEWEST_FRAMES - 1, -1):
-        chosen = times[np.unique(np.linspace(0, len(times) - 1, count).round().astype(int))][:-1]
-        if budget.affordable(np.full(len(chosen), size), len(last.grid.points)):
-            break
+    size = min(len(samples.values), QUICK_SAMPLES)
+    chosen, _ = choose_frames(np.full(len(times), size), last)
     frames = []
-    for time in chosen.tolist():
+    for time in times[chosen].tolist():
         used = most_telling(model, samples.rows, time, size)
         field = Posterior(model, samples.points[used], samples.values[used], samples.times[used])
         frames.append(replace(last, time=time, map=field.predict(last.grid.points, time)))
@@ -60,23 +56,8 @@ def overlay_data(mapped: SurveyMap, frames: Sequence[Snapshot]) -> dict[str, Any
         name: np.split(rows[:, 1:], np.searchsorted(rows[:, 0], between))
         for name, rows in map_data.paths.items()
     }
-    return {
-        "survey": True,
-        "sensors": sensors,
-        "trail": len(frames),
-        "samples": sample_data(map_data.area, dots, list(legs)),
-        "stations": [],
-        "robots": [
-            {
-                "name": name,
-                "colour": style.robot_colour(index),
-                "legs": [placed(map_data.area, leg) for leg in own],
-                "cells": [],
-                "plans": [],
-            }
-            for index, (name, own) in enumerate(simplified(legs, map_data.area).items())
-        ],
-    }
+    fleet = fleet_data(map_data.area, dots, legs, trail=len(frames))
+    return {**fleet, "survey": True, "sensors": sensors}
 
 
 def moment(mapped: SurveyMap, time: float) -> str:

@@ -1,8 +1,11 @@
-"""What a report may spend on the frames of its slider."""
+"""Choosing the frames of a report's slider and their grid, so that it stays small and quick."""
+
+from itertools import product
 
 import numpy as np
 
 from field_estimation.geometry import Array
+from field_estimation.model.thinning import evenly
 from field_estimation.results.snapshot import Snapshot
 
 MOST_FRAMES, FEWEST_FRAMES = 40, 5
@@ -23,6 +26,18 @@ def for_slider(final: Snapshot) -> Snapshot:
 def for_still(final: Snapshot) -> Snapshot:
     """Return a page's only frame."""
     return final.coarsened(_STILL_PIXELS, _PIXELS_ACROSS)
+
+
+def choose_frames(sizes: Array, last: Snapshot) -> tuple[Array, int | None]:
+    """Return which moments to show before the `last`, given how many samples each one's map has.
+
+    Also return the most samples that such a frame may rest on, or None for all.
+    """
+    for most, count in product((None, QUICK_SAMPLES), range(MOST_FRAMES, FEWEST_FRAMES - 1, -1)):
+        chosen = evenly(len(sizes), count)[:-1]
+        if affordable(np.minimum(sizes[chosen], most or np.inf), len(last.grid.points)):
+            break
+    return chosen, most
 
 
 def affordable(sizes: Array, pixels: int) -> bool:

@@ -1,0 +1,34 @@
+"""What every summary.json holds, whether it is of a run or of a survey."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from field_estimation.geometry.geography import Projection
+from field_estimation.model.kriging.posterior import Posterior, Prediction
+
+#: The version of summary.json.
+FORMAT = 1
+
+
+def summarise(
+    own: Mapping[str, Any],
+    posterior: Posterior,
+    final: Prediction,
+    section: Mapping[str, Any],
+    projection: Projection | None,
+    warnings: list[str],
+) -> dict[str, Any]:
+    """Return a summary with its `own` keys. The model's `section` gets the noise that was used."""
+    model = dict(section)
+    if posterior.noise_variance > posterior.model.noise_variance * (1 + 1e-9):
+        model["noise_variance"] = posterior.noise_variance
+    return {
+        "format": FORMAT,
+        **own,
+        "mean_variance": float(final.variance.mean()),
+        "max_variance": float(final.variance.max()),
+        "variance_scale": posterior.parameters.variance,
+        "model": model,
+        "crs": projection and projection.crs,
+        "warnings": warnings,
+    }
