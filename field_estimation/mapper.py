@@ -6,8 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from field_estimation.errors import InputError
 from field_estimation.export.folder import (
     RESULTS,
@@ -88,7 +86,7 @@ def _write_mission(mapped: SurveyMap, folder: Path) -> None:
     rings, projection = rings_of(mapped.area.shape), mapped.survey.projection
     if projection:
         # Local metres would put the area elsewhere for another survey of the same place.
-        rings = [np.column_stack(projection.to_geographic(ring)[::-1]) for ring in rings]
+        rings = [projection.to_degrees(ring) for ring in rings]
     steps = mapped.schedule
     document = {
         "format": 1,

@@ -20,7 +20,7 @@ def planning_deadline(mission: Mission, step: int) -> float:
     )
 
 
-class AdaptiveRobot(Robot):
+class DirectedRobot(Robot):
     """Waits for waypoints, and goes on along its last path if none come."""
 
     hears = (*Robot.hears, Waypoints)

@@ -21,12 +21,17 @@ def add_mission(parser: argparse.ArgumentParser) -> None:
     """Add MISSION and --set."""
     names = ", ".join(packaged_missions())
     parser.add_argument("mission", metavar="MISSION", help=f"a path, or one of: {names}")
+    add_set(parser, "robots.count=4")
+
+
+def add_set(parser: argparse.ArgumentParser, example: str) -> None:
+    """Add --set."""
     parser.add_argument(
         "--set",
         action="append",
         default=[],
         metavar="KEY=VALUE",
-        help="replace a key of the mission with a YAML value, such as robots.count=4",
+        help=f"replace a key of the mission with a YAML value, such as {example}",
     )
 
 

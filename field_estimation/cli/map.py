@@ -3,7 +3,7 @@
 import argparse
 import re
 
-from field_estimation.cli.common import add_out
+from field_estimation.cli.common import add_out, add_set
 from field_estimation.mapper import make_map
 from field_estimation.mission.document import parse_overrides
 from field_estimation.results.outcome import describe
@@ -32,13 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--at", metavar="POINTS.csv", help="the points of map.csv, in place of the grid"
     )
     add_out(parser)
-    parser.add_argument(
-        "--set",
-        action="append",
-        default=[],
-        metavar="KEY=VALUE",
-        help="replace a key of the mission with a YAML value, such as model.noise_variance=0.01",
-    )
+    add_set(parser, "model.noise_variance=0.01")
 
 
 def _roles(text: str) -> dict[str, str]:

@@ -12,9 +12,10 @@ from field_estimation.formats.tables.table import write_table
 from field_estimation.mission.document import parse_overrides
 from field_estimation.model.design import multicenter
 from field_estimation.registry import load_mission
+from field_estimation.report.figures import save_figure
 from field_estimation.studies.place import CENTRES, STARTS, place
 from field_estimation.studies.place_figure import draw_placement
-from field_estimation.studies.study import new_figure, save_figure
+from field_estimation.studies.study import new_figure
 from field_estimation.wording import counted
 
 _WRITTEN = ("positions.csv", "positions.png", "summary.json")

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +9,6 @@ import numpy as np
 
 from field_estimation.formats.geojson import write_geojson
 from field_estimation.formats.geotiff import write_geotiff
-from field_estimation.formats.tables.survey import Survey
 from field_estimation.formats.tables.table import write_table
 from field_estimation.geometry import Array
 from field_estimation.model.kriging.posterior import Prediction
@@ -38,25 +36,10 @@ def write_map_table(map_data: MapData, points: Array, field: Prediction, folder:
 
 def write_exports(map_data: MapData, final: Snapshot, folder: Path) -> None:
     """Write map.tif and samples.geojson."""
-    samples, origin = map_data.samples, map_data.origin
-    write_geotiff(
-        folder / "map.tif",
-        final.grid,
-        final.map.mean,
-        final.map.variance,
-        map_data.projection,
-        origin,
-    )
-    read = np.isfinite(samples.values)
-    survey = Survey(
-        points=samples.points[read] + origin,
-        values=samples.values[read],
-        times=samples.times[read] if np.isfinite(samples.times).all() else None,
-        robots=list(compress(samples.robots, read)) if any(samples.robots) else None,
-        projection=map_data.projection,
-    )
+    origin, field, projection = map_data.origin, final.map, map_data.projection
+    write_geotiff(folder / "map.tif", final.grid, field.mean, field.variance, projection, origin)
     paths = {name: rows[:, 1:] + origin for name, rows in map_data.paths.items()}
-    write_geojson(folder / "samples.geojson", survey, paths)
+    write_geojson(folder / "samples.geojson", map_data.survey, paths)
 
 
 def _write(

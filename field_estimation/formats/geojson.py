@@ -7,8 +7,6 @@ from math import copysign
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from field_estimation.formats.tables.survey import Survey
 from field_estimation.geometry import Array
 from field_estimation.geometry.geography import Projection
@@ -59,7 +57,7 @@ def _feature(kind: str, coordinates: object, properties: dict[str, Any]) -> dict
 
 def _coordinates(points: Array, projection: Projection | None) -> list[list[float]]:
     if projection:
-        points = np.column_stack(projection.to_geographic(points)[::-1]).round(9)  # 0.1 mm
+        points = projection.to_degrees(points).round(9)  # 0.1 mm
     return list(points.tolist())
 
 

@@ -53,6 +53,10 @@ class Projection:
         longitudes, latitudes = _proj(self.crs)(_flat(x), _flat(y), inverse=True)
         return np.array(latitudes), np.array(longitudes)
 
+    def to_degrees(self, points: ArrayLike) -> Array:
+        """Return rows (longitude, latitude), the order of GeoJSON and of shapes."""
+        return np.column_stack(self.to_geographic(points)[::-1])
+
 
 def stretch(points: Array) -> float:
     """Return the most by which a Projection lengthens distances at `points`: cosh(x / R) - 1."""

@@ -17,33 +17,30 @@ def rooms(area: Area, clearance: float) -> tuple[shapely.Polygon, ...]:
     return tuple(part for part in parts_of(inner) if part.area >= 1e-9 * area.shape.area)
 
 
-def out_of_reach(
-    area: Area, robots: Robots, origin: Array, projection: Projection | None
-) -> tuple[str, ...]:
-    """Return a note of the ground that lies behind gaps too narrow for a robot, if there is any."""
+def unreachable(area: Area, robots: Robots) -> list[shapely.Polygon]:
+    """Return the pieces of ground that lie behind gaps too narrow for a robot."""
     clearance = robots.clearance
-    if area.is_convex or clearance == 0:
-        return ()
-    pieces = parts_of(area.shape.buffer(-clearance))
-    if not pieces:
-        return ()
+    if area.is_convex or clearance == 0 or not (pieces := parts_of(area.shape.buffer(-clearance))):
+        return []
     nearest = shapely.STRtree(pieces).nearest(shapely.points(robots.starts))
     reached = shapely.union_all([pieces[index] for index in np.unique(nearest)])
     # Twice the clearance takes in the corners of a room, into which no round robot fits.
     rest = area.shape.difference(reached.buffer(clearance * 1.01))
     near = reached.buffer(2 * clearance)
-    parts = [part for part in parts_of(rest) if part.difference(near).area > clearance**2]
-    if not parts:
+    return [part for part in parts_of(rest) if part.difference(near).area > clearance**2]
+
+
+def out_of_reach(
+    area: Area, robots: Robots, origin: Array, projection: Projection | None
+) -> tuple[str, ...]:
+    """Return a note of the `unreachable` ground, if there is any."""
+    if not (parts := unreachable(area, robots)):
         return ()
 
     def as_given(points: Array) -> Array:
-        return (
-            np.column_stack(projection.to_geographic(points)[::-1])
-            if projection
-            else points + origin
-        )
+        return projection.to_degrees(points) if projection else points + origin
 
     moved = [shapely.transform(part, as_given) for part in parts]
     found = describe_parts(moved, [part.area for part in parts], degrees=projection is not None)
-    gap = f"{2 * clearance:g} m (twice robots.clearance)"
+    gap = f"{2 * robots.clearance:g} m (twice robots.clearance)"
     return (f"Mapped from afar, as no robot fits where it is narrower than {gap}: {found}.",)

@@ -9,13 +9,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 from matplotlib.patches import PathPatch, Polygon
 from matplotlib.path import Path as Curve
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from field_estimation.geometry import Array
-from field_estimation.geometry.area import Grid
+from field_estimation.geometry.area import Area, Grid
 from field_estimation.report import style
 from field_estimation.results.map_data import MapData
 from field_estimation.results.snapshot import Snapshot
@@ -58,8 +59,9 @@ def draw_map(
 
     figure, slots = _lay_out(len(panels), style.panel_aspect(area), style.is_stacked(area))
     for (axes, bar), (title, detail, data, colours, scale) in zip(slots, panels, strict=True):
-        _draw_image(axes, map_data, final.grid, data, colours, scale)
-        figure.colorbar(axes.images[0], cax=bar, orientation="horizontal", ticks=MaxNLocator(5))
+        image = draw_image(axes, area.low + map_data.origin, final.grid, data, colours)
+        image.set(clim=scale, clip_path=_draw_outline(axes, area, map_data.origin))
+        figure.colorbar(image, cax=bar, orientation="horizontal", ticks=MaxNLocator(5))
         bar.spines[:].set_visible(False)
         bar.set_xlabel(detail, color=_MUTED, fontsize=9, labelpad=2)
         bar.tick_params(colors=_MUTED, labelsize=8, length=2)
@@ -98,32 +100,27 @@ def _lay_out(count: int, aspect: float, stacked: bool) -> tuple[Figure, list[tup
     return figure, slots
 
 
-def _draw_image(
-    axes: Axes,
-    map_data: MapData,
-    grid: Grid,
-    values: Array,
-    colours: str,
-    scale: tuple[float, float],
-) -> None:
-    area, origin = map_data.area, map_data.origin
+def draw_image(axes: Axes, corner: Array, grid: Grid, values: Array, colours: str) -> AxesImage:
+    """Draw a value at each of `grid.points`, from a lower left `corner`. Clip it to the area."""
+    right, top = corner + np.array([len(grid.x), len(grid.y)]) * grid.resolution
+    return axes.imshow(
+        values[style.nearest_inside(grid)],
+        cmap=colours,
+        origin="lower",
+        extent=(corner[0], right, corner[1], top),
+        aspect="auto",
+        interpolation="bilinear",
+    )
+
+
+def _draw_outline(axes: Axes, area: Area, origin: Array) -> PathPatch:
     (left, bottom), (width, height) = area.low + origin, area.size
     rings = (Curve(ring + origin, closed=True) for ring in style.rings(area))
     outline = Curve.make_compound_path(*rings)
     edge = PathPatch(outline, fill=False, edgecolor=_INK, linewidth=0.6, clip_on=False, zorder=2)
     axes.add_patch(edge)
-    right, top = left + len(grid.x) * grid.resolution, bottom + len(grid.y) * grid.resolution
-    axes.imshow(
-        values[style.nearest_inside(grid)],
-        cmap=colours,
-        vmin=scale[0],
-        vmax=scale[1],
-        origin="lower",
-        extent=(left, right, bottom, top),
-        aspect="auto",
-        interpolation="bilinear",
-    ).set_clip_path(edge)
     axes.set(xlim=(left, left + width), ylim=(bottom, bottom + height))
+    return edge
 
 
 def _draw_paths(axes: Axes, map_data: MapData, since: float) -> None:

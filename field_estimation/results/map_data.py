@@ -1,9 +1,12 @@
 """What every run folder holds, whether it comes from a mission or from a survey."""
 
+from collections import Counter
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
+from field_estimation.formats.tables.survey import Survey
 from field_estimation.geometry import Array
 from field_estimation.geometry.area import Area
 from field_estimation.geometry.geography import Projection
@@ -42,3 +45,16 @@ class MapData:
     samples: Samples
     tracks: dict[str, Array]
     paths: dict[str, Array]
+
+    @property
+    def survey(self) -> Survey:
+        """The samples that have a reading, in the user's frame."""
+        samples, read = self.samples, np.isfinite(self.samples.values)
+        return Survey(
+            points=samples.points[read] + self.origin,
+            values=samples.values[read],
+            times=samples.times[read] if np.isfinite(samples.times).all() else None,
+            robots=list(compress(samples.robots, read)) if any(samples.robots) else None,
+            projection=self.projection,
+            skipped=+Counter({"no reading": int(np.sum(~read))}),
+        )

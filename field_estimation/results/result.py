@@ -69,7 +69,8 @@ class Result:
         target = self.mission.schedule.target_deviation
         return bool(not guessed and self.final.map.variance.max() <= target**2)
 
-    def _posterior_at(self, step: int, most: int | None = None) -> Posterior:
+    def posterior_at(self, step: int, most: int | None = None) -> Posterior:
+        """Return the field given the samples up to a step, or the `most` telling of them."""
         rows = self._rows[self._rows[:, 4] <= step]
         if most is not None:
             time = self.mission.schedule.due(step)
@@ -79,7 +80,7 @@ class Result:
     @cached_property
     def posterior(self) -> Posterior:
         """The field given every sample, in the working frame."""
-        return self._posterior_at(self.record.last_step)
+        return self.posterior_at(self.record.last_step)
 
     def snapshot(self, step: int, grid: Grid | None = None, most: int | None = None) -> Snapshot:
         """Return the map as it stood at a step, on the mission's grid or another.
@@ -88,7 +89,7 @@ class Result:
         """
         grid, time = grid or self.mission.grid, self.mission.schedule.due(step)
         ended = step >= self.record.last_step
-        posterior = self.posterior if ended else self._posterior_at(step, most)
+        posterior = self.posterior if ended else self.posterior_at(step, most)
         truth = self.field.on_grid(grid.x, grid.y, time)[grid.inside] if self.field else None
         prediction = posterior.predict(grid.points, time)
         return Snapshot(step, time, grid, prediction, truth, posterior.parameters.variance)

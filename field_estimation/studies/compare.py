@@ -20,9 +20,10 @@ from field_estimation.mission.build import build_mission
 from field_estimation.mission.document import find_mission, read_document
 from field_estimation.mission.mission import Mission
 from field_estimation.registry import load_mission
+from field_estimation.report.figures import save_figure
 from field_estimation.results.result import Result
 from field_estimation.simulation.fields.true_field import true_field
-from field_estimation.studies.study import new_figure, save_figure
+from field_estimation.studies.study import new_figure
 
 #: Keys of summary.json, with their labels. Lower is better in each.
 METRICS = {

@@ -20,13 +20,16 @@ def cores() -> int:
 
 
 def run_all(
-    work: Callable[[Job], T], jobs: Sequence[Job], on_done: Callable[[int], None] = lambda n: None
+    work: Callable[[Job], T],
+    jobs: Sequence[Job],
+    on_done: Callable[[int], None] = lambda n: None,
+    parallel: bool = True,
 ) -> list[T]:
     """Return `work` of each job, in order, calling `on_done` with the count so far.
 
-    `work`, the jobs and the results must be able to go to another process.
+    In `parallel`, `work`, the jobs and the results must be able to go to another process.
     """
-    if min(cores(), len(jobs)) <= 1:
+    if not parallel or min(cores(), len(jobs)) <= 1:
         results = []
         for job in jobs:
             results.append(work(job))

@@ -77,13 +77,7 @@ def place(
     # The spacing of sensors, which in a narrow strip stand in one row.
     unit = max(np.sqrt(area.shape.area / count), area.shape.length / 4 / count)
     search = _Search(by, area.corners / unit, bounds / unit, count, seed)
-    if parallel:
-        found = run_all(search.descend, range(starts), on_start)
-    else:
-        found = []
-        for start in range(starts):
-            found.append(search.descend(start))
-            on_start(len(found))
+    found = run_all(search.descend, range(starts), on_start, parallel)
     return origin + unit * search.best_of(found, separation / unit)
 
 

@@ -13,9 +13,9 @@ import numpy as np
 from field_estimation.geometry import Array
 from field_estimation.local.engine import LocalEngine
 from field_estimation.mission.mission import Mission
-from field_estimation.model.kriging.posterior import Posterior
 from field_estimation.results.fleet_view import paths
 from field_estimation.results.record import Record
+from field_estimation.results.result import Result
 from field_estimation.simulation.fields.true_field import STAND_IN
 
 #: The forecast is worked out at this many steps, and round the one that meets the target.
@@ -58,14 +58,12 @@ class Forecast:
         self.mission, self.record = mission, record
         self.relative = "variance" in mission.unknown
         self.target = record.mission.schedule.target_deviation
-        rows = [(s.x, s.y, s.t, s.value, s.step) for s in record.samples]
-        self._rows = np.reshape(rows, (-1, 5))
+        self._result = Result(record)
         self._by_step: dict[int, StepForecast] = {}
 
     def deviation(self, step: int) -> Array:
         """Return the standard deviation at each of the map's pixels, after a step."""
-        mission, rows = self.mission, self._rows[self._rows[:, 4] <= step]
-        posterior = Posterior(mission.model, rows[:, :2], rows[:, 3], rows[:, 2])
+        mission, posterior = self.mission, self._result.posterior_at(step)
         phi = posterior.predict(mission.grid.points, mission.schedule.due(step))
         variance = 1.0 if self.relative else mission.model.variance
         return np.sqrt(variance * phi.conditional_variance)

@@ -3,7 +3,6 @@
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
@@ -11,13 +10,14 @@ from matplotlib.ticker import MaxNLocator
 from shapely.plotting import patch_from_polygon
 
 from field_estimation.geometry import Array
-from field_estimation.geometry.routes import free_space
-from field_estimation.mission.mission import Mission
+from field_estimation.mission.reach import unreachable
 from field_estimation.model.kernels import distances
 from field_estimation.report import style
+from field_estimation.report.figures import draw_image
 from field_estimation.results.fleet_view import paths, running_stations
 from field_estimation.studies.place_figure import BLUE, INK, ORANGE
 from field_estimation.studies.rehearsal import Forecast
+from field_estimation.studies.study import new_figure
 from field_estimation.wording import counted
 
 _TINTS = ("#dcecf7", "#fdeedb", "#e2f3e0", "#efe4f5", "#fbf6d4", "#e3f4f3")
@@ -29,8 +29,7 @@ def draw_forecast(forecast: Forecast) -> Figure:
     mission = forecast.mission
     aspect = style.panel_aspect(mission.area)
     height = float(np.clip(5.0 / aspect, 1.2, 6.0))
-    figure = Figure(figsize=(12, height + 4.4), layout="constrained")
-    FigureCanvasAgg(figure)
+    figure = new_figure(12, height + 4.4)
     panels = figure.subplot_mosaic("ab;cc", height_ratios=[height, 2.2])
     _draw_site(panels["a"], forecast)
     _draw_deviation(panels["b"], forecast)
@@ -63,7 +62,8 @@ def _draw_site(axes: Axes, forecast: Forecast) -> None:
     for index, (_, corners) in enumerate(stations.values()):
         cell, label = shapely.Polygon(corners) & shape, "_" * bool(index) + "station's cell"
         _fill(axes, cell, origin, fc=_TINTS[index % len(_TINTS)], ec=_GREY, lw=0.6, label=label)
-    if not (lost := _out_of_reach(mission)).is_empty:
+    if parts := unreachable(mission.area, mission.robots):
+        lost = shapely.MultiPolygon(parts)
         _fill(axes, lost, origin, fc="none", ec=_RED, hatch="////", lw=0.6, label="out of reach")
     posts = np.reshape([position for position, _ in stations.values()], (-1, 2)) + origin
     starts = mission.robots.starts + origin
@@ -80,30 +80,11 @@ def _draw_site(axes: Axes, forecast: Forecast) -> None:
     axes.legend(loc=(0, 1.01), ncols=5, frameon=False, fontsize=8, borderpad=0, columnspacing=1)
 
 
-def _out_of_reach(mission: Mission) -> shapely.Geometry:
-    """Return the ground to which no robot's centre comes within twice its clearance."""
-    area, robots = mission.area, mission.robots
-    if area.is_convex or not robots.clearance:
-        return shapely.Polygon()
-    space = free_space(area, robots.clearance)
-    reached = shapely.union_all([space.part_at(at).shape for at in space.project(robots.starts)])
-    return area.shape - reached.buffer(2 * robots.clearance)
-
-
 def _draw_deviation(axes: Axes, forecast: Forecast) -> None:
     mission, last = forecast.mission, forecast.record.last_step
     grid, origin, deviation = mission.grid, mission.origin, forecast.deviation(last)
-    left, bottom = mission.area.low + origin
-    right, top = left + len(grid.x) * grid.resolution, bottom + len(grid.y) * grid.resolution
-    image = axes.imshow(
-        deviation[style.nearest_inside(grid)],
-        cmap=style.DEVIATION_COLOURS,
-        vmin=0,
-        origin="lower",
-        extent=(left, right, bottom, top),
-        aspect="auto",
-        interpolation="bilinear",
-    )
+    image = draw_image(axes, mission.area.low + origin, grid, deviation, style.DEVIATION_COLOURS)
+    image.set_clim(0)
     image.set_clip_path(_fill(axes, mission.area.shape, origin, fc="none", ec=INK, lw=1.2))
     axes.figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.03, 1)), label=_unit(forecast))
     for index, rows in enumerate(paths(forecast.record).values()):

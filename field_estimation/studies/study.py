@@ -8,6 +8,7 @@ from pathlib import Path
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+from field_estimation.report.figures import save_figure
 from field_estimation.studies.parallel import Job, T, run_all
 
 Progress = Callable[[str, int], AbstractContextManager[Callable[[int], None]]]
@@ -49,11 +50,6 @@ def new_figure(width: float, height: float) -> Figure:
     figure = Figure(figsize=(width, height), layout="constrained")
     FigureCanvasAgg(figure)
     return figure
-
-
-def save_figure(figure: Figure, path: Path) -> None:
-    """Write a figure as a PNG."""
-    figure.savefig(path, format="png", dpi=110, facecolor="white")
 
 
 def findings_table(findings: Sequence[Finding]) -> str:

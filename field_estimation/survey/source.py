@@ -1,8 +1,7 @@
 """What `map` is given: a table, a folder of them, a run folder, or a bag."""
 
-from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -22,7 +21,7 @@ _TABLES = (".csv", ".tsv", ".txt")
 
 
 @dataclass(frozen=True)
-class Source:
+class MapInput:
     """A survey, with the mission and the run that it came from, if the source holds them."""
 
     name: str
@@ -33,7 +32,7 @@ class Source:
 
 def read_source(
     path: Path, value: str | None, pose: str | None, columns: Mapping[str, str] | None
-) -> Source:
+) -> MapInput:
     """Read whatever `path` is."""
     # A file's name need not be valid Unicode, nor leave room for a date after it.
     name = path.absolute().stem.encode(errors="replace")[:100].decode(errors="ignore")
@@ -51,8 +50,8 @@ def read_source(
     if is_run:
         document = read_document(path / "mission.yaml", {})
         survey = read_survey(path / "samples.csv", value, columns, _frame_flown(document))
-        return Source(name, survey, document)
-    return Source(name, read_survey(path, value, columns))
+        return MapInput(name, survey, document)
+    return MapInput(name, read_survey(path, value, columns))
 
 
 def _frame_flown(document: dict[str, Any]) -> Projection | None:
@@ -73,26 +72,16 @@ def _is_bag(path: Path) -> bool:
     return is_bag(path)
 
 
-def _read_bag(name: str, path: Path, value: str | None, pose: str | None) -> Source:
+def _read_bag(name: str, path: Path, value: str | None, pose: str | None) -> MapInput:
     from field_estimation.formats.bag.survey import read_bag_survey
     from field_estimation.results.recorded import holds_mission, read_recorded
     from field_estimation.results.result import Result
 
     if value or pose or not holds_mission(path):
-        return Source(name, read_bag_survey(path, value, pose))
+        return MapInput(name, read_bag_survey(path, value, pose))
     record, warnings = read_recorded(path)
     result = Result(record, warnings)
-    map_data, samples = result.map_data, result.map_data.samples
-    read = np.flatnonzero(np.isfinite(samples.values))
-    if not len(read):
+    survey = replace(result.map_data.survey, warnings=warnings)
+    if not len(survey.values):
         raise InputError(f"{path}: no sample has a reading, so there is nothing to map.")
-    survey = Survey(
-        points=samples.points[read] + map_data.origin,
-        values=samples.values[read],
-        times=samples.times[read],
-        robots=[samples.robots[row] for row in read],
-        projection=map_data.projection,
-        skipped=+Counter({"no reading": len(samples.values) - len(read)}),
-        warnings=warnings,
-    )
-    return Source(name, survey, record.mission.document, result)
+    return MapInput(name, survey, record.mission.document, result)

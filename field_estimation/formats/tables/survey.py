@@ -13,7 +13,7 @@ from field_estimation.errors import InputError
 from field_estimation.formats.tables.columns import Columns
 from field_estimation.formats.tables.dialect import EmptyTableError
 from field_estimation.formats.tables.positions import look_like_degrees, project, read_points
-from field_estimation.formats.tables.survey_rows import Notes, Rows, read_rows, site_column
+from field_estimation.formats.tables.survey_rows import Notes, TableSamples, read_rows, site_column
 from field_estimation.formats.tables.table import MAX_BYTES, MAX_DAMAGED, MAX_ROWS, read_table
 from field_estimation.geometry import Array
 from field_estimation.geometry.geography import Projection, stretch
@@ -178,7 +178,7 @@ def _beside(readings: Columns) -> list[Columns]:
     return [each for each in found if each.position()]
 
 
-def _check_alike(parts: list[Rows]) -> None:
+def _check_alike(parts: list[TableSamples]) -> None:
     first = parts[0]
     for part in parts[1:]:
         both = f"{first.table.path} and {part.table.path}"
@@ -192,7 +192,7 @@ def _check_alike(parts: list[Rows]) -> None:
             )
 
 
-def _first_of_each(parts: list[Rows], notes: Notes) -> Array:
+def _first_of_each(parts: list[TableSamples], notes: Notes) -> Array:
     """Return which samples to keep: our own logs may hold a step of a robot more than once."""
     keep: list[bool] = []
     seen: dict[tuple[float, str], float] = {}
@@ -215,7 +215,7 @@ def _first_of_each(parts: list[Rows], notes: Notes) -> Array:
 
 
 def _in_plane(
-    pairs: Array, first: Rows, projection: Projection | None, source: str, notes: Notes
+    pairs: Array, first: TableSamples, projection: Projection | None, source: str, notes: Notes
 ) -> tuple[Array, Projection | None]:
     if not first.geographic:
         if first.steps is None and look_like_degrees(pairs):
@@ -234,7 +234,9 @@ def _in_plane(
     return points, projection
 
 
-def _times(parts: list[Rows], keep: Array, notes: Notes) -> tuple[Array | None, float | None]:
+def _times(
+    parts: list[TableSamples], keep: Array, notes: Notes
+) -> tuple[Array | None, float | None]:
     """Return the times, and the moment that they count from if it is known."""
     timed = [part.times for part in parts if part.times is not None]
     if not timed:
@@ -249,7 +251,7 @@ def _times(parts: list[Rows], keep: Array, notes: Notes) -> tuple[Array | None, 
     return (times - times.min()).round(6), float(times.min())
 
 
-def _robots(parts: list[Rows], keep: Array) -> tuple[str, ...] | None:
+def _robots(parts: list[TableSamples], keep: Array) -> tuple[str, ...] | None:
     """Return each sample's robot. Each of several logs that name none is a robot of its own."""
     if all(part.robots is None for part in parts) and (len(parts) == 1 or parts[0].times is None):
         return None

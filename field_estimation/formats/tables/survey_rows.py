@@ -29,7 +29,7 @@ class Notes:
 
 
 @dataclass(frozen=True)
-class Rows:
+class TableSamples:
     """One table's samples. `pairs` are x and y, or longitude and latitude if `geographic`.
 
     `times` count from 1970 if `dated`. Only our own logs have `steps`.
@@ -46,7 +46,7 @@ class Rows:
     steps: Array | None
 
 
-def read_rows(columns: Columns, sites: Columns | None, notes: Notes) -> Rows:
+def read_rows(columns: Columns, sites: Columns | None, notes: Notes) -> TableSamples:
     """Return a table's samples. `sites` says where its sensors are, if it does not itself."""
     table = columns.table
     pairs, geographic, unread = _join(columns, sites, notes) if sites else _pairs(columns, notes)
@@ -85,7 +85,9 @@ def read_rows(columns: Columns, sites: Columns | None, notes: Notes) -> Rows:
             "it as UTF-8."
         )
     steps = table.parse("step")[0][keep] if robot and set(table.names) >= _LOG else None
-    return Rows(table, reading, pairs[keep], geographic, values[keep], times, dated, robots, steps)
+    return TableSamples(
+        table, reading, pairs[keep], geographic, values[keep], times, dated, robots, steps
+    )
 
 
 def site_column(readings: Columns, sites: Columns) -> str | None:

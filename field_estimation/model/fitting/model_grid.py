@@ -85,7 +85,7 @@ class ModelGrid:
         """Return [F y], with only those directions of the trend that the samples can fix."""
         F, y = Basis.around(self._guess.trend, samples)(samples), samples[:, 3]
         if not F.size:
-            return (y - self._guess.mean)[:, None]
+            return self._guess.to_residuals(y)[:, None]
         U, s, _ = np.linalg.svd(F, full_matrices=False)
         # Taking off a reading keeps a large offset from costing digits.
         return np.column_stack([U[:, s > 1e-6 * s[0]], y - y[0]])

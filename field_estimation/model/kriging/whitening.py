@@ -1,8 +1,9 @@
 """Whitening the correlations of very many points, without a solve over all samples for each.
 
-Across a small block of points, the correlation with a sample is a polynomial to rounding error, unless the
-sample is near, or the edge of its compact kernel crosses the block. Out of that kernel's reach it is
-zero. So with t(x) the Chebyshev polynomials, and e(x) what they miss of those few rough samples,
+Across a small block of points, the correlation with a sample is a polynomial to rounding error,
+unless the sample is near, or the edge of its compact kernel crosses the block. Out of that kernel's
+reach it is zero. So with t(x) the Chebyshev polynomials, and e(x) what they miss of those few rough
+samples,
 
     k(x) = C t(x) + E e(x),    L^-1 k(x) = W z(x),    W = L^-1 [C E],    z = (t, e).
 

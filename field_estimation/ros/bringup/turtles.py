@@ -30,7 +30,7 @@ TURTLESIM_ARGUMENTS = simulation_arguments("turtlesim") | {
 
 
 @dataclass(frozen=True)
-class Scale:
+class TurtleScale:
     """A robot at p is a turtle at WORLD / 2 + zoom (p - centre), `speed` times as quick."""
 
     centre: tuple[float, float]
@@ -38,7 +38,7 @@ class Scale:
     speed: float
 
     @classmethod
-    def fit(cls, mission: Mission, speed: float) -> "Scale":
+    def fit(cls, mission: Mission, speed: float) -> "TurtleScale":
         """Return the scale at which the area fills the world."""
         left, bottom, right, top = mission.area.shape.bounds
         zoom = (WORLD - 2 * _RIM) / max(right - left, top - bottom)

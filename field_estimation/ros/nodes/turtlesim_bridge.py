@@ -14,7 +14,7 @@ from rosgraph_msgs.msg import Clock
 
 from field_estimation.errors import InputError
 from field_estimation.network.onboard import Odometry, Velocity
-from field_estimation.ros.bringup.turtles import FRAME_TIME, TURTLESIM, Scale, default_speed
+from field_estimation.ros.bringup.turtles import FRAME_TIME, TURTLESIM, TurtleScale, default_speed
 from field_estimation.ros.convert import ros_type, to_ros, to_time
 from field_estimation.ros.node import FleetNode, topic_name
 from field_estimation.ros.process import run_node
@@ -41,7 +41,7 @@ class TurtlesimBridge(FleetNode):
         super().__init__("turtlesim_bridge")
         about = "Seconds of mission time in one of turtlesim's."
         speed = self.setting("speed", default_speed(self.mission), about)
-        self._scale = Scale.fit(self.mission, speed)
+        self._scale = TurtleScale.fit(self.mission, speed)
         messages, self._srv = _types()
         self._spawn = self.create_client(self._srv.Spawn, f"{TURTLESIM}/spawn")
         self._kill = self.create_client(self._srv.Kill, f"{TURTLESIM}/kill")

@@ -1,11 +1,11 @@
 """The strategy `adaptive`: stations steer robots down the gradient of the map's variance."""
 
-from field_estimation.agents.directed_robot import AdaptiveRobot
+from field_estimation.agents.directed_robot import DirectedRobot
 from field_estimation.agents.strategy import Strategy
 from field_estimation.strategies.adaptive.station import AdaptiveStation
 
 STRATEGY = Strategy(
-    AdaptiveRobot,
+    DirectedRobot,
     station=AdaptiveStation,
     options={
         "horizon": {

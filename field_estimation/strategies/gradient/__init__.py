@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from field_estimation.agents.directed_robot import AdaptiveRobot, planning_deadline
+from field_estimation.agents.directed_robot import DirectedRobot, planning_deadline
 from field_estimation.agents.strategy import Strategy
 from field_estimation.errors import InputError
 from field_estimation.mission.mission import Mission
@@ -45,7 +45,7 @@ def _prepare(mission: Mission) -> Mission:
 
 
 STRATEGY = Strategy(
-    AdaptiveRobot,
+    DirectedRobot,
     station=_station,
     options={
         "sigma_mean": {

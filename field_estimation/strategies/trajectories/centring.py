@@ -16,6 +16,7 @@ from scipy.optimize import minimize
 
 from field_estimation.geometry import Array
 from field_estimation.geometry.centres.circumcentre import enclosing_circle
+from field_estimation.geometry.walls import Walls
 from field_estimation.model.design.correlation_distance import CorrelationDistance, Decay
 from field_estimation.strategies.trajectories.limits import Limits
 
@@ -73,9 +74,10 @@ class Problem:
 
         rows, room = [], []
         for index in range(count):
-            normals, gaps = _edges(limits.region(index), path[index])
+            walls = Walls.of(limits.region(index))
+            gaps = np.sum(walls.normals * (walls.starts - path[index]), axis=1)
             rows.append(np.zeros((len(gaps), len(self.start))))
-            rows[-1][:, 2 * index : 2 * index + 2] = normals
+            rows[-1][:, 2 * index : 2 * index + 2] = -walls.normals
             room.append(np.maximum(gaps, 0.0) / unit)
         self._rows, self._room = np.vstack(rows), np.concatenate(room)
 
@@ -114,12 +116,3 @@ class Problem:
             options=_SOLVER,
         ).x
         return self._path + self._unit * z[: self._rho.start].reshape(-1, 2)
-
-
-def _edges(corners: Array, point: Array) -> tuple[Array, Array]:
-    """Return each edge's inward normal, and how far inside that edge the point is."""
-    along = np.roll(corners, -1, axis=0) - corners
-    lengths = np.hypot(*along.T)
-    real = lengths > 1e-9 * lengths.max()
-    normals = along[real, ::-1] * [-1, 1] / lengths[real, None]
-    return normals, np.sum(normals * (point - corners[real]), axis=1)

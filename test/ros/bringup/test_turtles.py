@@ -9,7 +9,12 @@ import pytest
 import yaml
 
 from field_estimation import InputError
-from field_estimation.ros.bringup.turtles import TURTLESIM_ARGUMENTS, WORLD, Scale, turtlesim_launch
+from field_estimation.ros.bringup.turtles import (
+    TURTLESIM_ARGUMENTS,
+    WORLD,
+    TurtleScale,
+    turtlesim_launch,
+)
 from launch_support import defaults
 from ros_support import LIMIT, processes, samples_in
 from support import small_mission
@@ -19,7 +24,7 @@ from support import small_mission
 def test_any_area_fills_the_world_and_keeps_its_shape(width, height):
     corners = np.add([[0, 0], [width, 0], [width, height], [0, height]], [470121, 5118838])
     mission = small_mission(area__polygon=corners.tolist())
-    scale, points = Scale.fit(mission, 2.0), corners - mission.origin
+    scale, points = TurtleScale.fit(mission, 2.0), corners - mission.origin
     turtles = np.array([scale.to_turtle(*point) for point in points])
     spans = np.ptp(turtles, axis=0)
     assert 0 < turtles.min() < 1
