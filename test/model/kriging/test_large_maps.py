@@ -17,9 +17,9 @@ GRID = np.mgrid[3:6:25j, -1:2:25j, 4:5].reshape(3, -1).T
 
 
 @pytest.fixture
-def always_tiled(monkeypatch):
+def always_divided(monkeypatch):
     monkeypatch.setattr(exact, "worth_dividing", lambda _, rows: len(rows) >= len(GRID))
-    monkeypatch.setattr(whitening, "_POINTS_A_TILE", 160)
+    monkeypatch.setattr(whitening, "_POINTS_A_BLOCK", 160)
     monkeypatch.setattr(whitening.PointBlock, "pays", True)
 
 
@@ -40,18 +40,18 @@ def assert_blocks_change_nothing(model, rows, targets):
         Model(Kernel("matern32", 3.0, 4.0, 30.0, 0.2), 2.0, 0.01, Kernel("cubic", 5.0), "linear"),
     ],
 )
-def test_tiles_give_the_plain_map(always_tiled, model):
+def test_blocks_give_the_plain_map(always_divided, model):
     assert_blocks_change_nothing(model, ROWS, GRID)
 
 
 @pytest.mark.parametrize("squash", [(1, 1, 1), (1, 0, 1), (0, 0, 1)])
-def test_tiles_suit_a_far_origin_a_line_and_one_place(always_tiled, squash):
+def test_blocks_suit_a_far_origin_a_line_and_one_place(always_divided, squash):
     far = np.array([470121.0, 5118838.0, 0.0])
     model = Model(Kernel("matern32", 2.0), 1.0, 0.01)
     assert_blocks_change_nothing(model, ROWS + far, GRID * squash + far)
 
 
-def test_points_at_several_times_are_not_tiled():
+def test_points_at_several_times_are_not_divided():
     rows = np.zeros((10_000, 3))
     assert whitening.worth_dividing(rows, rows)
     assert not whitening.worth_dividing(rows, rows + np.eye(len(rows), 3))

@@ -139,3 +139,14 @@ def test_origins_and_units_do_not_matter(name, trend, shift, unit, gain):
 def test_bad_arguments_are_named(call, words):
     with pytest.raises(InputError, match=words):
         call()
+
+
+def test_a_mean_of_readings_with_its_count_gives_the_map_of_them_all():
+    rng = np.random.default_rng(0)
+    model = Model(Kernel("matern32", 0.5), 2.0, 0.3, trend="known", mean=4.0)
+    places, counts, targets = rng.random((3, 2)), np.array([1, 5, 2]), rng.random((6, 2))
+    owners, readings = np.repeat(range(3), counts), rng.normal(4.0, size=8)
+    whole = Posterior(model, places[owners], readings).predict(targets)
+    means = np.bincount(owners, readings) / counts
+    merged = Posterior(model, places, means, _counts=counts).predict(targets)
+    np.testing.assert_allclose([merged.mean, merged.variance], [whole.mean, whole.variance])

@@ -4,9 +4,13 @@ import json
 import os
 import signal
 import subprocess
+import sys
 
 import pytest
 
+from field_estimation.ros.bringup import supervisor
+from field_estimation.ros.bringup.fleet import Fleet, Process
+from field_estimation.ros.isolation import Domain
 from ros_support import COMMAND, LIMIT, nodes_of, processes, wait_for
 from support import SMALL
 
@@ -52,3 +56,15 @@ def test_nodes_do_not_outlive_a_command_that_is_killed(running, tmp_path):
     running.kill()
     wait_for(lambda: not nodes_of(tmp_path), "the nodes to end")
     assert steps_saved(tmp_path) >= 2
+
+
+def test_steps_and_warnings_are_shown_whatever_the_logs_say(tmp_path, monkeypatch):
+    program = (
+        "from field_estimation.ros.progress import tell; print('step 9 of 9'); "
+        "tell(step=1); tell(warning='Two\\nlines.'); tell(step=2)"
+    )
+    monkeypatch.setattr(supervisor, "command", lambda _: [sys.executable, "-c", program])
+    shown = []
+    fleet = Fleet([Process("monitor", "monitor")], {}, tmp_path, Domain(0))
+    supervisor.supervise(fleet, shown.append, shown.append)
+    assert shown == [1, "Two\nlines.", 2]
