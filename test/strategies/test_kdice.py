@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.sparse.csgraph import connected_components, shortest_path
@@ -122,6 +123,22 @@ def test_only_the_papers_assumption_lets_two_sources_split_the_fleet(connectivit
     assert (parts(run.places()[:, -2], 20) > 1) == splits
     for own in run.record.onboard_maps.values():
         np.testing.assert_array_equal(own.dictionary, run.places()[:, -2])
+
+
+@pytest.mark.parametrize("dictionary", ["flooded", "grid"])
+def test_under_the_papers_assumption_robots_out_of_range_bound_the_cell(dictionary, monkeypatch):
+    cells = []
+
+    def stay(cell, position, density, beta):
+        cells.append(shapely.Polygon(cell).area)
+        return position
+
+    monkeypatch.setattr("field_estimation.strategies.kdice.movement.towards_centroid", stay)
+    horseshoe = [[20, 40], [20, 25], [25, 10], [43, 10], [48, 25], [48, 40]]
+    options = {"strategy__connectivity": "assumed", "strategy__dictionary": dictionary}
+    Run(yard(robots__start=horseshoe, schedule__steps=2, **options))
+    assert len(cells) == 6
+    assert sum(cells) == pytest.approx(70 * 50)  # cells that overlapped would add up to more
 
 
 def test_the_step_is_beta_times_the_mass_but_never_past_the_centroid():

@@ -2,7 +2,7 @@
 
 1. sends w and each link's multiplier to its radio neighbours, and works out z;
 2. sends them z;
-3. floods the robots' positions, if those are the dictionary;
+3. floods the robots' positions, if those are the dictionary or `connectivity` is `assumed`;
 4. updates its multipliers and w, which gives its own map;
 5. moves towards the centroid of its Voronoi cell, with that map as the density.
 
@@ -63,7 +63,9 @@ class KdiceRobot(Robot):
         """Take one iteration of ADMM, and return where the new map leads."""
         mission = self.mission
         auxiliaries = yield from self._agree(here)
-        if not self._on_grid and self.options["movement"] != "none":
+        # Positions also bound the cells, so where they travel freely a grid needs them too.
+        wanted = not self._on_grid or self.options["connectivity"] == "assumed"
+        if wanted and self.options["movement"] != "none":
             yield from self._flood(here)
         dictionary = _grid(mission) if self._on_grid else self._places.rows[:, 2:].copy()
         kappa = mission.model.space(distances(here.position[None], dictionary)[0])
