@@ -7,8 +7,9 @@ from field_estimation.studies.study import Study
 
 def test_it_draws_six_figures_and_does_not_find_a_gain_that_is_not_there(tmp_path, monkeypatch):
     monkeypatch.setattr(parallel, "cores", lambda: 1)
-    scale = kdice.Scale(seeds=1, iterations=2, early=1, late=2, sizes=(30,))
-    findings = kdice.reproduce(Study(tmp_path, quick=True), scale)
+    tiny = kdice.Sizes(seeds=1, iterations=2, early=1, late=2, fleets=(30,))
+    monkeypatch.setattr(kdice, "QUICK", tiny)
+    findings = kdice.reproduce(Study(tmp_path, quick=True))
     assert sorted(path.name for path in tmp_path.iterdir()) == [
         f"figure_{number}.png" for number in range(1, 7)
     ]

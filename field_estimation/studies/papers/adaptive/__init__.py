@@ -1,11 +1,12 @@
 """Graham and Cortes 2009, section 5.2: figures 3 to 8, and measured costs beside table VI."""
 
-import csv
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
 
+from field_estimation.formats.tables.table import write_table
 from field_estimation.studies.papers.adaptive import figures
 from field_estimation.studies.papers.adaptive.runs import Case, Run, run
 from field_estimation.studies.study import Finding, Study
@@ -74,9 +75,9 @@ def _cases(sizes: Sizes) -> dict[Any, Case]:
     return cases
 
 
-def reproduce(study: Study, sizes: Sizes | None = None) -> list[Finding]:
+def reproduce(study: Study) -> list[Finding]:
     """Draw the figures, write the table, and return each claim with what was measured."""
-    sizes = sizes or (QUICK if study.quick else FULL)
+    sizes = QUICK if study.quick else FULL
     cases = _cases(sizes)
     runs = dict(zip(cases, study.run_all("runs", run, list(cases.values())), strict=True))
     approaches = {name: runs[name] for name in ("static", "lawnmower", CENTRAL, "adaptive")}
@@ -88,15 +89,13 @@ def reproduce(study: Study, sizes: Sizes | None = None) -> list[Finding]:
     study.save(7, figures.snapshots(schedules, sizes.show, with_variance=False))
     title = f"The sigma mean's schedules, on {sizes.stations} stations"
     study.save(8, figures.variances({CENTRAL: runs[CENTRAL], **schedules}, title))
-    with (study.folder / "table_6.csv").open("w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file)
-        orders = ("paper_communication", "paper_time", "paper_space")
-        writer.writerow(["method", "stations", "robots", "rounds", "messages", "bytes", *orders])
-        for fleet in sizes.fleets:
-            for name, bounds in _ORDERS.items():
-                writer.writerow(
-                    [name, *fleet, *map(round, runs[name, fleet].costs.values()), *bounds]
-                )
+    columns = ["method", "stations", "robots", "rounds", "messages", "bytes"]
+    orders = ["paper_communication", "paper_time", "paper_space"]
+    rows = (
+        [name, *fleet, *map(round, runs[name, fleet].costs.values()), *bounds]
+        for fleet, (name, bounds) in product(sizes.fleets, _ORDERS.items())
+    )
+    write_table(study.folder / "table_6.csv", columns + orders, rows)
     return _quality(runs) + _cost(runs, sizes)
 
 
@@ -109,7 +108,7 @@ def _quality(runs: dict[Any, Run]) -> list[Finding]:
 
     last = {name: float(each.variances[-1]) for name, each in runs.items()}
     fixed = np.minimum(runs["static"].variances, runs["lawnmower"].variances)
-    ahead = (runs[CENTRAL].variances < fixed)[1:]
+    ahead, drawn = (runs[CENTRAL].variances < fixed)[1:], runs["drawn trend"].conditional[-1]
     return [
         Finding(
             "The gradient method does best throughout (figure 6)",
@@ -135,10 +134,8 @@ def _quality(runs: dict[Any, Run]) -> list[Finding]:
         ),
         Finding(
             "Readings far from their least-squares estimate can spoil the result (section 5.2)",
-            f"with a trend drawn from the prior, φ is {runs['drawn trend'].conditional[-1]:.3f}",
-            bool(
-                runs["drawn trend"].conditional[-1] > (1 + _SIMILAR) * runs[CENTRAL].conditional[-1]
-            ),
+            f"with a trend drawn from the prior, φ is {drawn:.3f}",
+            bool(drawn > (1 + _SIMILAR) * runs[CENTRAL].conditional[-1]),
         ),
     ]
 
@@ -153,7 +150,7 @@ def _cost(runs: dict[Any, Run], sizes: Sizes) -> list[Finding]:
         return float(np.abs(np.subtract(*(runs[m, key].samples[:, :2] for m in _PAIR))).max())
 
     by_robots, by_stations = growth(more_robots), growth(more_stations)
-    grew = "bytes grow {:.1f} times distributed, and {:.1f} times by broadcast"
+    grew = "bytes over all channels grow {:.1f} times distributed, and {:.1f} times by broadcast"
     return [
         Finding(
             "The distributed descent equals a central one (Proposition 5.1; here, within 1 mm)",

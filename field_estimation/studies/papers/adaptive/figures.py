@@ -9,19 +9,12 @@ from matplotlib.ticker import MaxNLocator
 
 from field_estimation.geometry import Array
 from field_estimation.studies.papers.adaptive.runs import Run, prior_mean_sensors
+from field_estimation.studies.papers.charts import COLOURS, finish_chart
 from field_estimation.studies.study import new_figure
 
 _AXIS = np.linspace(1, 2, 61)
 _POINTS = np.stack(np.meshgrid(_AXIS, _AXIS), axis=-1).reshape(-1, 2)
-_COLOURS = {
-    "static": "#7f7f7f",
-    "lawnmower": "#0072b2",
-    "gradient, one station": "#d55e00",
-    "adaptive": "#009e73",
-    "block update": "#56b4e9",
-    "recent block": "#cc79a7",
-    "exploration-exploitation": "#e69f00",
-}
+_SAMPLE = {"marker": "^", "edgecolors": "black"}
 
 
 def _panels(title: str, rows: int, names: list[str]) -> tuple[Figure, Any]:
@@ -62,10 +55,8 @@ def first_steps(runs: dict[str, Run]) -> Figure:
         for robot in np.unique(early[:, 4]):
             axes.plot(*early[early[:, 4] == robot, :2].T, color="0.6", zorder=1)
         for step, shade in ((3, "white"), (2, "0.6"), (1, "black")):
-            style = {"marker": "^", "edgecolors": "black", "clip_on": False}
-            axes.scatter(
-                *early[early[:, 2] == step, :2].T, 55, shade, label=f"step {step}", **style
-            )
+            x, y = early[early[:, 2] == step, :2].T
+            axes.scatter(x, y, 55, shade, label=f"step {step}", clip_on=False, **_SAMPLE)
     handles, labels = grid[0, 0].get_legend_handles_labels()
     figure.legend(handles[::-1], labels[::-1], loc="center right")
     figure.set_layout_engine("constrained", rect=(0, 0, 0.92, 1))
@@ -84,7 +75,7 @@ def snapshots(runs: dict[str, Run], step: int, with_variance: bool) -> Figure:
         weights = run.case.mission().model.in_time(run.samples[:, 2], np.array([step]))[:, 0]
         shown = np.argsort(weights)[np.sum(weights == 0) :]
         for axes in column:
-            style = {"marker": "^", "edgecolors": "black", "linewidths": 0.4, "cmap": "gray"}
+            style = {**_SAMPLE, "linewidths": 0.4, "cmap": "gray"}
             axes.scatter(*run.samples[shown, :2].T, 20, weights[shown], vmin=0, vmax=1, **style)
     return figure
 
@@ -94,15 +85,12 @@ def variances(runs: dict[str, Run], title: str) -> Figure:
     figure = new_figure(10.5, 4.0)
     figure.suptitle(title)
     panels = figure.subplots(1, 2, sharex=True)
-    for name, run in runs.items():
+    for (name, run), colour in zip(runs.items(), COLOURS, strict=True):
         steps = np.arange(1, run.case.steps + 1)
         for axes, curve in zip(panels, (run.variances, run.conditional), strict=True):
-            axes.plot(steps, curve, color=_COLOURS[name], label=name, linewidth=1.8)
+            axes.plot(steps, curve, color=colour, label=name, linewidth=1.8)
     labels = ("average posterior variance, A", "average conditional variance, A / sigma mean")
     for axes, label in zip(panels, labels, strict=True):
-        axes.set(xlabel="steps sampled, k", ylabel=label)
+        finish_chart(axes, legend=axes is panels[1], xlabel="steps sampled, k", ylabel=label)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        axes.grid(color="0.92")
-        axes.spines[["top", "right"]].set_visible(False)
-    panels[1].legend(frameon=False)
     return figure

@@ -21,7 +21,21 @@ from field_estimation.strategies.gradient.messages import Broadcast
 from field_estimation.strategies.gradient.station import FIRST_ROUND
 
 _FAULTS = (("robot_7", 10), ("robot_6", 15))
-_SPACING = 0.05
+_SETTING = {
+    "seed": 1,
+    "area": {"polygon": [[1, 1], [2, 1], [2, 2], [1, 2]]},
+    "robots": {"max_step": 0.2, "separation": 0.02, "motion": "ideal"},
+    "model": {
+        "space": {"kernel": "exponential", "length": 2.5, "taper": 0.25},
+        "time": {"kernel": "exponential", "length": 69.0, "taper": 6.9},
+        "variance": 0.1,
+        "variance_dof": 20,
+        "noise_variance": 0.0,
+        "trend": "linear",
+        "trend_variance": 10.0,
+    },
+    "map": {"resolution": 0.05},
+}
 
 
 @dataclass(frozen=True)
@@ -41,29 +55,9 @@ class Case:
             for name, step in _FAULTS
             if step < self.steps
         ]
-        overrides = {
-            "area": {"polygon": [[1, 1], [2, 1], [2, 2], [1, 2]]},
-            "schedule": {"steps": self.steps, "period": 1.0},
-            "robots": {
-                "count": self.robots,
-                "max_step": 0.2,
-                "separation": 0.02,
-                "motion": "ideal",
-            },
-            "stations": {"count": self.stations},
-            "model": {
-                "space": {"kernel": "exponential", "length": 2.5, "taper": 0.25},
-                "time": {"kernel": "exponential", "length": 69.0, "taper": 6.9},
-                "variance": 0.1,
-                "variance_dof": 20,
-                "noise_variance": 0.0,
-                "trend": "linear",
-                "trend_variance": 10.0,
-            },
-            "strategy": self.strategy,
-            "map": {"resolution": _SPACING},
-        }
-        return load_mission("gradient", {**overrides, "seed": 1, "faults": faults})
+        counts = {"robots.count": self.robots, "stations.count": self.stations}
+        own = {"schedule": {"steps": self.steps, "period": 1.0}, "strategy": self.strategy}
+        return load_mission("gradient", {**_SETTING, **counts, **own, "faults": faults})
 
 
 def prior_mean_sensors(mission: Mission) -> Sensors:
@@ -91,8 +85,8 @@ class Run:
         variances: For each k, the paper's A: the variance given steps 1 to k, averaged over the
             area and the mission.
         conditional: The same of the conditional variance phi, which ignores the readings.
-        costs: The rounds, messages and bytes with which stations plan a step. The estimate for
-            the live map, which every strategy makes, is left out.
+        costs: The rounds, messages and bytes with which stations plan a step, without the estimate
+            for the live map. As in section 5.1, each directed channel carries its own copy.
     """
 
     case: Case
@@ -109,21 +103,25 @@ class Run:
 
 def run(case: Case) -> Run:
     """Run a case on the local engine."""
-    mission, size = case.mission(), 0
-    sent: Counter[str] = Counter()
+    mission = case.mission()
+    rounds: Counter[str] = Counter()
+    sizes: list[int] = []
 
     def count(message: Message) -> None:
-        nonlocal size
         if isinstance(message, Plan | Broadcast) or (
             isinstance(message, Jor | Consensus) and message.round >= FIRST_ROUND
         ):
-            sent[message.sender] += 1
-            size += message.size
+            rounds[message.sender] += 1
+            sizes.extend(replace(message, recipients=(to,)).size for to in message.recipients)
 
     record = (LocalEngine if case.drawn_trend else _PaperEngine)(mission, count).run()
     number = mission.robots.names.index
     samples = np.array([(s.x, s.y, s.t, s.value, number(s.sender)) for s in record.samples])
-    totals = {"rounds": max(sent.values(), default=0), "messages": sent.total(), "bytes": size}
+    totals = {
+        "rounds": max(rounds.values(), default=0),
+        "messages": len(sizes),
+        "bytes": sum(sizes),
+    }
     costs = {key: total / (case.steps - 1) for key, total in totals.items()}
     return Run(case, samples, *_variances(mission, samples), costs)
 

@@ -24,33 +24,33 @@ from field_estimation.studies.study import Finding, Study
 
 #: The robots and sources of figures 1 and 2.
 _SETTINGS = ((20, 1), (30, 2))
-_VARIANTS = (STATIC, RANDOM, MOVING, CONNECTED)
+_VARIANTS = (STATIC, MOVING, RANDOM, CONNECTED)
 #: The paper's figures are whole decibels read off a plot, so this much either way still agrees.
 _SLACK = 1.0
 
 
 @dataclass(frozen=True)
-class Scale:
+class Sizes:
     """How many seeds and iterations to run, and the iterations and fleets of figure 5."""
 
     seeds: int
     iterations: int
     early: int
     late: int
-    sizes: tuple[int, ...]
+    fleets: tuple[int, ...]
 
 
-FULL = Scale(seeds=3, iterations=300, early=30, late=100, sizes=(20, 30, 40, 50))
-QUICK = Scale(seeds=1, iterations=60, early=10, late=30, sizes=(20, 30, 45))
+FULL = Sizes(seeds=3, iterations=300, early=30, late=100, fleets=(20, 30, 40, 50))
+QUICK = Sizes(seeds=1, iterations=60, early=10, late=30, fleets=(20, 30, 45))
 
 
-def reproduce(study: Study, scale: Scale | None = None) -> list[Finding]:
+def reproduce(study: Study) -> list[Finding]:
     """Draw the figures, and return each claim beside what was measured."""
-    scale = scale or (QUICK if study.quick else FULL)
-    lengths = {Case(v, size, 2): scale.late for v in (STATIC, MOVING) for size in scale.sizes}
-    lengths |= {Case(v, *setting): scale.iterations for setting in _SETTINGS for v in _VARIANTS}
-    lengths[Case(GRID, 30, 2)] = scale.iterations
-    jobs = [Job(case, seed + 1, n) for case, n in lengths.items() for seed in range(scale.seeds)]
+    sizes = QUICK if study.quick else FULL
+    lengths = {Case(v, robots, 2): sizes.late for v in (STATIC, MOVING) for robots in sizes.fleets}
+    lengths |= {Case(v, *setting): sizes.iterations for setting in _SETTINGS for v in _VARIANTS}
+    lengths[Case(GRID, 30, 2)] = sizes.iterations
+    jobs = [Job(case, seed + 1, n) for case, n in lengths.items() for seed in range(sizes.seeds)]
     done: dict[Case, list[Trial]] = defaultdict(list)
     for trial in study.run_all("run", run_trial, jobs):
         done[trial.job.case].append(trial)
@@ -59,9 +59,9 @@ def reproduce(study: Study, scale: Scale | None = None) -> list[Finding]:
     example = done[Case(MOVING, 30, 2)][0]
     study.save(3, figures.reconstruction(example))
     study.save(4, figures.trajectories(example))
-    study.save(5, figures.fleet_sizes(done, scale.sizes, (scale.early, scale.late)))
+    study.save(5, figures.fleet_sizes(done, sizes.fleets, (sizes.early, sizes.late)))
     study.save(6, figures.learning_curves(done, [Case(v, 30, 2) for v in (STATIC, MOVING, GRID)]))
-    return [*_gains(done, scale), *_movement(done), *_sizes(done, scale), *_grid(done, scale)]
+    return [*_gains(done, sizes), *_movement(done), *_fleets(done, sizes), *_grid(done, sizes)]
 
 
 def _gain(done: figures.Trials, case: Case, over: str, iteration: int) -> float:
@@ -70,19 +70,19 @@ def _gain(done: figures.Trials, case: Case, over: str, iteration: int) -> float:
     return decibels(done[other], iteration) - decibels(done[case], iteration)
 
 
-def _gains(done: figures.Trials, scale: Scale) -> list[Finding]:
+def _gains(done: figures.Trials, sizes: Sizes) -> list[Finding]:
     findings = []
     for number, setting in enumerate(_SETTINGS, 1):
         static, random = (
-            _gain(done, Case(MOVING, *setting), over, scale.iterations) for over in (STATIC, RANDOM)
+            _gain(done, Case(MOVING, *setting), over, sizes.iterations) for over in (STATIC, RANDOM)
         )
-        kept = _gain(done, Case(CONNECTED, *setting), STATIC, scale.iterations)
+        kept = _gain(done, Case(CONNECTED, *setting), STATIC, sizes.iterations)
         size = "by 7 dB" if number == 1 else "significantly (taken as 7 dB)"
         claim = f"Figure {number}, J = {setting[0]}: moving to centroids beats"
         findings += [
             Finding(
                 f"{claim} staying, {size}",
-                f"{static:.1f} dB after {scale.iterations} iterations; "
+                f"{static:.1f} dB after {sizes.iterations} iterations; "
                 f"{kept:.1f} dB if kept connected",
                 min(static, kept) >= 7,
             ),
@@ -92,11 +92,8 @@ def _gains(done: figures.Trials, scale: Scale) -> list[Finding]:
 
 
 def _movement(done: figures.Trials) -> list[Finding]:
-    sources = np.array([at for at, _ in SOURCES[2]])
-    before, after = (
-        np.mean([distances(t.places[end], sources).min(axis=1) for t in done[Case(MOVING, 30, 2)]])
-        for end in (0, -1)
-    )
+    ends = np.hstack([trial.places[[0, -1]] for trial in done[Case(MOVING, 30, 2)]])
+    before, after = (distances(end, SOURCES[2][:, :2]).min(axis=1).mean() for end in ends)
     free, kept = (
         [trial.split for setting in _SETTINGS for trial in done[Case(variant, *setting)]]
         for variant in (MOVING, CONNECTED)
@@ -115,32 +112,32 @@ def _movement(done: figures.Trials) -> list[Finding]:
     ]
 
 
-def _sizes(done: figures.Trials, scale: Scale) -> list[Finding]:
+def _fleets(done: figures.Trials, sizes: Sizes) -> list[Finding]:
     leads = [
-        decibels(done[Case(STATIC, size, 2)], scale.late)
-        - decibels(done[Case(MOVING, size, 2)], scale.early)
-        for size in scale.sizes
+        decibels(done[Case(STATIC, robots, 2)], sizes.late)
+        - decibels(done[Case(MOVING, robots, 2)], sizes.early)
+        for robots in sizes.fleets
     ]
-    most = max(scale.sizes)
-    gain = _gain(done, Case(MOVING, most, 2), STATIC, scale.late)
+    most = max(sizes.fleets)
+    gain = _gain(done, Case(MOVING, most, 2), STATIC, sizes.late)
     return [
         Finding(
             "Figure 5: 30 iterations with movement are as good as 100 without",
-            f"{scale.early} lead {scale.late} by {min(leads):.1f} to {max(leads):.1f} dB, "
-            f"for J = {min(scale.sizes)} to {most}",
+            f"{sizes.early} lead {sizes.late} by {min(leads):.1f} to {max(leads):.1f} dB, "
+            f"for J = {min(sizes.fleets)} to {most}",
             min(leads) >= -_SLACK,
         ),
         Finding(
             "Figure 5: beyond 40 robots, movement gains 5 to 7 dB (taken as at least 5)",
-            f"{gain:.1f} dB for J = {most}, after {scale.late} iterations",
+            f"{gain:.1f} dB for J = {most}, after {sizes.late} iterations",
             gain >= 5,
         ),
     ]
 
 
-def _grid(done: figures.Trials, scale: Scale) -> list[Finding]:
-    loss = _gain(done, Case(MOVING, 30, 2), GRID, scale.iterations)
-    gain = _gain(done, Case(GRID, 30, 2), STATIC, scale.iterations)
+def _grid(done: figures.Trials, sizes: Sizes) -> list[Finding]:
+    loss = _gain(done, Case(MOVING, 30, 2), GRID, sizes.iterations)
+    gain = _gain(done, Case(GRID, 30, 2), STATIC, sizes.iterations)
     return [
         Finding(
             "Figure 6: a grid dictionary loses 4 dB to a flooded one",

@@ -8,18 +8,12 @@ from matplotlib.figure import Figure
 
 from field_estimation.geometry import voronoi
 from field_estimation.simulation.fields.true_field import true_field
+from field_estimation.studies.papers.charts import COLOURS, finish_chart
 from field_estimation.studies.papers.kdice import trials
 from field_estimation.studies.papers.kdice.trials import Case, Trial, decibels
 from field_estimation.studies.study import new_figure
 
 Trials = Mapping[Case, list[Trial]]
-_COLOURS = {
-    trials.STATIC: "#555555",
-    trials.RANDOM: "#e69f00",
-    trials.MOVING: "#0072b2",
-    trials.GRID: "#cc79a7",
-    trials.CONNECTED: "#009e73",
-}
 _ERROR = "mean squared error of the robots' own maps (dB)"
 _AXIS = np.linspace(0, 1, 61)
 
@@ -28,16 +22,13 @@ def learning_curves(done: Trials, cases: Sequence[Case]) -> Figure:
     """Return the error against the iteration, for cases of one setting (figures 1, 2 and 6)."""
     figure = new_figure(7.5, 4.8)
     axes = figure.add_subplot()
-    for case in cases:
-        runs, colour = done[case], _COLOURS[case.variant]
-        steps = sorted(runs[0].errors)
+    for case, colour in zip(cases, COLOURS, strict=False):
+        runs, steps = done[case], sorted(done[case][0].errors)
         each = np.array([[decibels([run], step) for step in steps] for run in runs])
         axes.fill_between(steps, each.min(0), each.max(0), color=colour, alpha=0.12, linewidth=0)
         axes.plot(steps, [decibels(runs, step) for step in steps], color=colour, label=case.variant)
     title = f"J = {case.robots}, M = {case.sources}: mean and range over seeds (n = {len(runs)})"
-    axes.set(title=title, xlabel="iteration", ylabel=_ERROR, xlim=(0, steps[-1]))
-    axes.grid(alpha=0.3)
-    axes.legend(loc="upper right")
+    finish_chart(axes, title=title, xlabel="iteration", ylabel=_ERROR, xlim=(0, steps[-1]))
     return figure
 
 
@@ -73,9 +64,8 @@ def trajectories(trial: Trial) -> Figure:
     axes.contourf(_AXIS, _AXIS, truth, 12, cmap="Oranges", alpha=0.45)
     for cell in voronoi.cells(mission.area.corners, trial.places[-1]):
         axes.fill(*cell.T, fill=False, edgecolor="#777777", linewidth=0.7)
-    colour = _COLOURS[trial.job.case.variant]
-    axes.plot(trial.places[..., 0], trial.places[..., 1], color=colour, linewidth=1)
-    axes.plot(*trial.places[0].T, ".", color=colour, label="starts")
+    axes.plot(trial.places[..., 0], trial.places[..., 1], color=COLOURS[1], linewidth=1)
+    axes.plot(*trial.places[0].T, ".", color=COLOURS[1], label="starts")
     axes.plot(*trial.places[-1].T, "o", color="red", mfc="white", label="ends")
     axes.set_title(f"{trial.job.case.variant}: paths, and the last Voronoi cells")
     _finish_plan(axes, trial)
@@ -86,19 +76,16 @@ def fleet_sizes(done: Trials, sizes: Sequence[int], iterations: Sequence[int]) -
     """Return the error against the number of robots, early and late (figure 5)."""
     figure = new_figure(7.5, 4.8)
     axes = figure.add_subplot()
-    for variant in (trials.STATIC, trials.MOVING):
+    for variant, colour in zip((trials.STATIC, trials.MOVING), COLOURS, strict=False):
         for step, style in zip(iterations, ("o--", "s-"), strict=True):
             errors = [decibels(done[Case(variant, size, 2)], step) for size in sizes]
-            label = f"{variant}, {step} iterations"
-            axes.plot(sizes, errors, style, color=_COLOURS[variant], label=label)
-    axes.set(title="More robots, M = 2", xlabel="robots J", ylabel=_ERROR, xticks=sizes)
-    axes.grid(alpha=0.3)
-    axes.legend()
+            axes.plot(sizes, errors, style, color=colour, label=f"{variant}, {step} iterations")
+    finish_chart(axes, title="More robots, M = 2", xlabel="robots J", ylabel=_ERROR, xticks=sizes)
     return figure
 
 
 def _finish_plan(axes: Axes, trial: Trial) -> None:
-    sources = np.array([at for at, _ in trials.SOURCES[trial.job.case.sources]])
-    axes.plot(*sources.T, "x", color="black", markersize=9, mew=2, label="sources")
+    sources = trials.SOURCES[trial.job.case.sources]
+    axes.plot(*sources[:, :2].T, "x", color="black", markersize=9, mew=2, label="sources")
     axes.set(xlabel="x (m)", ylabel="y (m)", xlim=(0, 1), ylim=(0, 1), aspect="equal")
     axes.legend(loc="upper left")

@@ -15,8 +15,8 @@ from field_estimation.simulation.fields.true_field import true_field
 from field_estimation.strategies.kdice.messages import OnboardMap
 
 DIFFUSIVITY = 0.01
-#: The positions and intensities of the sources, by how many there are.
-SOURCES = {1: [([0.5, 0.5], 1.0)], 2: [([0.3, 0.3], 1.0), ([0.8, 0.6], 0.7)]}
+#: The sources as rows (x, y, intensity), by how many there are.
+SOURCES = {1: np.array([[0.5, 0.5, 1.0]]), 2: np.array([[0.3, 0.3, 1.0], [0.8, 0.6, 0.7]])}
 STATIC, RANDOM, MOVING = "KDiCE", "KDiCE, random movement", "CVT-KDiCE"
 GRID, CONNECTED = "CVT-KDiCE, grid dictionary", "CVT-KDiCE, kept connected (default)"
 _OPTIONS = {
@@ -47,7 +47,8 @@ class Job:
 
     def mission(self) -> Mission:
         """Return the mission of the paper's section VI."""
-        sources = [{"position": at, "intensity": c} for at, c in SOURCES[self.case.sources]]
+        rows = SOURCES[self.case.sources].tolist()
+        sources = [{"position": at, "intensity": c} for *at, c in rows]
         sections = {
             "seed": self.seed,
             "area": {"polygon": [[0, 0], [1, 0], [1, 1], [0, 1]]},
@@ -57,12 +58,8 @@ class Job:
             "radio": {"range": 0.22},
             "model.space": {"kernel": "gaussian", "length": math.sqrt(2 * DIFFUSIVITY)},
             "strategy": {"name": "kdice", "mu": 8.0, "beta": 10.0, **_OPTIONS[self.case.variant]},
-            "field": {
-                "kind": "diffusion",
-                "diffusivity": DIFFUSIVITY,
-                "sources": sources,
-                "noise_variance": 0.01,
-            },
+            "field": {"kind": "diffusion", "diffusivity": DIFFUSIVITY, "sources": sources},
+            "field.noise_variance": 0.01,
             "map": {"resolution": 0.04},
         }
         return load_mission("kdice", sections)
@@ -95,11 +92,10 @@ def run_trial(job: Job) -> Trial:
     pixels = mission.grid.points
     truth = true_field(mission)(pixels, 0.0)
     errors: dict[int, list[float]] = defaultdict(list)
+    scored = {1, 2, 4, 7, *range(10, job.iterations, 10), job.iterations}
 
     def measure(said: Message) -> None:
-        if isinstance(said, OnboardMap) and (
-            said.step in (1, 2, 4, 7, job.iterations) or said.step % 10 == 0
-        ):
+        if isinstance(said, OnboardMap) and said.step in scored:
             errors[said.step].append(np.mean((said.at(mission.model, pixels) - truth) ** 2))
 
     record = LocalEngine(mission, measure).run()

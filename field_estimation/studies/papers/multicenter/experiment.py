@@ -9,9 +9,8 @@ from field_estimation.geometry import Array
 from field_estimation.geometry.placement import scatter
 from field_estimation.geometry.walls import Walls
 from field_estimation.local.engine import LocalEngine
-from field_estimation.mission.build import build_mission
 from field_estimation.mission.mission import Mission, random_stream
-from field_estimation.registry import find_strategy
+from field_estimation.registry import load_mission
 from field_estimation.studies.papers.multicenter.descent import Variance
 from field_estimation.studies.place import place
 from field_estimation.studies.study import Study
@@ -60,15 +59,12 @@ def experiment(study: Study, by: str, sizes: Sizes) -> Outcome:
     variance = Variance(by, Walls.of(POLYGON), _mission(by, 1, starts[0]).model)
     minima = study.run_all(f"{by} trial", partial(_trial, variance), starts)
     best = variance.descend(max(minima, key=lambda found: found[0])[1], 1, rounds=6)
-    path, *runs = study.run_all(
-        f"{by} run", partial(_fly, by, sizes.steps), [best, *starts[: sizes.runs]]
-    )
-    descents = study.run_all(
-        f"{by} power", partial(_descended, variance, (best, path[-1])), sizes.powers
-    )
+    flown = [best, *starts[: sizes.runs]]
+    path, *runs = study.run_all(f"{by} run", partial(_fly, by, sizes.steps), flown)
+    descend = partial(_descended, variance, (best, path[-1]))
     merits = {
         "flow": np.array([variance.merit(path[-1], power) for power in sizes.powers]),
-        "descent": np.array(descents),
+        "descent": np.array(study.run_all(f"{by} power", descend, sizes.powers)),
         "random": np.array([variance.merit(starts[0], power) for power in sizes.powers]),
     }
     placed = place(POLYGON, ROBOTS, by, starts=sizes.starts, seed=SEED)
@@ -90,17 +86,12 @@ def _fly(by: str, steps: int, start: Array) -> Array:
 
 
 def _mission(by: str, steps: int, start: Array) -> Mission:
-    defaults = {key: option["default"] for key, option in find_strategy(by).options.items()}
     space = {"kernel": "exponential", "length": 5.0}
-    document = {
-        "format": 1,
+    sections = {
         "seed": SEED,
         "area": {"polygon": POLYGON.tolist()},
         "schedule": {"steps": steps, "period": 1.0},
         "robots": {"start": start.tolist(), "max_step": 0.2, "separation": 0, "motion": "ideal"},
         "model": {"space": space, "variance": 1, "noise_variance": 0, "trend": "known", "mean": 0},
-        "strategy": {"name": by, **defaults},
-        "field": {"kind": "random"},
-        "map": {"resolution": 0.5},
     }
-    return build_mission(by, document)
+    return load_mission(by, sections)

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from field_estimation.geometry import Array
+from field_estimation.studies.papers.charts import finish_chart
 from field_estimation.studies.papers.multicenter.experiment import POLYGON, Outcome
 from field_estimation.studies.place_figure import BLUE, INK, ORANGE, draw_placement
 from field_estimation.studies.study import new_figure
@@ -55,14 +56,8 @@ def against_power(outcome: Outcome) -> Figure:
         plain.plot(outcome.powers[shown], variances(outcome, which)[shown], **style)
         ratio.loglog(outcome.powers, shortfall(outcome, which), **style)
     plain.set(title="On the paper's scale", ylabel="$M^{(k)}$" if covering else "$E^{(k)}$")
-    ratio.set(
-        title="Times worse than the descent",
-        ylabel="ratio of $1 - M^{(k)}$" if covering else r"ratio of $-\log(-E^{(k)})$",
-        ylim=(0.85, 100),
-    )
+    compared = "$1 - M^{(k)}$" if covering else r"$-\log(-E^{(k)})$"
+    ratio.set(title="Times worse than the descent", ylabel=f"ratio of {compared}", ylim=(0.85, 100))
     for axes in (plain, ratio):
-        axes.set_xlabel("power k of the covariance")
-        axes.spines[["top", "right"]].set_visible(False)
-        axes.grid(alpha=0.25)
-        axes.legend(frameon=False)
+        finish_chart(axes, xlabel="power k of the covariance")
     return figure

@@ -3,11 +3,12 @@
 The paper gives no lengths or starts, so the missions here are our own.
 """
 
-import csv
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from field_estimation.formats.tables.table import write_table
+from field_estimation.geometry import Array
 from field_estimation.registry import load_mission
 from field_estimation.studies.papers.trajectories import figures
 from field_estimation.studies.papers.trajectories.trace import Trace
@@ -18,6 +19,8 @@ ROUNDING = 1e-9
 #: Final values of H that differ by more than this share are different optima.
 _DISTINCT = 0.01
 _BASELINES = ("circumcenter", "random")
+#: The powers alpha of the correlation at which Theorem IV.1 is checked.
+POWERS = (1, 32, 1024)
 _COMMON = {
     "area.polygon": [[0, 2], [3, 0], [11, 0], [12, 7], [8, 11], [1, 9]],
     "schedule": {"steps": 6, "period": 10.0},
@@ -45,7 +48,10 @@ _DRIVEN = ("anchored", "robot away", "exponential", "static")
 
 
 class Row(NamedTuple):
-    """One run: H of its first plan, the worst of its iterations, and H of the samples taken."""
+    """One run: H of its first plan, the worst of its iterations, and H of the samples taken.
+
+    `variance_levels` has a row for each of the three strategies, and a column for each power.
+    """
 
     case: str
     seed: int
@@ -56,6 +62,7 @@ class Row(NamedTuple):
     trajectories: float
     circumcenter: float
     random: float
+    variance_levels: list[list[float]]
 
 
 def reproduce(study: Study) -> list[Finding]:
@@ -64,36 +71,31 @@ def reproduce(study: Study) -> list[Finding]:
     study.save(3, figures.replanning(_trace("robot away", 1).plannings()[:3]))
     jobs = [(case, seed) for case in CASES for seed in range(1, 3 if study.quick else 6)]
     rows = study.run_all("runs", measure, jobs)
-    with (study.folder / "table_runs.csv").open("w", newline="", encoding="utf-8") as file:
-        csv.writer(file).writerows([Row._fields, *rows])
+    write_table(study.folder / "table_runs.csv", Row._fields[:-1], [row[:-1] for row in rows])
     return findings(rows)
 
 
 def _trace(case: str, seed: int, **overrides: Any) -> Trace:
-    return Trace(
-        load_mission("trajectories", {**_COMMON, **CASES[case], "seed": seed, **overrides})
-    )
+    sections = {**_COMMON, **CASES[case], "seed": seed, **overrides}
+    return Trace(load_mission("trajectories", sections))
 
 
 def measure(job: tuple[str, int]) -> Row:
     """Run a case and seed with the strategy and with each baseline."""
-    trace = _trace(*job)
-    plannings = trace.plannings()
-    return Row(
-        *job,
-        plannings[0].levels[0],
-        plannings[0].levels[-1],
-        max(planning.rise for planning in plannings),
-        max(planning.excess for planning in plannings),
-        trace.final_level,
-        *(_trace(*job, strategy={"name": name}).final_level for name in _BASELINES),
-    )
+    traces = [_trace(*job), *(_trace(*job, strategy={"name": name}) for name in _BASELINES)]
+    plannings = traces[0].plannings()
+    first, last = plannings[0].levels[[0, -1]]
+    rise, excess = np.max([(planning.rise, planning.excess) for planning in plannings], axis=0)
+    ours, circumcenter, random = (trace.final_level for trace in traces)
+    levels = [[trace.variance_level(power) for power in POWERS] for trace in traces]
+    return Row(*job, first, last, rise, excess, ours, circumcenter, random, levels)
 
 
 def findings(rows: list[Row]) -> list[Finding]:
     """Return each claim, judged by the runs."""
     rise, excess = max(r.largest_rise for r in rows), max(r.largest_excess for r in rows)
-    free = [row for row in rows if row.case == "no anchors"]
+    cases = {case: [row for row in rows if row.case == case] for case in CASES}
+    free = cases["no anchors"]
     best, worst = min(r.first_plan for r in free), max(r.first_plan for r in free)
     return [
         Finding(
@@ -114,12 +116,33 @@ def findings(rows: list[Row]) -> list[Finding]:
             f"{len(free)} first guesses",
             bool(worst <= best * (1 + _DISTINCT)),
         ),
-        *(_against_baselines([r for r in rows if r.case == case]) for case in _DRIVEN),
+        _theorem(list(cases.values())),
+        *(_against_baselines(cases[case]) for case in _DRIVEN),
     ]
 
 
+def _final_levels(rows: list[Row]) -> Array:
+    return np.array([(r.trajectories, r.circumcenter, r.random) for r in rows])
+
+
+def _theorem(cases: list[list[Row]]) -> Finding:
+    """Judge Theorem IV.1, whose set Omega is here all the runs of a case, of every strategy."""
+    H = np.array([_final_levels(rows).reshape(-1, 1) for rows in cases])
+    levels = np.array([np.vstack([r.variance_levels for r in rows]) for rows in cases])
+    same = np.sum(H.argmin(axis=1) == levels.argmin(axis=1), axis=0)
+    gaps = np.abs(levels - H).max(axis=(0, 1))
+    return Finding(
+        "As correlations weaken, the least H has the least maximum variance M (Theorem IV.1)",
+        "; ".join(
+            f"at power {power} in {count} of {len(cases)} cases, M's level within {gap:.2g} of H"
+            for power, count, gap in zip(POWERS, same, gaps, strict=True)
+        ),
+        bool(same[-1] == len(cases)),
+    )
+
+
 def _against_baselines(rows: list[Row]) -> Finding:
-    levels = np.array([(r.trajectories, r.circumcenter, r.random) for r in rows])
+    levels = _final_levels(rows)
     wins = int(np.sum(levels[:, 0] < levels[:, 1:].min(axis=1)))
     ours, circumcenter, random = levels.mean(axis=0)
     return Finding(

@@ -12,6 +12,7 @@ from matplotlib.patches import Patch, Polygon
 from matplotlib.ticker import MaxNLocator
 
 from field_estimation.model.design.partition import Partition
+from field_estimation.studies.papers.charts import finish_chart
 from field_estimation.studies.papers.trajectories.trace import Planning
 from field_estimation.studies.study import new_figure
 
@@ -19,13 +20,7 @@ Style = dict[str, Any]
 _INK = "#222222"
 _TAKEN: Style = {"color": _INK, "marker": "^", "markersize": 6, "linewidth": 1.0}
 _PLANNED: Style = {**_TAKEN, "linestyle": "--", "markerfacecolor": "white"}
-_AWAY: Style = {
-    "color": "#c00000",
-    "marker": "o",
-    "markersize": 16,
-    "fillstyle": "none",
-    "linestyle": "",
-}
+_AWAY: Style = {"color": "#c00000", "marker": "o", "markersize": 16, "mfc": "none", "linestyle": ""}
 
 
 def iterations(planning: Planning) -> Figure:
@@ -36,10 +31,9 @@ def iterations(planning: Planning) -> Figure:
     _draw(first, planning, 0, "(a) First guess")
     _draw(last, planning, count, f"(b) After {count} iterations")
     curve.plot(planning.levels, "o-", color=_INK, markersize=4)
-    curve.set(title="(c) Largest correlation distance", xlabel="iteration", ylabel="H")
-    curve.set_ylim(bottom=0)
+    title = "(c) Largest correlation distance"
+    finish_chart(curve, legend=False, title=title, xlabel="iteration", ylabel="H", ylim=(0, None))
     curve.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
-    curve.grid(alpha=0.3)
     figure.suptitle("The generalized multicircumcenter algorithm, with no anchors")
     _legend(figure, planning, {"planned sample": _PLANNED})
     return figure
@@ -89,11 +83,6 @@ def _legend(figure: Figure, planning: Planning, marks: dict[str, Style]) -> None
     handles = [*robots, *(Line2D([], [], label=label, **style) for label, style in marks.items())]
     strip = 0.6 / figure.get_figheight()  # matplotlib 3.6 makes no room for a legend itself
     figure.set_layout_engine("constrained", rect=(0, strip, 1, 1 - strip))
-    figure.legend(
-        handles=handles,
-        loc="lower center",
-        ncols=len(handles),
-        frameon=False,
-        columnspacing=1.2,
-        title="Each sample's cell has its robot's colour, stronger for later steps",
-    )
+    title = "Each sample's cell has its robot's colour, stronger for later steps"
+    style: Style = {"ncols": len(handles), "frameon": False, "columnspacing": 1.2}
+    figure.legend(handles=handles, loc="lower center", title=title, **style)

@@ -10,7 +10,8 @@ from field_estimation.geometry import Array, convex
 from field_estimation.local.engine import LocalEngine
 from field_estimation.mission.mission import Mission
 from field_estimation.model.design.correlation_distance import CorrelationDistance
-from field_estimation.model.design.partition import Partition
+from field_estimation.model.design.partition import LATTICE_POINTS, Partition, lattice
+from field_estimation.model.kriging.factor import factorise, whiten
 from field_estimation.network.messages import Message, Sample
 from field_estimation.strategies.trajectories.messages import Trajectory
 
@@ -74,6 +75,7 @@ class Trace:
         self.mission = mission
         self._paths: dict[int, dict[str, list[Array]]] = defaultdict(lambda: defaultdict(list))
         self.samples = LocalEngine(mission, self._overhear).run().samples
+        self._final = _partition(mission, self.samples, mission.schedule.steps)
 
     def _overhear(self, message: Message) -> None:
         if isinstance(message, Trajectory):
@@ -82,8 +84,24 @@ class Trace:
     @property
     def final_level(self) -> float:
         """H of the samples that were really taken, at the last step."""
-        partition = _partition(self.mission, self.samples, self.mission.schedule.steps)
-        return partition.covering(np.empty((0, 3)))
+        return self._final.covering(np.empty((0, 3)))
+
+    def variance_level(self, power: float) -> float:
+        """Return -log(1 - M / g0) / (2 power), which grows with M and tends to H as `power` grows.
+
+        M is the last map's largest simple-kriging variance, with correlations raised to `power`
+        (section IV). It is sought on a lattice, and at the cells' corners, where it peaks.
+        """
+        area, model, schedule = self.mission.area, self.mission.model, self.mission.schedule
+        sites = self._final.fixed
+        cells = Partition(area, self._final.distance).cells(sites, range(len(sites)))
+        points = np.vstack([lattice(area, LATTICE_POINTS), *cells])
+        rows = np.array([(s.x, s.y, schedule.due(s.step)) for s in self.samples])
+        c = model.correlation(rows, np.insert(points, 2, schedule.due(schedule.steps), axis=1))
+        L, _ = factorise(model.correlation(rows, rows) ** power, model.nugget)
+        most = c.max(axis=0)  # taken out of c, whose powers would underflow
+        explained = np.sum(whiten(L, (c / most) ** power) ** 2, axis=0)
+        return float(np.max(-np.log(most) - np.log(explained) / (2 * power)))
 
     def plannings(self) -> list[Planning]:
         """Return the iterations of each step. A robot that stopped early keeps its last path."""
