@@ -196,9 +196,9 @@ class Plan(FleetMessage):
     topic = "plan"
     sent_by = "station"
     robots: tuple[str, ...]
-    paths: Pairs = field(default_factory=lambda: np.empty((0, 2)))
+    paths: Pairs = field(default_factory=_no_points)
     gains: Array = field(default_factory=lambda: np.empty(0))
-    gradients: Pairs = field(default_factory=lambda: np.empty((0, 2)))
+    gradients: Pairs = field(default_factory=_no_points)
     leads: Triples = field(default_factory=lambda: np.empty((0, 3)))
 
 

@@ -73,4 +73,4 @@ def _circle(circle: dict[str, Any], inclusion: bool) -> Array:
     angles = 2 * np.pi * np.arange(_SIDES) / _SIDES
     reach = radius if inclusion else radius / np.cos(np.pi / _SIDES)
     points = reach * np.column_stack([np.cos(angles), np.sin(angles)])
-    return np.column_stack(Projection(latitude, longitude).to_geographic(points)[::-1])
+    return Projection(latitude, longitude).to_degrees(points)
