@@ -57,7 +57,7 @@ class Sampler:
 
     def add_reading(self, time: float, value: float) -> None:
         """Note a reading. Of those before the time of averaging, only the last is kept."""
-        if time >= self._settled and math.isfinite(value):
+        if time > self._settled and math.isfinite(value):
             self._readings.append((time, value))
             begin = self.due - self._settings.average
             while len(self._readings) > 1 and self._readings[0][0] < begin:
