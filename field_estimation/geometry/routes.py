@@ -77,6 +77,11 @@ class FreeSpace:
             return np.array([a, *entry, *way, end])
         return np.array([a, end] if self.contains(a) or self.sees(a, end) else [a, start, end])
 
+    def routes(self, a: Array, b: Array) -> list[Array]:
+        """Return the route from each of `a` to its partner in `b`."""
+        pairs = zip(np.stack([a, b], axis=1), self.sees(a, b), strict=True)
+        return [ends if straight else self.route(*ends) for ends, straight in pairs]
+
     def distances(self, a: Array, b: Array) -> Array:
         """Return the length of the route from each of `a` to each of `b`, or inf if there is none.
 

@@ -3,6 +3,9 @@
 A robot that is held up asks for way, by announcing its target with its next position (see
 `right_of_way`). It asks until it is there or has left the others behind. Whoever asked first goes
 first, so a robot that has backed off lets the other through before it comes back.
+
+Asking stops everyone near the way. On open ground, a robot whose target moves on at every step
+does better to slip past the others, so it asks only when it is jammed.
 """
 
 from collections.abc import Mapping, Sequence
@@ -11,7 +14,7 @@ import numpy as np
 import shapely
 from shapely import Point
 
-from field_estimation.geometry import Array, polyline, voronoi
+from field_estimation.geometry import Array, convex, polyline, voronoi
 from field_estimation.geometry.routes import free_space
 from field_estimation.mission.mission import Mission
 from field_estimation.navigation.detour import follow
@@ -23,6 +26,8 @@ from field_estimation.network.messages import Voronoi
 _THERE, _ASTRAY = 0.03, 0.02
 #: A robot is held up if it gains less than this share of what it would have gained alone.
 _HELD_UP = 0.5
+#: It is jammed if it gains less than this share. So many steps of that are worth asking for way.
+_JAMMED, _JAMS = 0.1, 4
 #: After this many steps of asking without moving, it lets others have their turn.
 _PATIENCE = 15
 _NOTHING = np.empty((0, 2))
@@ -36,6 +41,8 @@ class Navigator:
         self._name, self._limits, self._gap = name, mission.robots, gap
         self._space = free_space(mission.area, mission.robots.clearance)
         self._request, self._waited = _NOTHING, 0
+        #: Its last target, and for how many steps in a row it has been jammed.
+        self._target, self._jams = _NOTHING, 0
         self._heard: dict[str, Voronoi] = {}
         #: The robots that ask for way, in order of rank. The lower number breaks a tie.
         self._queue: list[str] = []
@@ -57,15 +64,21 @@ class Navigator:
     ) -> Array:
         """Return a leg towards `target`, in the safe `region` and at most `most` metres long.
 
-        `zones` are where silent robots may be. With `direct`, a target in the robot's own cell of
-        a convex area is approached in a straight line.
+        `zones` are where silent robots may be. With `direct`, a robot in a convex area heads
+        straight for a target that is in its own cell, and for any other until it is held up.
         """
         name, traffic, space = self._name, self._traffic(zones), self._space
         position, near, self._request = traffic.places[name], traffic.near(name), _NOTHING
         decision = right_of_way(traffic) if near else YieldDecision()
         reserved, backing = decision.reserved(name), name in decision.backing
-        if space.is_convex and direct and not decision.ways and self._is_nearest(traffic, target):
-            return np.array([position, voronoi.step_towards(region, position, target, most)])
+        moving, self._target = not np.array_equal(target, self._target), target
+        jams, self._jams = self._jams, 0
+        if space.is_convex and direct and not decision.ways:
+            straight = voronoi.step_towards(region, position, target, most)
+            step = convex.within(position, target, most) - position
+            gains = (straight - position) @ step >= _HELD_UP * step @ step
+            if gains or self._is_nearest(traffic, target):
+                return np.array([position, straight])
         route = self._from(position, space.route(space.project(position), target))
         whole = polyline.length(route)
         aside = all(
@@ -81,6 +94,9 @@ class Navigator:
         others = [*traffic.fixed, *(Point(traffic.places[other]) for other in near)]
         leg = follow(space, region, self._from(position, way), most, others)
         gain = whole - polyline.length(space.route(leg[-1], target))
+        self._jams = jams + 1 if gain < _JAMMED * min(most, whole) else 0
+        if space.is_convex and moving and self._jams < _JAMS:
+            return leg
         if self._asks(
             traffic, wanted, leg, held_up=bool(blocked) or gain < _HELD_UP * min(most, whole)
         ):

@@ -67,6 +67,8 @@ CASES = {
     "dead end": (DEAD_END, [[6, 2.5], [8, 2.5]], [[8, 2.5], [6, 2.5]], 30),
     "two parked in an aisle": (rooms(6, 0.8), [*PARKED, RIGHT[0]], [*PARKED, LEFT[1]], 30),
     "pillar": (HALL - shapely.box(5, 1, 7, 4), [LEFT[0], RIGHT[0]], [RIGHT[0], LEFT[0]], 20),
+    "head on": (HALL, [LEFT[0], RIGHT[0]], [RIGHT[0], LEFT[0]], 11),
+    "parked in the open": (HALL, [[6, 2.5], LEFT[0]], [[6, 2.5], RIGHT[0]], 11),
     "crowd": (HALL, ring(8, 2), ring(8, -2), 32),
     "middle of a cluster": (HALL, [*CLUSTER, LEFT[0]], [*CLUSTER, [6, 2.5]], 20),
 }

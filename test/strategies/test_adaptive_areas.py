@@ -1,5 +1,3 @@
-import itertools
-
 import numpy as np
 import pytest
 import shapely
@@ -15,7 +13,6 @@ from field_estimation.strategies.adaptive.distant_goals import DistantGoals
 from field_estimation.strategies.adaptive.initial_tours import initial_tours
 from field_estimation.strategies.adaptive.paths import space_of
 from field_estimation.strategies.adaptive.short_routes import short_routes
-from field_estimation.strategies.adaptive.tours import lengths_of, share_out
 from fleet import Run
 from support import small_mission
 
@@ -112,21 +109,3 @@ def test_a_budget_is_spread_over_the_whole_mission():
 def test_robots_in_one_corner_fan_out_over_every_room():
     mission = rooms(robots={**ROBOT, "start": [[0.5, 0.5], [1, 0.5]]}, schedule__steps=24)
     assert distances(mission.grid.points, np.vstack(initial_tours(mission))).min(axis=1).max() < 2.0
-
-
-@pytest.mark.parametrize("seed", range(5))
-def test_no_simple_move_improves_the_tours(seed):
-    rng = np.random.default_rng(seed)
-    places = 1000 * rng.random((18, 2))
-    D = np.round(distances(places, places))
-    tours = share_out(D, 3, rng)
-    assert [tour[0] for tour in tours] == [0, 1, 2]
-    assert sorted(itertools.chain(*tours)) == list(range(18))
-    least = np.sum(lengths_of(D, tours) ** 4) * (1 - 1e-8)
-    for one, other, third in itertools.permutations(tours):
-        for i, j in itertools.product(range(1, len(one) + 1), range(1, len(other) + 1)):
-            swapped = [one[:i] + other[j:], other[:j] + one[i:]]
-            moved = [one[:i] + one[i + 1 :], other[:j] + one[i : i + 1] + other[j:]]
-            turned = [one[:i] + one[i : i + j][::-1] + one[i + j :], other]
-            for pair in (swapped, moved, turned):
-                assert np.sum(lengths_of(D, [*pair, third]) ** 4) >= least

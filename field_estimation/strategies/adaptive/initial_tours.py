@@ -11,9 +11,9 @@ import numpy as np
 import scipy  # which loads a module when it is first used
 
 from field_estimation.geometry import Array, polyline
+from field_estimation.geometry.coverage.tours import lengths_of, nearest_first, shorten
 from field_estimation.mission.mission import Mission
 from field_estimation.strategies.adaptive.paths import space_of
-from field_estimation.strategies.adaptive.tours import lengths_of, share_out
 
 _TRIES, _RELAXATIONS, _POINTS_PER_PLACE = 4, 30, 16
 #: Distances are rounded to this share of a step.
@@ -40,7 +40,7 @@ def initial_tours(mission: Mission) -> Array:
         reached = np.isfinite(D[: len(starts)]).any(axis=0)
         places, D = places[reached], np.minimum(D, D.T)[reached][:, reached]
         D[np.isinf(D)] = len(D) * D[np.isfinite(D)].max()
-        tours = share_out(D, len(starts), rng)
+        tours = shorten(D, nearest_first(D * rng.uniform(1, 1.3, D.shape), len(starts)))
         lengths = _GRAIN * lengths_of(D, tours)
         ways = [space.way(places[tour]) for tour in tours]
         marks = space.max_step * np.outer(np.minimum(lengths / legs, 1.0), np.arange(1, legs + 1))

@@ -20,7 +20,6 @@ from field_estimation.agents.station import Station
 from field_estimation.geometry import Array, polyline
 from field_estimation.mission.mission import Mission
 from field_estimation.mission.topology import topology_of
-from field_estimation.navigation.detour import step_round
 from field_estimation.network.agent import Routine
 from field_estimation.network.channel import Channel
 from field_estimation.network.messages import Plan, Voronoi, Waypoints
@@ -117,8 +116,9 @@ class AdaptiveStation(Station):
             )
             for name, gradient in totals.items():
                 draft.paths[name] = ascents[name].improve(draft.paths[name], gradient)
-        for name in robots:
-            path = ascents[name].feasible(self._follow_distant_goal(draft, robots[name]))
+        for name, robot in robots.items():
+            path = self._way_to_distant_goal(draft, robot)
+            path = ascents[name].feasible(draft.paths[name]) if path is None else path
             self.send(Waypoints, step, round=self._number[name], recipients=(name,), path=path[1:])
 
     def _zones(self, step: int) -> tuple[bytes, ...]:
@@ -201,16 +201,14 @@ class AdaptiveStation(Station):
             best = first_best(total)
             draft.paths[name], draft.gains[name] = choices[name][best], total[best]
 
-    def _follow_distant_goal(self, draft: _Draft, robot: Voronoi) -> Array:
-        """Return the robot's path, or the way to a distant goal that is better."""
-        path, most = draft.paths[robot.sender], self._space.max_step
-        left = self.mission.schedule.steps - robot.step
+    def _way_to_distant_goal(self, draft: _Draft, robot: Voronoi) -> Array | None:
+        """Return the way to a goal that beats the robot's path. Its navigator passes any robots."""
+        path, left = draft.paths[robot.sender], self.mission.schedule.steps - robot.step
         place = draft.goals.best(path, draft.gains[robot.sender], self._space, left)
         if place is None:
-            return path
+            return None
         route = self._space.free.route(robot.position, place)
-        first = step_round(robot.safe_region, robot.position, polyline.along(route, most), most)
-        return np.vstack([robot.position, first, np.tile(place, (draft.length - 2, 1))])
+        return self._space.snap(polyline.along(route, self._space.max_step * np.arange(len(path))))
 
 
 def _stack(paths: dict[str, Array], length: int) -> Array:

@@ -6,6 +6,8 @@ timetable has it at the next step. That place moves on whatever happens, so a ro
 is never stuck, and one that was stopped rejoins the pattern.
 """
 
+import heapq
+import itertools
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -22,18 +24,17 @@ from field_estimation.mission.mission import Mission
 from field_estimation.model.design.variance_reduction import Quadrature, VarianceReduction
 from field_estimation.model.kriging.parameters import Parameters
 from field_estimation.model.trend import Basis
-from field_estimation.navigation.detour import follow, step_round
-from field_estimation.strategies.lawnmower.lanes import patterns, tracks_of
-from field_estimation.strategies.lawnmower.tours import timetables
+from field_estimation.navigation.detour import follow
+from field_estimation.strategies.lawnmower.timetables import timetables
 
-#: How many patterns are scored exactly, and how many of those are then rehearsed.
+#: How many timetables are scored exactly, and how many of those are then rehearsed.
 _SHORTLIST, _REHEARSALS = 24, 8
-#: With more samples than this, patterns are judged by the rough score alone.
+#: With more samples than this, timetables are judged by the rough score alone.
 _MOST_EXACT = 500
 
 
 class LawnmowerRobot(Robot):
-    """Keeps to the timetable, and steps round any robot in its way."""
+    """Keeps to the timetable."""
 
     def __init__(self, name: str, mission: Mission) -> None:
         """Work out the timetable, before the first step is due."""
@@ -42,10 +43,7 @@ class LawnmowerRobot(Robot):
 
     def choose(self, here: Surroundings) -> Array:
         """Return the next waypoint."""
-        target = self._places[here.step]
-        if not self.mission.area.is_convex:
-            return target
-        return step_round(here.safe_region, here.position, target, self.mission.robots.max_step)
+        return self._places[here.step]
 
 
 @lru_cache(maxsize=4)
@@ -53,31 +51,25 @@ def timetable(mission: Mission) -> Array:
     """Return where each robot should take each sample, shape (robots, steps, 2)."""
     rough = _rough_cost(mission)
     few = len(mission.robots.names) * mission.schedule.steps <= _MOST_EXACT
+    tables = heapq.nsmallest(_SHORTLIST, timetables(mission), key=rough)
     cost = _exact_cost(mission) if few else rough
-    if mission.area.is_convex:
-        tables = [tracks_of(mission, pattern) for pattern in patterns(mission)]
-    else:
-        tables = list(timetables(mission))
-    tables = sorted(sorted(tables, key=rough)[:_SHORTLIST], key=cost)
-    return min(tables[:_REHEARSALS], key=lambda table: cost(_rehearse(mission, table)))
+    best, least = tables[0], np.inf
+    for planned, index in sorted(zip(map(cost, tables), itertools.count()))[:_REHEARSALS]:
+        # Being held up seldom helps, so a plan that is behind already needs no rehearsal.
+        if planned < least and (real := cost(_rehearse(mission, tables[index]))) < least:
+            best, least = tables[index], real
+    return best
 
 
 def _rehearse(mission: Mission, table: Array) -> Array:
-    """Return where robots would really sample, each held to its safe region."""
+    """Return about where robots would really sample, each held to its safe region."""
     limits, places = mission.robots, table.copy()
-    if limits.separation == 0:
-        return table
-    space = free_space(mission.area, limits.clearance)
-    for step in range(1, mission.schedule.steps):
+    space, most = free_space(mission.area, limits.clearance), limits.max_step
+    for step in range(1, mission.schedule.steps if limits.separation else 0):
         now = places[:, step - 1]
-        for robot, position in enumerate(now):
-            region = voronoi.safe_region(mission.bounds, position, now, limits.separation)
-            target, most = table[robot, step], limits.max_step
-            if mission.area.is_convex:
-                places[robot, step] = step_round(region, position, target, most)
-            else:
-                way = space.route(position, target)
-                places[robot, step] = follow(space, region, way, most, [])[-1]
+        for robot, way in enumerate(space.routes(now, table[:, step])):
+            region = voronoi.safe_region(mission.bounds, way[0], now, limits.separation)
+            places[robot, step] = follow(space, region, way, most, [])[-1]
     return places
 
 
@@ -100,10 +92,10 @@ def _rough_cost(mission: Mission) -> Callable[[Array], float]:
     tick = space.range(0.5) / time.range(0.5) * schedule.period if time else 0.0
     points, _ = _ground(mission, 10)
     steps = 1 + np.floor(np.arange(len(points)) * (math.sqrt(5) - 1) / 2 % 1 * schedule.steps)
-    probes = np.column_stack([points, steps * tick])
+    probes = np.column_stack([points @ space.stretch, steps * tick])
 
     def cost(table: Array) -> float:
-        gaps, _ = KDTree(_rows(table, tick)).query(probes)
+        gaps, _ = KDTree(_rows(table @ space.stretch, tick)).query(probes)
         return _rounded(np.mean(1 - space(gaps) ** 2))
 
     return cost

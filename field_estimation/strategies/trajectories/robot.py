@@ -19,7 +19,6 @@ from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
 from field_estimation.model.design.correlation_distance import CorrelationDistance
 from field_estimation.model.design.partition import Partition
-from field_estimation.navigation.detour import step_round
 from field_estimation.network.agent import Routine
 from field_estimation.network.messages import instant
 from field_estimation.strategies.trajectories import history
@@ -93,14 +92,10 @@ class TrajectoriesRobot(Robot):
         return step == 1 and not self.options["anchors"]
 
     def _kept(self, here: Surroundings) -> Array:
-        """Return what is left of the last plan, led round any robot that is in its way."""
+        """Return what is left of the last plan."""
         if not len(self.path) or not self._planned or self._planned[0] != here.step - 1:
             return NO_POINTS
-        if not self.options["constrained"]:
-            return self.path
-        max_step = self.mission.robots.max_step
-        first = step_round(here.safe_region, here.position, self.path[0], max_step)
-        return np.vstack([first, self.path[1:]])
+        return self.path
 
     def _remember(self, step: int, *lists: Array) -> None:
         self._taken = history.merge(step, self._taken, *lists)

@@ -15,12 +15,11 @@ Tours = list[list[int]]
 _RUN = 3
 
 
-def share_out(D: Array, robots: int, rng: np.random.Generator) -> Tours:
-    """Return each robot's tour, given distances between the starts and then the places.
+def shorten(D: Array, tours: Tours) -> Tours:
+    """Return tours from the same starts that no move improves, given the distances `D`.
 
     Whole numbers in `D` make the search the same on every computer.
     """
-    tours = _grow(D * rng.uniform(1, 1.3, D.shape), robots)
     D = np.pad(D, (0, 1))  # every tour ends at a place -1, which is no distance from any other
     while True:
         change, better = min(_moves(D, tours), key=lambda move: move[0])
@@ -38,8 +37,11 @@ def _cost(length: Array) -> Array:
     return np.square(np.square(length))
 
 
-def _grow(D: Array, robots: int) -> Tours:
-    """Let the robot that has driven least go on to the nearest place left, until none is."""
+def nearest_first(D: Array, robots: int) -> Tours:
+    """Return tours in which whoever has driven least goes on to the nearest place left.
+
+    `D` holds the distances between the robots' starts and then the places.
+    """
     tours, driven = [[robot] for robot in range(robots)], np.zeros(robots)
     left = list(range(robots, len(D)))
     while left:

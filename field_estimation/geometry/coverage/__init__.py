@@ -1,0 +1,1 @@
+"""Covering an area: lanes, tours, and sharing them among robots."""
