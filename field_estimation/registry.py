@@ -89,7 +89,7 @@ def least_range(mission: Mission) -> float:
     strategy, robots = find_strategy(mission.strategy), mission.robots
     # Two robots must hear each other before they can come too near within one step.
     could_meet = robots.keep_apart
-    needs = [strategy.least_range(mission), could_meet * (2 * robots.max_step + robots.separation)]
+    needs = [strategy.least_range(mission), could_meet * (2 * mission.reach + robots.separation)]
     if strategy.station:
         needs.append(topology_of(mission).least_range)
     return min(max(needs), topology_of(mission).span)

@@ -1,16 +1,16 @@
 """A robot's own samples, and which stations are owed them."""
 
 from collections import deque
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
 from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
 from field_estimation.mission.topology import StationTopology, topology_of
-from field_estimation.network.messages import Roll, Sample
+from field_estimation.network.messages import Roll
 
-#: How many of its latest samples a robot can send again to a station.
+#: How many of its latest steps a robot can send again to a station.
 KEPT = 1000
 
 
@@ -25,14 +25,14 @@ class ResendBuffer:
         """Start with every station up, and owed nothing."""
         self._mission = mission
         self.topology: StationTopology = topology_of(mission)
-        self._samples: deque[Sample] = deque(maxlen=KEPT)
+        self._steps: deque[Array] = deque(maxlen=KEPT)
         #: For each station, the last step at which it was heard, and its `since` then.
         self._contact: dict[str, tuple[int, int]] = {}
         self._heard = stations
 
-    def add(self, sample: Sample) -> None:
-        """Keep a sample."""
-        self._samples.append(sample)
+    def add(self, rows: Array) -> None:
+        """Keep a step's rows (step, x, y, t, value, count): its sample, or its bins."""
+        self._steps.append(rows)
 
     def owner(self, position: Array) -> str:
         """Return the nearest station that was heard at the last step, or "" if there was none."""
@@ -45,7 +45,7 @@ class ResendBuffer:
         return min(self._heard, key=lambda other: np.hypot(*(places[other] - position)))
 
     def review(self, step: int, rolls: Mapping[str, Roll], position: Array) -> dict[str, Array]:
-        """Take in a step's rolls. Return the rows (step, t, x, y, value) owed to each station."""
+        """Take in a step's rolls. Return the rows that each station is owed."""
         mission, self._heard = self._mission, tuple(rolls)
         apart = np.hypot(*(mission.stations.positions - position).T)
         near = (mission.stations.names[i] for i in np.flatnonzero(apart <= mission.radio.range))
@@ -53,14 +53,11 @@ class ResendBuffer:
         self.topology = topology_of(mission, down) if rolls else topology_of(mission)
         owed = {}
         for name, roll in rolls.items():
-            if self._contact.get(name, (0, 0)) != (step - 1, roll.since) and self._samples:
-                rows = rows_of(self._samples)
-                rows = rows[rows[:, 1] >= mission.schedule.due(step) - self.topology.remembered]
-                owed[name] = rows[self.topology.near(self.topology.names.index(name), rows[:, 2:4])]
+            if self._contact.get(name, (0, 0)) != (step - 1, roll.since) and self._steps:
+                rows, topology = np.vstack(self._steps), self.topology
+                matters = rows[:, 3] >= mission.schedule.due(step) - topology.remembered
+                matters &= topology.near(topology.names.index(name), rows[:, 1:3])
+                # A station takes each step once, so it gets all of a step's rows or none.
+                owed[name] = rows[np.isin(rows[:, 0], rows[matters, 0])]
             self._contact[name] = (step, roll.since)
         return {name: rows for name, rows in owed.items() if len(rows)}
-
-
-def rows_of(samples: Iterable[Sample]) -> Array:
-    """Return samples as the rows of a `Backlog`."""
-    return np.reshape([(s.step, s.t, s.x, s.y, s.value) for s in samples], (-1, 5))

@@ -1,19 +1,23 @@
 """What every robot does, whatever its strategy. In each step it:
 
-1. stops, takes its sample, and announces its position;
+1. sends its sample (see `sample_publisher`), and announces its position;
 2. listens for other robots, and announces its Voronoi cell and the safe region inside it;
 3. hears who agrees, and so learns whether it may drive (see `safe_region` and `quorum`);
 4. gets a path from its strategy, and finds a leg towards its first waypoint (see `navigator`);
 5. announces that leg, and only then drives it.
+
+A robot that reads at rest stands through all this. One whose sensor streams drives the last stretch
+of its leg meanwhile, and takes the end of that stretch for its position.
 """
 
 from collections.abc import Generator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from field_estimation.agents.resend_buffer import ResendBuffer, rows_of
-from field_estimation.geometry import Array, voronoi
+from field_estimation.agents.sample_publisher import SamplePublisher
+from field_estimation.geometry import Array, polyline, voronoi
 from field_estimation.mission.mission import Mission
 from field_estimation.mission.topology import topology_of
 from field_estimation.navigation.homing import Homing, all_home
@@ -23,16 +27,17 @@ from field_estimation.navigation.safe_region import SPARE, SafeRegionTracker
 from field_estimation.network.agent import Agent, Kinds, Routine, Wait
 from field_estimation.network.messages import (
     Backlog,
+    Bins,
     Message,
     Progress,
+    Readings,
     Roll,
     Sample,
     Track,
     Voronoi,
     instant,
 )
-from field_estimation.network.onboard import Checkpoint, Leg, Measurement
-from field_estimation.network.validator import LARGEST
+from field_estimation.network.onboard import Checkpoint, Leg, Measurement, PlacedReadings
 
 NO_POINTS = np.empty((0, 2))
 
@@ -43,8 +48,8 @@ class Surroundings:
 
     Attributes:
         step: The step whose sample it has just taken.
-        position: Where it is.
-        value: What it read.
+        position: Where its next leg starts: where it is, or soon will be if its sensor streams.
+        value: What it read last.
         others: The position of each robot that it heard in this step.
         neighbours: Those whose cells border its own.
         cell: The corners of its Voronoi cell among the robots that it heard.
@@ -65,6 +70,9 @@ class Robot(Agent):
 
     hears: Kinds = (Voronoi, Roll)
     says: Kinds = (Sample, Backlog, Voronoi, Track, Progress)
+    #: Whether the points that `choose` returns are the corners of one line, which the robot follows
+    #: as far as it can in each step. If not, they are its waypoints, one for each step.
+    follows_lines = False
 
     def __init__(self, name: str, mission: Mission) -> None:
         """Create a robot that knows only the mission."""
@@ -85,21 +93,20 @@ class Robot(Agent):
         #: Whether the stations have said that the target is met, and the robots were then home.
         self._done = self._all_home = False
         stations = topology_of(mission).running
-        self._safe_regions, self._resend_buffer = (
-            SafeRegionTracker(name, mission, stations),
-            ResendBuffer(mission, stations),
-        )
+        self._safe_regions = SafeRegionTracker(name, mission, stations)
+        self._publisher = SamplePublisher(self, mission, stations)
         self._navigator = Navigator(name, mission, self._safe_regions.gap)
-        #: Why its controller held it back on its last leg, or "".
-        self._stopped_by = ""
-        self._recovered: Sequence[Sample] = ()
-        self._last: Sample | None = None
+        self._recovered: tuple[Sequence[Sample], Array] = ((), np.empty((0, 4)))
+        self._last: Measurement | None = None
+        if mission.streams:
+            self.says = (*self.says, Readings, Bins)
 
-    def restore(self, samples: Sequence[Sample], checkpoint: Checkpoint | None) -> None:
-        """Go on after a restart, from the samples and the last checkpoint that it had published."""
-        self._recovered = list(samples)
-        for sample in samples:
-            self._resend_buffer.add(sample)
+    def restore(
+        self, samples: Sequence[Sample], readings: Array, checkpoint: Checkpoint | None
+    ) -> None:
+        """Go on after a restart, from what it had published and its last checkpoint."""
+        self._recovered = list(samples), readings
+        self._publisher.restore(samples, readings)
         if checkpoint:
             self._homing.restore(checkpoint.content["homing"])
         if checkpoint and self._safe_regions.quorum:
@@ -116,29 +123,31 @@ class Robot(Agent):
         """Take in a message, from the fleet or from the robot's own base."""
         if isinstance(message, Measurement):
             self._measurements = {message.step: message}
+        elif isinstance(message, PlacedReadings):
+            if self.wait:
+                self._publisher.add_readings(message.readings)
         else:
             super().receive(message)
 
     def run(self) -> Routine[None]:
         """Sample, look round, choose and drive, once a step."""
         schedule = self.mission.schedule
-        if self._recovered:  # the last may never have got out, and a monitor may have lost any
-            self.send(Backlog, self._recovered[-1].step, samples=rows_of(self._recovered))
-        taken = max((sample.step for sample in self._recovered), default=0)
+        self._publisher.send_again(*self._recovered)
+        taken = max((sample.step for sample in self._recovered[0]), default=0)
+        self._recovered = ((), np.empty((0, 4)))
         for step in range(taken + 1, schedule.steps + 1):
             if not (yield from self.await_step(step, schedule.due(step), schedule.period / 2)):
                 continue
             if self._is_over(step - 1):
                 return
-            if sample := (yield from self._take_sample(step)):
-                here = yield from self._look_round(sample)
-                self._all_home = all_home(self.mission, {self.name: here.position, **here.others})
+            if measured := (yield from self._take_sample(step)):
+                here = yield from self._look_round(measured)
                 # Only a robot that has waited for the rolls can act on them in the same step.
                 over = self.mission.robots.keep_apart and self._is_over(step)
                 if step < schedule.steps and not over:
                     choice = self.choose(here)
                     path = (yield from choice) if isinstance(choice, Generator) else choice
-                    self._commit(here, np.asarray(path, dtype=float).reshape(-1, 2))
+                    self._commit(here, measured.route, np.asarray(path, float).reshape(-1, 2))
             self.finish_step(step)
 
     def _is_over(self, step: int) -> bool:
@@ -147,58 +156,40 @@ class Robot(Agent):
         self._homing.homeward |= self._done and self.mission.robots.return_to_start
         return self._done and self._all_home
 
-    def _take_sample(self, step: int) -> Routine[Sample | None]:
-        """Return the step's sample, unless the base cannot say where it is."""
+    def _take_sample(self, step: int) -> Routine[Measurement | None]:
+        """Send the step's sample and return it, unless the base cannot say where it is."""
         until = instant(self.mission.schedule.due(step) + self.mission.window / 2)
         yield Wait("its pose and reading", until, lambda: step in self._measurements)
         if (taken := self._measurements.get(step)) is None:
             self.path, self.trouble = NO_POINTS, f"{self.name} has no pose."
             return None
-        self._catch_up(step)
-        self._progress.arrive(np.array([taken.x, taken.y]))
-        self._homing.note(taken.track, np.array([taken.x, taken.y]))
-        self._stopped_by = taken.stopped_by
-        self.send(Track, step, poses=taken.track)
-        audience = self._resend_buffer.topology.audience(np.array([taken.x, taken.y]))
-        place = {"t": taken.stamp, "x": taken.x, "y": taken.y}
-        value = taken.value if abs(taken.value) < LARGEST else np.nan
-        self._last = self.send(Sample, step, recipients=audience, value=value, **place)
-        self._resend_buffer.add(self._last)
-        return self._last
-
-    def _catch_up(self, step: int) -> None:
-        """Act on what was said after the robot had chosen, in the step before."""
+        # First act on what was said after the robot had chosen, in the step before.
         self._safe_regions.note(self.received(Voronoi, step - 1, Voronoi.COMMIT))
         if self._last and self._last.step == step - 1:
-            rolls, position = self.received(Roll, step - 1), np.array([self._last.x, self._last.y])
-            for station, rows in self._resend_buffer.review(step - 1, rolls, position).items():
-                self.send(Backlog, step, recipients=(station,), samples=rows)
+            self._publisher.catch_up(step, self.received(Roll, step - 1), self._last.route[0])
+        self._progress.arrive(taken.route[0])
+        self._homing.note(taken.track, taken.route[0])
+        self.send(Track, step, poses=taken.track)
+        self._last = replace(taken, value=self._publisher.add_sample(taken).value)
+        return self._last
 
-    def _look_round(self, sample: Sample) -> Routine[Surroundings]:
-        mission, step, position = self.mission, sample.step, np.array([sample.x, sample.y])
+    def _look_round(self, taken: Measurement) -> Routine[Surroundings]:
+        mission, step, start = self.mission, taken.step, taken.route[-1]
         due, tracker = mission.schedule.due(step), self._safe_regions
         can_move = tracker.permission.free and not (self._progress.stuck or self._homing.is_empty)
-        request = self._navigator.request(position, can_move)
-        said = self.send(
-            Voronoi, step, round=Voronoi.POSITION, x=sample.x, y=sample.y, path=request
+        said = self._announce(
+            taken, Voronoi.POSITION, path=self._navigator.request(start, can_move)
         )
         heard = yield from self.listen(Voronoi, step, Voronoi.POSITION, due + mission.window)
         tracker.note(heard)
         self._navigator.note({**heard, self.name: said})
-        others = {other: state.position for other, state in heard.items()}
-        self.useful = bool(np.isfinite(sample.value)) and not self._progress.stuck
-        lack = "is stuck" if self._progress.stuck else "has no reading"
-        self.trouble = "" if self.useful else f"{self.name} {lack}."
-        if self._stopped_by:
-            stop = f"{self.name} stopped on its way, because {self._stopped_by}."
-            self.trouble = f"{self.trouble} {stop}".strip()
-        self.useful &= not self._homing.is_spent
-        own = self._announce_cell(sample, others)
+        self._all_home = all_home(mission, {**heard, self.name: said})
+        self._judge_itself(taken)
+        own = self._announce_cell(taken, heard)
         region = own.safe_region
         if mission.robots.keep_apart:
-            cells = yield from self.listen(
-                Voronoi, step, Voronoi.CELL, due + mission.handshake_time
-            )
+            until = due + mission.handshake_time
+            cells = yield from self.listen(Voronoi, step, Voronoi.CELL, until)
             region = tracker.settle(own, cells, self.received(Roll, step))
             doing = "keeps to its own cell" if len(region) > 1 else "waits"
             if reason := tracker.permission.reason:
@@ -208,54 +199,84 @@ class Robot(Agent):
             "quorum": tracker.quorum and tracker.quorum.checkpoint(),
         }
         self.publish(Checkpoint(stamp=self.now, robot=self.name, content=checkpoint))
-        return Surroundings(step, position, sample.value, others, own.neighbours, own.cell, region)
+        others = {other: state.position for other, state in heard.items()}
+        return Surroundings(step, start, taken.value, others, own.neighbours, own.cell, region)
 
-    def _announce_cell(self, sample: Sample, others: dict[str, Array]) -> Voronoi:
-        position, sites = np.array([sample.x, sample.y]), np.reshape([*others.values()], (-1, 2))
-        cell = voronoi.cell(self.mission.area.corners, position, sites)
-        borders = voronoi.neighbours(cell, position, sites)
-        self.station = self._resend_buffer.owner(position) if self.useful else ""
-        quorum = self._safe_regions.quorum
-        return self.send(
-            Voronoi,
-            sample.step,
-            round=Voronoi.CELL,
-            x=sample.x,
-            y=sample.y,
-            neighbours=tuple(other for other, near in zip(others, borders, strict=True) if near),
+    def _judge_itself(self, taken: Measurement) -> None:
+        """Set `useful` and `trouble`."""
+        able = bool(np.isfinite(taken.value)) and not self._progress.stuck
+        lack = "is stuck" if self._progress.stuck else "has no reading"
+        troubles = [] if able else [f"{self.name} {lack}."]
+        if taken.stopped_by:
+            troubles.append(f"{self.name} stopped on its way, because {taken.stopped_by}.")
+        self.useful, self.trouble = able and not self._homing.is_spent, " ".join(troubles)
+
+    def _announce(self, taken: Measurement, round: int, **content: Any) -> Voronoi:
+        """Say where its next leg starts, and what it has still to drive before that."""
+        (x, y), route = taken.route[-1].tolist(), taken.route if len(taken.route) > 1 else NO_POINTS
+        return self.send(Voronoi, taken.step, round=round, x=x, y=y, route=route, **content)
+
+    def _announce_cell(self, taken: Measurement, heard: dict[str, Voronoi]) -> Voronoi:
+        start, quorum = taken.route[-1], self._safe_regions.quorum
+        sites = np.reshape([said.position for said in heard.values()], (-1, 2))
+        cell = voronoi.cell(self.mission.area.corners, start, sites)
+        borders = voronoi.neighbours(cell, start, sites)
+        self.station = self._publisher.resend_buffer.owner(start) if self.useful else ""
+        return self._announce(
+            taken,
+            Voronoi.CELL,
+            neighbours=tuple(other for other, near in zip(heard, borders, strict=True) if near),
             cell=cell,
-            safe_region=self._safe_regions.proposal(position, others),
+            safe_region=self._safe_regions.proposal(taken.route, heard),
             path=self.path,
             station=self.station,
-            **(quorum.membership_fields(others) if quorum else {}),
+            **(quorum.membership_fields(heard) if quorum else {}),
         )
 
-    def _commit(self, here: Surroundings, path: Array) -> None:
-        homing, navigator = self._homing, self._navigator
-        most = min(self.mission.robots.max_step, homing.left) * (1 - SPARE)
-        target = path[0] if len(path) and np.isfinite(path[0]).all() else here.position
-        if self._progress.stuck:
-            target = self._progress.way_out(here.position)
-        zones = self._safe_regions.keep_out_zones(here.others)
-        if not homing.homeward:
-            route = navigator.leg(here.safe_region, target, most, zones, direct=True)
-            homing.weigh(here.step, route)
-        if homing.homeward:
-            route = navigator.leg(here.safe_region, homing.start, most, zones, direct=False)
-            path = NO_POINTS
-        goal = route[-1]
-        self._progress.set_out(here.position, goal)
-        self.path = path[1:] if np.isfinite(path).all() else NO_POINTS
-        x, y = here.position.tolist()
-        plan = np.vstack([goal, self.path])
-        self.send(Voronoi, here.step, round=Voronoi.COMMIT, x=x, y=y, path=plan, route=route)
+    def _commit(self, here: Surroundings, unfinished: Array, path: Array) -> None:
+        """Announce the next leg and drive it. It joins on to the `unfinished` end of the last."""
+        route = self._next_leg(here, self._longest_leg(here.step, unfinished), path)
+        self._progress.set_out(here.position, route[-1])
+        (x, y), plan = here.position.tolist(), np.vstack([route[-1], self.path])
+        whole = np.vstack([unfinished[:-1], route])
+        self.send(Voronoi, here.step, round=Voronoi.COMMIT, x=x, y=y, path=plan, route=whole)
+        # A robot that must wait first finishes its last leg, in that leg's safe region.
+        finishing = len(unfinished) > 1 and len(here.safe_region) < 3
         self.publish(
             Leg(
                 stamp=self.now,
                 robot=self.name,
                 route=route,
-                safe_region=here.safe_region,
-                until=self.mission.schedule.due(here.step + 1),
+                safe_region=NO_POINTS if finishing else here.safe_region,
+                until=self.mission.leg_end(here.step),
                 others=here.others,
             )
         )
+
+    def _longest_leg(self, step: int, unfinished: Array) -> float:
+        """Return the metres that its limits and its budget allow."""
+        mission, ahead = self.mission, polyline.length(unfinished)
+        most, schedule = mission.robots.max_step, mission.schedule
+        if mission.streams:  # what the usual pace covers, less what is left of the last leg by now
+            share = max(1 - (self.now - schedule.due(step)) / mission.overlap, 0.0)
+            most = most / schedule.period * (mission.leg_end(step) - self.now) - share * ahead
+        return max(min(most, self._homing.left - ahead), 0.0) * (1 - SPARE)
+
+    def _next_leg(self, here: Surroundings, most: float, path: Array) -> Array:
+        """Return the route of the next leg, and set `path` to what then remains."""
+        homing, navigator, region = self._homing, self._navigator, here.safe_region
+        zones = self._safe_regions.keep_out_zones(here.others)
+        target = path[0] if len(path) and np.isfinite(path[0]).all() else here.position
+        path = path if np.isfinite(path).all() else NO_POINTS
+        if not homing.homeward:
+            if self._progress.stuck:
+                target = self._progress.way_out(here.position)
+            if self.follows_lines and len(path) and not self._progress.stuck:
+                route, self.path = navigator.leg_along(region, path, most, zones)
+            else:
+                route, self.path = navigator.leg(region, target, most, zones, direct=True), path[1:]
+            homing.weigh(here.step, route)
+        if homing.homeward:
+            route = navigator.leg(region, homing.start, most, zones, direct=False)
+            self.path = NO_POINTS
+        return route

@@ -15,7 +15,6 @@ from field_estimation.mission.topology import BLOCK, topology_of
 from field_estimation.model.kriging.posterior import MOST_EXACT
 from field_estimation.model.prior import Model
 from field_estimation.model.thinning import merge_closest
-from field_estimation.network.messages import Sample
 
 #: A mission of more steps, with no target to meet, holds only as many places as `BLOCK` steps
 #: bring, or `_FEWEST`. But it keeps apart those whose correlation is below `_CLOSE`.
@@ -33,23 +32,26 @@ class SampleStore:
         self._room = _FEWEST if is_long else MOST_EXACT
         #: For each robot, one bit a step: whether that sample has come.
         self._seen: dict[str, int] = defaultdict(int)
-        self._samples: dict[tuple[int, str], Sample] = {}
+        self._samples: dict[tuple[int, str], Array] = {}
         #: Once there are too many: rows (x, y, t, value, count) that stand for them all. `_samples`
         #: then has only those of the last `BLOCK` steps.
         self._places: Array | None = None
 
-    def add(self, step: int, samples: Iterable[Sample], model: Model) -> None:
-        """Take in the samples that were heard in a step, and make room."""
+    def add(self, step: int, heard: Iterable[tuple[str, Array]], model: Model) -> None:
+        """Take in robots' rows (step, x, y, t, value, count), heard in a step, and make room."""
         fresh = []
-        for sample in samples:
-            if np.isfinite(sample.value) and not self._seen[sample.sender] >> sample.step & 1:
-                self._seen[sample.sender] |= 1 << sample.step
-                self._samples[sample.step, sample.sender] = sample
-                fresh.append(sample)
+        for robot, rows in heard:
+            for taken in map(int, np.unique(rows[:, 0])):
+                own = rows[(rows[:, 0] == taken) & np.isfinite(rows[:, 4]), 1:]
+                if len(own) and not self._seen[robot] >> taken & 1:
+                    self._seen[robot] |= 1 << taken
+                    self._samples[taken, robot] = own
+                    fresh.append(own)
         oldest = step - self._remembered / self._schedule.period - 1
         if model.time is None:
-            self._room = max(self._room, sum(taken > step - BLOCK for taken, _ in self._samples))
-            if self._places is not None or len(self._samples) > self._room:
+            sizes = np.reshape([(key[0], len(own)) for key, own in self._samples.items()], (-1, 2))
+            self._room = max(self._room, int(sizes[sizes[:, 0] > step - BLOCK, 1].sum()))
+            if self._places is not None or sizes[:, 1].sum() > self._room:
                 self._merge(fresh, model)
                 oldest = step - BLOCK
         self._samples = {key: sample for key, sample in self._samples.items() if key[0] >= oldest}
@@ -67,14 +69,10 @@ class SampleStore:
         rows = self._whole() if self._places is None else self._places
         return rows[rows[:, 2] >= time]
 
-    def _merge(self, fresh: list[Sample], model: Model) -> None:
-        places = self._whole() if self._places is None else np.vstack([self._places, _rows(fresh)])
+    def _merge(self, fresh: list[Array], model: Model) -> None:
+        places = self._whole() if self._places is None else np.vstack([self._places, *fresh])
         places = merge_closest(model, places, self._room, _CLOSE)
         self._places = merge_closest(model, places, max(self._room, MOST_EXACT))
 
     def _whole(self) -> Array:
-        return _rows(sample for _, sample in sorted(self._samples.items()))
-
-
-def _rows(samples: Iterable[Sample]) -> Array:
-    return np.reshape([(s.x, s.y, s.t, s.value, 1.0) for s in samples], (-1, 5))
+        return np.vstack([np.empty((0, 5)), *(self._samples[key] for key in sorted(self._samples))])

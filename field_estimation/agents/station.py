@@ -35,6 +35,7 @@ from field_estimation.network.distributed.consensus import maximum
 from field_estimation.network.membership import Membership
 from field_estimation.network.messages import (
     Backlog,
+    Bins,
     Consensus,
     Jor,
     Progress,
@@ -72,6 +73,8 @@ class Station(Agent):
         self._membership = Membership(name, self.topology.peers_within(self.index, np.inf))
         self._since, self._done = 0, False
         self._answered: set[str] = set()
+        if mission.streams:
+            self.hears = (*self.hears, Bins)
 
     def take_cell(self) -> None:
         """Act on `topology`, `index` or `model` having changed."""
@@ -92,7 +95,7 @@ class Station(Agent):
             agreed = yield from self._call_roll(step)
             self._collect(step)
             heard = self.received(Voronoi, step, Voronoi.POSITION)
-            over = self._done and all_home(self.mission, {n: v.position for n, v in heard.items()})
+            over = self._done and all_home(self.mission, heard)
             if step < schedule.steps and not self._done:
                 yield from self.plan(step)
                 yield from self.flush()
@@ -161,11 +164,16 @@ class Station(Agent):
         return self._store.places(self.mission.schedule.due(step) - self.topology.memory)
 
     def _collect(self, step: int) -> None:
-        samples: list[Sample] = []
-        for heard in (step - 1, step):  # one that came late still counts
-            samples += self.received(Sample, heard).values()
-            samples += [s for each in self.received(Backlog, heard).values() for s in each.unpack()]
-        self._store.add(step, samples, self.model)
+        heard: list[tuple[str, Array]] = []
+        for sent in (step - 1, step):  # one that came late still counts
+            if self.mission.streams:
+                for round in (Bins.FRESH, Bins.RESENT):
+                    heard += [(b.sender, b.bins) for b in self.received(Bins, sent, round).values()]
+                continue
+            samples = [*self.received(Sample, sent).values()]
+            samples += [s for each in self.received(Backlog, sent).values() for s in each.unpack()]
+            heard += [(s.sender, np.array([[s.step, s.x, s.y, s.t, s.value, 1]])) for s in samples]
+        self._store.add(step, heard, self.model)
 
     def _channel(self, step: int) -> Channel:
         peers = self.topology.named(self.topology.coupled[self.index])

@@ -14,13 +14,16 @@ import math
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+import numpy as np
+
 from field_estimation.controller.collision_monitor import CollisionMonitor
 from field_estimation.controller.frames import Pose
+from field_estimation.controller.pacer import Pacer
 from field_estimation.controller.path_follower import PathFollower
-from field_estimation.controller.sampler import Sampler
 from field_estimation.controller.settings import Settings
+from field_estimation.controller.stream_sampler import make_sampler
 from field_estimation.controller.topic_monitor import TopicMonitor
-from field_estimation.geometry import polyline
+from field_estimation.geometry import Array, polyline
 from field_estimation.mission.mission import Mission
 from field_estimation.network.beacon import Beacon
 from field_estimation.network.control import Control
@@ -55,7 +58,8 @@ class Controller:
         """Start at rest. Unless it `steers`, it gives the base goals."""
         self._robot, self._mission, self._settings, self._steers = robot, mission, settings, steers
         self.collision_monitor = CollisionMonitor(robot, mission, settings)
-        self.sampler = Sampler(robot, mission, settings)
+        self.sampler = make_sampler(robot, mission, settings)
+        self._pacer = Pacer(mission, settings) if mission.streams else None
         self.poses, self.readings = (
             TopicMonitor(settings.pose_timeout),
             TopicMonitor(settings.pose_timeout),
@@ -116,9 +120,22 @@ class Controller:
 
     def drive(self, leg: Leg) -> None:
         """Take the next leg."""
-        route = self.collision_monitor.admit(leg)
+        route, self._until = self.collision_monitor.admit(leg), leg.until
+        if self._pacer:
+            self._pacer.add(polyline.length(route))
+            # It need not stop where one leg runs straight on into the next.
+            joined = np.vstack([self._route_left()[:-1], route])
+            route = polyline.simplified(joined, self._settings.tolerance / 4)
+        self._follow(route)
+
+    def _route_left(self) -> Array:
+        if self._steers:
+            return self._follower.route_from(self._pose)
+        return np.array([self._pose.position, *(goal.position for goal in self._goals)])
+
+    def _follow(self, route: Array) -> None:
         self._follower.follow(route)
-        self._until, self._goals = leg.until, []
+        self._goals = []
         if polyline.length(route) > self._settings.tolerance / 2:
             lines = pairwise(route.tolist())
             self._goals = [Pose(x, y, math.atan2(y - y0, x - x0)) for (x0, y0), (x, y) in lines]
@@ -129,6 +146,10 @@ class Controller:
         elapsed, self._commanded = min(self._clock - self._commanded, 2 * cycle), self._clock
         delay = self._clock - self._seen + self._settings.latency
         time_left = self._until - self.sampler.rest(self.readings.interval) - self._now - cycle
+        if self._pacer and self._now >= self._pacer.due:
+            left = polyline.cut(self._route_left(), self._pacer.kept)
+            self._follow(left if time_left > 0 else left[:1])
+            self._pacer.begin_period(self._now, polyline.length(self._route_left()))
         running = self._state == Control.RUNNING
         self.stopped_by = self._fault(listening) if running else ""
         if not running or self.stopped_by or time_left <= 0:
@@ -155,8 +176,10 @@ class Controller:
         return "" if listening else "its base is not listening"
 
     def _steer(self, delay: float, elapsed: float, time_left: float) -> Command:
-        follower = self._follower
-        follower.steer(self._pose, delay, elapsed, time_left)
+        follower, pace = self._follower, math.inf
+        if self._pacer:
+            pace = self._pacer.speed(follower.pieces(self._pose), self._now, time_left)
+        follower.steer(self._pose, delay, elapsed, time_left, pace)
         if follower.speed:
             delay += 1 / self._settings.control_rate
             self.stopped_by = self.collision_monitor.objection(self._pose, follower.speed, delay)
@@ -185,7 +208,10 @@ class Controller:
         """Return the measurement that is due, if there is one."""
         taken = self.sampler.measure(self._now, self.pose)
         if taken:
-            taken, self._interruption = replace(taken, stopped_by=self._interruption), ""
+            ahead = self._route_left()[1:] if self._pacer else taken.route[:0]
+            route = np.vstack([taken.route, ahead])
+            taken = replace(taken, route=route, stopped_by=self._interruption)
+            self._interruption = ""
         return taken
 
     def beacon(self) -> Beacon | None:
@@ -218,7 +244,8 @@ class Controller:
 
     def _hurried(self) -> str:
         mission, rest = self._mission, self.sampler.rest(self.readings.interval)
-        needed = mission.window + self._settings.driving_time(mission.robots.max_step) + rest
+        standing = 0.0 if mission.streams else mission.window + rest
+        needed = standing + self._settings.driving_time(mission.robots.max_step)
         if needed <= mission.schedule.period:
             return ""
         return (

@@ -4,11 +4,15 @@ It turns on the spot at each corner, because only the line itself is known to be
 it steers for a point a little further along, which takes out what slip puts in.
 """
 
+import cmath
 import math
+from itertools import pairwise
+
+import numpy as np
 
 from field_estimation.controller.frames import Pose
 from field_estimation.controller.settings import Settings
-from field_estimation.geometry import Array
+from field_estimation.geometry import Array, convex
 
 #: The error of heading with which it sets off, in radians. It is less where that would take it more
 #: than `_DRIFT` of its tolerance off the line in one cycle.
@@ -32,6 +36,23 @@ class PathFollower:
         """Take a new route, of shape (n, 2)."""
         self._corners = route.tolist()
 
+    def route_from(self, pose: Pose) -> Array:
+        """Return what is left of the route, from the foot of a pose on its present segment."""
+        if self.arrived:
+            return pose.position[None]
+        corners = np.array(self._corners)
+        corners[0] = convex.nearest_on_segments(corners[0], corners[1], pose.position)
+        return corners
+
+    def pieces(self, pose: Pose) -> list[tuple[float, float]]:
+        """Return the length of each segment that is left, and the angle to turn by at its end."""
+        if self.arrived:
+            return []
+        sides = [complex(x - x0, y - y0) for (x0, y0), (x, y) in pairwise(self._corners)]
+        turns = [abs(cmath.phase(after * side.conjugate())) for side, after in pairwise(sides)]
+        lengths = [math.dist((pose.x, pose.y), self._corners[1]), *map(abs, sides[1:])]
+        return list(zip(lengths, [*turns, 0.0], strict=True))
+
     @property
     def arrived(self) -> bool:
         """Whether it has come to the end of its route."""
@@ -41,7 +62,9 @@ class PathFollower:
         """Command zero at once. The route is kept."""
         self.speed = self.turn_rate = 0.0
 
-    def steer(self, pose: Pose, delay: float, elapsed: float, time_left: float) -> None:
+    def steer(
+        self, pose: Pose, delay: float, elapsed: float, time_left: float, pace: float = math.inf
+    ) -> None:
         """Work out the next command.
 
         Args:
@@ -49,6 +72,7 @@ class PathFollower:
             delay: Seconds from that pose until the command takes effect.
             elapsed: Seconds since the last command.
             time_left: Seconds until it must be at rest.
+            pace: A speed not to exceed, besides its top speed.
         """
         limits, cycle = self._settings, 1 / self._settings.control_rate
         lag = cycle + _CAUTION * delay
@@ -59,7 +83,7 @@ class PathFollower:
             distance = 0.0
         angle = abs(error) if abs(error) > _STRAIGHT * aligned else 0.0
         linear, angular = limits.max_acceleration, limits.max_turn_acceleration
-        speed = min(_approach(distance, linear, lag), limits.max_speed, linear * time_left)
+        speed = min(_approach(distance, linear, lag), limits.max_speed, linear * time_left, pace)
         turn = min(_approach(angle, angular, lag), limits.max_turn_rate, angular * time_left)
         self.speed = _ramp(self.speed, speed, linear * elapsed)
         self.turn_rate = _ramp(self.turn_rate, math.copysign(turn, error), angular * elapsed)

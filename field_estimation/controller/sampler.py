@@ -1,20 +1,21 @@
-"""Making each step's measurement from the readings that came while the robot stood still."""
+"""Making each step's measurement from a robot's poses and its sensor's readings."""
 
 import math
 from collections import deque
-from typing import Any
 
 import numpy as np
 
 from field_estimation.controller.frames import Pose
+from field_estimation.controller.sensor_path import SensorPath
 from field_estimation.controller.settings import Settings
+from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
 from field_estimation.network.messages import instant
-from field_estimation.network.onboard import Measurement
+from field_estimation.network.onboard import Measurement, PlacedReadings
 
 
 class Sampler:
-    """Keeps the recent poses and readings. Times are in seconds of mission time.
+    """Averages the readings that come while the robot stands still. Times are mission time.
 
     Attributes:
         step: The next step to be measured.
@@ -27,7 +28,8 @@ class Sampler:
         self.step, self.problem = 1, ""
         self._settled, self._joined = -math.inf, False
         self._readings: deque[tuple[float, float]] = deque()
-        self._poses: list[tuple[float, float, float]] = []
+        self._track: list[tuple[float, float, float]] = []
+        self._path = SensorPath(mission.sensor.offset)
 
     @property
     def due(self) -> float:
@@ -52,8 +54,9 @@ class Sampler:
 
     def add_pose(self, time: float, pose: Pose) -> None:
         """Note where the robot was."""
-        if not self._poses or time > self._poses[-1][0]:
-            self._poses.append((time, pose.x, pose.y))
+        if time > self._path.latest:
+            self._track.append((time, pose.x, pose.y))
+            self._path.add(time, pose)
 
     def add_reading(self, time: float, value: float) -> None:
         """Note a reading. Of those before the time of averaging, only the last is kept."""
@@ -63,36 +66,60 @@ class Sampler:
             while len(self._readings) > 1 and self._readings[0][0] < begin:
                 self._readings.popleft()
 
+    def batch(self, now: float) -> PlacedReadings | None:
+        """Return the readings that are due to be sent. At rest there are none but the sample."""
+        return None
+
     def measure(self, now: float, pose: Pose | None) -> Measurement | None:
         """Return the measurement that is due, if any, given the present pose if it is fresh."""
+        mission, schedule = self._mission, self._mission.schedule
         if now > 0 and not self._joined:  # a node that starts in mid-mission has missed nothing
             self._joined = True
-            self.step = max(self.step, self._mission.schedule.step_from(now))
-        late, patience = now - self.due, self._mission.window / 2
-        if late < 0 or ((pose is None or not self._readings) and now < self.deadline):
+            self.step = max(self.step, schedule.step_from(now))
+        late = now - self.due
+        if late < 0 or ((pose is None or self._awaits_reading()) and now < self.deadline):
             return None
-        step, readings = self.step, np.array(self._readings).reshape(-1, 2)
-        self.step = max(step + 1, self._mission.schedule.step_from(now))
-        self._readings.clear()
-        if pose is None or late >= patience:
+        step, self.step = self.step, max(self.step + 1, schedule.step_from(now))
+        if pose is None or late >= mission.window / 2:
             reason = "there was no fresh pose" if pose is None else f"it ran {late:.2f} s late"
             self.problem = f"Step {step} has no sample, because {reason}."
-            self._poses = self._thinned().tolist()
+            self._track = self._thinned().tolist()
+            self._forget(now)
             return None
         self.problem = ""
-        if not len(readings):
-            self.problem = f"Step {step} has no value: no finite reading came while it was at rest."
-            readings = np.array([[now, math.nan]])
         self.add_pose(now, pose)
-        times, xs, ys = np.transpose(self._poses)
-        x, y = (float(np.interp(readings[:, 0], times, along).mean()) for along in (xs, ys))
-        stamp, value = readings.mean(axis=0).tolist()
-        track, self._poses = self._thinned(), []
-        place: dict[str, Any] = {"stamp": instant(stamp), "x": x, "y": y, "value": value}
-        return Measurement(robot=self._robot, step=step, track=track, **place)
+        stamp, x, y, value = self._sample(step) or (now, pose.x, pose.y, math.nan)
+        track, self._track = self._thinned(), []
+        self._forget(now)
+        return Measurement(
+            stamp=instant(stamp),
+            robot=self._robot,
+            step=step,
+            x=x,
+            y=y,
+            value=value,
+            route=pose.position[None],
+            track=track,
+        )
 
-    def _thinned(self) -> np.ndarray:
+    def _awaits_reading(self) -> bool:
+        return not self._readings
+
+    def _sample(self, step: int) -> tuple[float, ...] | None:
+        """Return the step's (t, x, y, value), at the place that a lagging sensor has sensed."""
+        if not self._readings:
+            self.problem = f"Step {step} has no value: no finite reading came while it was at rest."
+            return None
+        (times, values), path = np.transpose(self._readings), self._path.rows
+        x, y = self._mission.sensor.lag.apply(path[:, 0], path[:, 1:], times).mean(axis=0).tolist()
+        return float(times.mean()), x, y, float(values.mean())
+
+    def _forget(self, now: float) -> None:
+        self._readings.clear()
+        self._path.forget_before(now - self._mission.sensor.lag.memory)
+
+    def _thinned(self) -> Array:
         """Return the last pose in each of the mission's `control_ticks`."""
-        mission, poses = self._mission, np.reshape(self._poses, (-1, 3))
+        mission, poses = self._mission, np.reshape(self._track, (-1, 3))
         parts = np.ceil(poses[:, 0] * mission.control_ticks / mission.schedule.period - 1e-3)
         return poses[np.diff(parts, append=math.inf) > 0]

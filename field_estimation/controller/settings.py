@@ -68,8 +68,8 @@ class Settings:
             control_rate=mission.control_ticks / period,
             latency=0.0,
             tolerance=SIMULATED_TOLERANCE * robots.max_step,
-            pose_timeout=period / 2,
-            fix_timeout=period / 2,
+            pose_timeout=period,
+            fix_timeout=period,
             settle=0.0,
             average=0.0,
         )
@@ -77,6 +77,11 @@ class Settings:
     def stopping_distance(self, speed: float, delay: float) -> float:
         """Return v t + v^2 / 2a: how far it goes, if it brakes `delay` seconds from now."""
         return speed * delay + speed**2 / (2 * self.max_acceleration)
+
+    def cornering_time(self, turn: float, speed: float) -> float:
+        """Return the seconds that it loses by stopping from a speed to turn by an angle."""
+        turning = _trip(turn, self.max_turn_rate, self.max_turn_acceleration) if turn else 0.0
+        return turning + speed / self.max_acceleration + 1.5 / self.control_rate + 4 * self.latency
 
     def driving_time(self, distance: float) -> float:
         """Return the least seconds in which it can turn round, drive `distance` and stop."""

@@ -14,9 +14,11 @@ import numpy as np
 
 from field_estimation.geometry import Array
 from field_estimation.network.messages import (
+    MOST_BATCHES,
     NANOSECONDS,
     FleetMessage,
     Message,
+    Readings,
     Sample,
     Tile,
     Voronoi,
@@ -53,6 +55,8 @@ def history_depth(kind: type[Message], steps: int) -> int:
     """Return how many messages an agent keeps: for the run folder's, the whole mission's."""
     if kind is Voronoi:
         return 3 * steps
+    if kind is Readings:
+        return steps + MOST_BATCHES
     if kind is Tile:
         return min(steps, _PROTOCOL_DEPTH)
     if kind is Sample or (issubclass(kind, FleetMessage) and kind.telemetry):

@@ -53,6 +53,14 @@ def project(corners: Array, points: Array) -> Array:
     return projected
 
 
+def nearest_pair(points: Array, corners: Array) -> Array:
+    """Return the point of the hull of `points`, and that of a polygon, that are nearest."""
+    if len(points) == 1:
+        return np.vstack([points, project(corners, points)])
+    hulls = (shapely.multipoints(each).convex_hull for each in (points, corners))
+    return shapely.get_coordinates(shapely.shortest_line(*hulls))
+
+
 def within(centres: Array, points: Array, radius: float) -> Array:
     """Return each point, drawn towards its centre until it is at most `radius` away."""
     offset = points - centres

@@ -36,6 +36,19 @@ def cut(line: Array, most: float) -> Array:
     return np.vstack([line[0], line[1:][at[1:] < most], along(line, most)])
 
 
+def simplified(line: Array, tolerance: float) -> Array:
+    """Return a line without the corners that are within `tolerance` of going straight on."""
+    if len(line) < 3:
+        return line
+    kept = shapely.get_coordinates(shapely.simplify(shapely.LineString(line), tolerance, False))
+    return kept if len(kept) > 1 and np.array_equal(kept[[0, -1]], line[[0, -1]]) else line
+
+
+def beyond(line: Array, distance: float) -> Array:
+    """Return the corners that lie more than `distance` metres along a line."""
+    return line[marks(line) > distance]
+
+
 def within(line: Array, region: Array) -> float:
     """Return how far a line goes before it leaves a convex region, or goes further out of it."""
     if len(region) < 3 or not np.ptp(region, axis=0).any():

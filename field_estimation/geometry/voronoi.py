@@ -1,6 +1,6 @@
 """Voronoi cells and the safe regions inside them (Graham and Cortes 2009, section 3.1.1)."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -65,19 +65,41 @@ def safe_region(bounds: Array, position: Array, others: Array, separation: float
     return region if len(region) else position[None]
 
 
-def clear_of(region: Array, position: Array, obstacles: Iterable[Array], gap: float) -> Array:
-    """Return a convex part of `region` round `position` that is `gap` from convex obstacles.
+def safe_region_of(bounds: Array, way: Array, others: Sequence[Array], separation: float) -> Array:
+    """Return the safe region of a robot that may be anywhere on a polyline, among others' lines.
 
-    From an obstacle that is nearer than that already, it may stay or move away.
+    Each bisector lies between the nearest points of two lines' convex hulls. So the region holds
+    the whole way, and two robots that work from the same lines get regions `separation` apart.
+    """
+    starts = np.reshape([other[0] for other in others], (-1, 2))
+    if len(way) == 1 and all(len(other) == 1 for other in others):
+        return safe_region(bounds, way[0], starts, separation)
+    spreads = np.array([np.hypot(*(line - line[0]).T).max() for line in (way, *others)])
+    least = (np.hypot(*(starts - way[0]).T) - spreads[1:] - 3 * spreads[0] - separation) / 2
+    region = bounds
+    for index in np.argsort(least, kind="stable"):
+        if least[index] > np.hypot(*(region - way[0]).T).max():
+            break
+        region = clear_of(region, way, [convex.hull(others[index])], separation, share=0.5)
+    return region
+
+
+def clear_of(
+    region: Array, way: Array, obstacles: Iterable[Array], gap: float, share: float = 1.0
+) -> Array:
+    """Return a convex part of `region` round a `way` that is `gap` from convex obstacles.
+
+    It takes a `share` of the room between. From an obstacle that is too near already, it may stay
+    or move away.
     """
     for corners in obstacles:
         if len(corners):
-            offset = convex.project(corners, position[None])[0] - position
-            if (distance := np.hypot(*offset)) == 0:
-                return position[None]
-            normal = offset / distance
-            region = convex.clip(region, normal, position + max(distance - gap, 0.0) * normal)
-    return region if len(region) else position[None]
+            own, other = convex.nearest_pair(way, corners)
+            if (distance := np.hypot(*(other - own))) == 0:
+                return way[-1:]
+            normal = (other - own) / distance
+            region = convex.clip(region, normal, own + share * max(distance - gap, 0.0) * normal)
+    return region if len(region) else way[-1:]
 
 
 def step_towards(region: Array, position: Array, target: Array, max_step: float) -> Array:

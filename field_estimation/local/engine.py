@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 
 from field_estimation.mission.mission import Mission
 from field_estimation.network.messages import FleetMessage, Message
-from field_estimation.network.onboard import Odometry, OnboardMessage, Reading
+from field_estimation.network.onboard import Goal, Odometry, Reading, ReadingBatch, Velocity
 from field_estimation.registry import agent_names, make_agent
 from field_estimation.results.record import Record
 from field_estimation.simulation import clock
@@ -64,13 +64,13 @@ class LocalEngine:
         for member in self._audience(message):
             send(member.deliver(message, now, send))
         if isinstance(message, Odometry):
-            self._queue.append(self._sensors.read(message))
-        elif isinstance(message, OnboardMessage) and not isinstance(message, Reading):
+            self._queue.extend(self._sensors.answer(message))
+        elif isinstance(message, Velocity | Goal):
             self._vehicles.command(message)
 
     def _audience(self, message: Message) -> Iterable[SimulatedAgent]:
         """Return the agents that a message may reach. Each judges for itself whether it does."""
-        if isinstance(message, Odometry | Reading):
+        if isinstance(message, Odometry | Reading | ReadingBatch):
             return [self.members[message.robot]]
         listeners = self._listeners[type(message)]
         if isinstance(message, FleetMessage):

@@ -23,6 +23,7 @@ from field_estimation.mission.model import model_to_fly
 from field_estimation.mission.places import locate
 from field_estimation.mission.reach import out_of_reach, rooms
 from field_estimation.mission.schema import mission_schema, validate
+from field_estimation.mission.sensor import Sensor
 from field_estimation.mission.site import Site, build_site
 from field_estimation.model.kernels import distances
 from field_estimation.model.prior import Model
@@ -61,6 +62,7 @@ def build_mission(name: str, document: dict[str, Any]) -> Mission:
         schedule=schedule,
         robots=robots,
         stations=stations,
+        sensor=Sensor.from_section(document.get("sensor", {})),
         radio=Radio(**document["radio"]),
         model=model,
         unknown=unknown,
@@ -214,7 +216,8 @@ def _check_whole(mission: Mission) -> None:
         raise InputError(
             f"schedule.steps times schedule.period is over {MAX_SECONDS:g} s. Lower one of them."
         )
-    shape = mission.area.shape
+    schedule, shape = mission.schedule, mission.area.shape
+    mission.sensor.check(len(mission.robots.names), schedule.steps, schedule.period)
     for name, cell in zip(mission.stations.names, mission.station_cells, strict=True):
         if len(cell) < 3 or shapely.Polygon(cell).intersection(shape).area < 1e-9 * shape.area:
             raise InputError(

@@ -14,12 +14,21 @@ from field_estimation.geometry import Array, voronoi
 from field_estimation.geometry.area import Area, Grid
 from field_estimation.geometry.geography import Projection
 from field_estimation.mission.faults import Fault
+from field_estimation.mission.sensor import Sensor
 from field_estimation.model.prior import Model
-from field_estimation.network.messages import instant
+from field_estimation.network.messages import MOST_BATCHES, instant
 from field_estimation.network.validator import MessageValidator
 
 #: The fewest and the most ticks in a period, and how many a leg loses by being cut into ticks.
 _FEWEST_TICKS, _MOST_TICKS, _TICKS_LOST = 25, 40, 3
+
+
+#: A robot sends its readings this many seconds apart, unless that makes too many batches.
+_BATCH_PERIOD = 5.0
+#: How many bins are as long as the gap between tracks, and the most in a step.
+_BINS_A_GAP, _MOST_BINS = 2.0, 10
+#: A moving robot allows this share of a period for its plan, or the time of this many messages.
+_PLANNING_SHARE, _PLANNING_ROUNDS = 0.1, 30
 
 
 def random_stream(seed: int, *purpose: str | int) -> np.random.Generator:
@@ -141,6 +150,7 @@ class Mission:
     schedule: Schedule
     robots: Robots
     stations: Stations
+    sensor: Sensor
     radio: Radio
     model: Model
     #: The keys of `model` that the file left out. Their values in it are a first guess.
@@ -178,6 +188,8 @@ class Mission:
         written = [self.document["area"].get(key) for key in ("polygon", "holes")]
         area = written if self.projection else outline.round(4).tolist()
         content = [[self.document.get(key) for key in shared], area]
+        if sensor := self.document.get("sensor"):  # only then, so that stored checksums still hold
+            content.append(sensor)
         # Reading it back makes 1 and 1.0 one number.
         plain = json.loads(json.dumps(content), parse_int=float)
         return zlib.crc32(json.dumps(plain, sort_keys=True).encode())
@@ -197,6 +209,48 @@ class Mission:
     def handshake_time(self) -> float:
         """Seconds from a sample until robots know where they may drive."""
         return self.window * (2 if self.robots.keep_apart else 1)
+
+    @property
+    def streams(self) -> bool:
+        """Whether robots read while they drive."""
+        return self.sensor.rate > 0
+
+    @cached_property
+    def overlap(self) -> float:
+        """Seconds for which a leg runs on into the next step, while the next leg is agreed."""
+        radio, period = self.radio, self.schedule.period
+        trip = radio.delay + radio.retry * radio.loss / (1 - radio.loss)
+        planning = max(_PLANNING_SHARE * period, _PLANNING_ROUNDS * trip)
+        return self.streams * min(self.handshake_time + planning, 0.6 * period)
+
+    @property
+    def reach(self) -> float:
+        """The most metres that a robot drives from a step until the leg chosen in it ends."""
+        return self.robots.max_step * (1 + self.overlap / self.schedule.period)
+
+    @cached_property
+    def bins_per_step(self) -> int:
+        """Into how many bins a streaming robot averages a step's readings, for the stations.
+
+        Detail along a track is of little use if it is much finer than the gaps between tracks, or
+        than the field itself.
+        """
+        robots, space = self.robots, self.model.space
+        path = len(robots.names) * self.schedule.steps * robots.max_step
+        length = self.area.shape.area / path / _BINS_A_GAP
+        if "space.length" not in self.unknown:
+            length = float(np.clip(length, space.range(0.95), space.range(0.6)))
+        return min(math.ceil(robots.max_step / length), _MOST_BINS)
+
+    def leg_end(self, step: int) -> float:
+        """Return when the leg that is chosen in a step must end. The last ends with the mission."""
+        due = self.schedule.due(step + 1)
+        return instant(due + self.overlap) if step + 1 < self.schedule.steps else due
+
+    @property
+    def batch_period(self) -> float:
+        """Seconds between a robot's batches of readings. It also sends one at each step."""
+        return max(_BATCH_PERIOD, self.schedule.due(self.schedule.steps) / MOST_BATCHES)
 
     @cached_property
     def control_ticks(self) -> int:

@@ -8,6 +8,7 @@ from field_estimation.geometry import Array, polyline
 from field_estimation.geometry.routes import free_space
 from field_estimation.mission.mission import Mission
 from field_estimation.mission.topology import topology_of
+from field_estimation.network.messages import Voronoi
 
 #: A robot is home within this share of max_step of its start.
 HOME = 0.05
@@ -87,13 +88,13 @@ class Homing:
         )
 
 
-def all_home(mission: Mission, positions: Mapping[str, Array]) -> bool:
+def all_home(mission: Mission, heard: Mapping[str, Voronoi]) -> bool:
     """Return whether a fleet that has met its target may end, given the positions heard."""
     robots = mission.robots
     if not robots.return_to_start:
         return True
     starts, numbers = robots.starts, robots.numbers
-    gaps = [np.hypot(*(place - starts[numbers[name]])) for name, place in positions.items()]
+    gaps = [np.hypot(*(said.way - starts[numbers[name]]).T).max() for name, said in heard.items()]
     # On a short radio, a robot that is not heard may still be on its way, and need the others.
     complete = len(gaps) == len(starts) or mission.radio.range >= topology_of(mission).span
     return complete and max(gaps, default=0.0) <= HOME * robots.max_step

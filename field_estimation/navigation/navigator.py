@@ -103,6 +103,31 @@ class Navigator:
             self._request = target[None]
         return leg
 
+    def leg_along(
+        self, region: Array, corners: Array, most: float, zones: Sequence[Array]
+    ) -> tuple[Array, Array]:
+        """Return a leg along the line through some `corners`, and those that then remain.
+
+        Where other robots are in the way, it leaves the line as `leg` would, for the place that
+        the line would have taken it to.
+        """
+        traffic, space = self._traffic(zones), self._space
+        way, used = traffic.places[self._name][None], 0
+        while used < len(corners) and (not used or polyline.length(way) <= most):
+            piece = space.route(way[-1], corners[used])
+            way, used = np.vstack([way, piece[1:]]), used + 1
+        wanted = min(most, polyline.length(way))
+        driven = min(polyline.within(way, region), most)
+        clearing = traffic.near(self._name) and right_of_way(traffic).ways
+        if driven >= _HELD_UP * wanted and not clearing:
+            leg, self._request = polyline.cut(way, driven), _NOTHING
+        else:
+            leg = self.leg(region, polyline.along(way, wanted), most, zones, direct=False)
+            driven = (
+                polyline.shape(polyline.cut(way, wanted)).project(Point(leg[-1])) if wanted else 0
+            )
+        return leg, np.vstack([polyline.beyond(way, driven + 1e-6 * most), corners[used:]])
+
     def _asks(self, traffic: Traffic, way: Array, leg: Array, held_up: bool) -> bool:
         """Return whether to ask for way in the next step."""
         name, there = self._name, _THERE * traffic.stride

@@ -13,7 +13,7 @@ from field_estimation.controller.settings import SIMULATED_TOLERANCE
 from field_estimation.geometry import Array, convex, voronoi
 from field_estimation.mission.mission import Mission
 from field_estimation.mission.topology import topology_of
-from field_estimation.navigation.quorum import DrivePermission, Quorum
+from field_estimation.navigation.quorum import NOWHERE, DrivePermission, Quorum
 from field_estimation.network.messages import Roll, Voronoi
 
 #: Limits are met with this share of max_step to spare, so that rounding cannot break them.
@@ -47,20 +47,23 @@ class SafeRegionTracker:
             if self.quorum:
                 self.quorum.note(message)
             else:
-                self._legs[other] = message.route if len(message.route) else message.position[None]
+                self._legs[other] = message.way
 
-    def proposal(self, position: Array, others: Mapping[str, Array]) -> Array:
-        """Return the safe region to announce, given the positions heard in this step."""
+    def proposal(self, way: Array, heard: Mapping[str, Voronoi]) -> Array:
+        """Return the safe region to announce, given the positions heard in this step.
+
+        It holds the `way` that the robot has still to drive, as the others' regions hold theirs.
+        """
         bounds = self._mission.bounds
         if not self._mission.robots.keep_apart:
             return bounds
         if self.quorum is None:
-            self._heeded = self._legs_near(position)
-            return self._among_legs(position)
+            self._heeded = self._legs_near(way[-1])
+            return self._among_legs(way, heard)
         if len(self.permission.fence):
             return self.permission.fence
-        region = voronoi.safe_region(bounds, position, _stack(others), self.gap)
-        return voronoi.clear_of(region, position, self.quorum.unheard_zones(others), self.gap)
+        region = voronoi.safe_region_of(bounds, way, _ways(heard), self.gap)
+        return voronoi.clear_of(region, way, self.quorum.unheard_zones(heard), self.gap)
 
     def keep_out_zones(self, heard: Iterable[str]) -> list[Array]:
         """Return the corners of where each robot that is not in `heard` may be."""
@@ -75,19 +78,24 @@ class SafeRegionTracker:
         def near(points: Array) -> Array:
             gaps = np.hypot(*(points - position).T)
             nearest = np.sort(gaps)[: _HEEDED + 1][-1]
-            return np.flatnonzero(gaps <= max(nearest, self._mission.radio.range + robots.max_step))
+            return np.flatnonzero(
+                gaps <= max(nearest, self._mission.radio.range + self._mission.reach)
+            )
 
         legs = {robots.names[i]: robots.starts[i, None] for i in near(robots.starts)} | self._legs
         legs.pop(self._name, None)
         names, firsts = list(legs), np.array([leg[0] for leg in legs.values()])
         return {names[i]: legs[names[i]] for i in near(firsts)}
 
-    def _among_legs(self, position: Array) -> Array:
+    def _among_legs(self, way: Array, heard: Mapping[str, Voronoi]) -> Array:
         # A robot that went unheard may yet be alive anywhere on its leg, so it gets bisectors.
-        sites = list(self._heeded.values())
-        sites += [convex.nearest_on_segments(p[:-1], p[1:], position) for p in sites if len(p) > 1]
-        places = np.unique(np.vstack(sites), axis=0)
-        return voronoi.safe_region(self._mission.bounds, position, places, self.gap)
+        legs = [leg for other, leg in self._heeded.items() if other not in heard]
+        legs += [convex.nearest_on_segments(p[:-1], p[1:], way[-1]) for p in legs if len(p) > 1]
+        places = np.unique(np.vstack([NOWHERE, *legs]), axis=0)
+        ways = _ways({other: heard[other] for other in self._heeded if other in heard})
+        return voronoi.safe_region_of(
+            self._mission.bounds, way, [*ways, *places[:, None]], self.gap
+        )
 
     def settle(
         self, own: Voronoi, cells: Mapping[str, Voronoi], rolls: Mapping[str, Roll]
@@ -102,10 +110,10 @@ class SafeRegionTracker:
             self.permission = self.quorum.judge(own, cells, rolls)
         if not self.permission.free:
             return self.permission.fence if len(self.permission.fence) else position[None]
-        if late := {other: cells[other].position for other in cells.keys() & set(own.missed)}:
-            region = voronoi.safe_region(region, position, _stack(late), self.gap)
+        if late := {other: cells[other] for other in cells.keys() & set(own.missed)}:
+            region = voronoi.safe_region_of(region, own.way, _ways(late), self.gap)
         if self.quorum:
-            region = voronoi.clear_of(region, position, self.quorum.zones.values(), self.gap)
+            region = voronoi.clear_of(region, own.way, self.quorum.zones.values(), self.gap)
             self.quorum.confine_to(region)
         return region
 
@@ -115,5 +123,5 @@ def has_quorum(mission: Mission) -> bool:
     return mission.robots.keep_apart and mission.radio.range >= topology_of(mission).span
 
 
-def _stack(places: Mapping[str, Array]) -> Array:
-    return np.reshape([places[name] for name in sorted(places)], (-1, 2))
+def _ways(said: Mapping[str, Voronoi]) -> list[Array]:
+    return [said[name].way for name in sorted(said)]

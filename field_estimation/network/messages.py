@@ -12,12 +12,16 @@ import numpy as np
 
 from field_estimation.geometry import Array
 
-#: Arrays of shape (n, 2), (n, 3) and (n, 5). On the wire they are flat.
+#: Arrays of shape (n, 2) to (n, 6). On the wire they are flat.
 Pairs = Annotated[Array, 2]
 Triples = Annotated[Array, 3]
+ReadingRows = Annotated[Array, 4]
 SampleRows = Annotated[Array, 5]
+BinRows = Annotated[Array, 6]
 
 NANOSECONDS = 1_000_000_000
+#: DDS keeps all of a robot's `Readings` for a late monitor: one a step, and this many between.
+MOST_BATCHES = 2000
 
 
 def instant(time: float) -> float:
@@ -100,6 +104,33 @@ class Backlog(FleetMessage):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
+class Readings(FleetMessage):
+    """A batch of a streaming sensor's readings as they came, as rows (t, x, y, value)."""
+
+    topic = "readings"
+    may_be_nan = ("readings",)
+    sent_by = "robot"
+    telemetry = True
+    readings: ReadingRows
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Bins(FleetMessage):
+    """Readings averaged along the track (`model.bins`), as rows (step, x, y, t, value, count)."""
+
+    topic = "bins"
+    sent_by = "robot"
+    FRESH: ClassVar[int] = 0
+    RESENT: ClassVar[int] = 1
+    bins: BinRows
+
+    def is_whole(self) -> bool:
+        """Return whether each bin stands for some readings, of a step that has been."""
+        steps, counts = self.bins[:, 0], self.bins[:, 5]
+        return bool(np.all((steps % 1 == 0) & (steps >= 1) & (steps <= self.step) & (counts > 0)))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Roll(FleetMessage):
     """A station says that it is up, and what it knows of the others."""
 
@@ -165,8 +196,13 @@ class Voronoi(FleetMessage):
 
     @property
     def position(self) -> Array:
-        """Where the robot is."""
+        """Where the robot's next leg starts. A robot that reads at rest is there already."""
         return np.array([self.x, self.y])
+
+    @property
+    def way(self) -> Array:
+        """The polyline from where the robot is, along all that it has still to drive."""
+        return self.route if len(self.route) else self.position[None]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

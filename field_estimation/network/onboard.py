@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from field_estimation.geometry import Array
-from field_estimation.network.messages import Message, Pairs, Triples
+from field_estimation.network.messages import Message, Pairs, ReadingRows, Triples
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -33,6 +33,22 @@ class Reading(OnboardMessage):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
+class ReadingBatch(OnboardMessage):
+    """What the built-in simulator's streaming sensor has read, up to `stamp`."""
+
+    topic = "reading_batch"
+    times: Array
+    values: Array
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PlacedReadings(OnboardMessage):
+    """A base gives its robot a streaming sensor's rows (t, x, y, value). It has no topic."""
+
+    readings: ReadingRows
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Velocity(OnboardMessage):
     """A command to a unicycle, in m/s and rad/s."""
 
@@ -43,7 +59,7 @@ class Velocity(OnboardMessage):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Goal(OnboardMessage):
-    """A command to a base that drives itself: be here at the next step."""
+    """A command to a base that drives itself: be here when the leg ends."""
 
     topic = "goal"
     x: float
@@ -52,9 +68,10 @@ class Goal(OnboardMessage):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Leg(OnboardMessage):
-    """A robot tells its base to drive along `route`, which starts where it is. It has no topic.
+    """A robot tells its base to drive along `route`. It has no topic.
 
-    The base must keep inside the convex `safe_region`, and be at rest for the sample due `until`.
+    The route starts at the end of the last measurement's. The base must keep inside the convex
+    `safe_region`, and be at rest by the time `until`.
     `others` has where each robot that it heard in this step was.
     """
 
@@ -69,6 +86,7 @@ class Measurement(OnboardMessage):
     """A base tells its robot a step's reading, and where it was taken. It has no topic.
 
     `stamp` is when it was taken, and `track` has the rows (t, x, y) driven since the last one.
+    `route` starts where the robot is, and has the corners that it will still drive of its last leg.
     `stopped_by` is the last stop rule that held the robot back on the way, or "".
     """
 
@@ -76,6 +94,7 @@ class Measurement(OnboardMessage):
     x: float
     y: float
     value: float
+    route: Pairs
     track: Triples
     stopped_by: str = ""
 

@@ -1,8 +1,8 @@
 """What the monitor has heard of a run."""
 
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from field_estimation.network.messages import (
     FleetMessage,
     Message,
     Progress,
+    Readings,
     Roll,
     Sample,
     Tile,
@@ -43,19 +44,22 @@ class Record:
     Positions are in the working frame: add `mission.origin` for the mission file's coordinates.
     """
 
-    hears: Kinds = (Sample, Backlog, Roll, Track, Voronoi, Tile, OnboardMap, Progress)
+    hears: Kinds = (Sample, Backlog, Readings, Roll, Track, Voronoi, Tile, OnboardMap, Progress)
 
     def __init__(self, mission: Mission, engine: str) -> None:
         """Start with nothing heard."""
         self.mission, self.engine = mission, engine
         #: How many messages it has refused, by reason.
         self.dropped: Counter[str] = Counter()
-        #: Called once with each sample.
-        self.on_sample: Callable[[Sample], None] = lambda sample: None
+        #: Called once with each sample, and with each batch of readings that it did not have.
+        self.on_news: Callable[[Sample | Readings], None] = lambda message: None
         #: Whether the stations have said that the map meets the mission's target.
         self.target_met = False
         self._order = mission.robots.numbers
         self._samples: dict[tuple[int, str], Sample] = {}
+        self._readings: dict[str, list[Array]] = {}
+        #: The time of each robot's latest reading.
+        self._newest: dict[str, float] = {}
         self._tracks: dict[tuple[int, str], Array] = {}
         self.progress: dict[tuple[int, str], Progress] = {}
         self.estimates: dict[tuple[int, str], StationEstimate] = {}
@@ -78,11 +82,20 @@ class Record:
             self._note(message)
         return not reason
 
+    def restore(self, samples: Iterable[Sample], readings: Mapping[str, Array]) -> None:
+        """Take up what a monitor had on disk when it was restarted."""
+        for sample in samples:
+            self.receive(replace(sample, checksum=self.mission.checksum))
+        for robot in self._order.keys() & readings.keys():
+            self._add_readings(Readings(stamp=0.0, sender=robot, step=1, readings=readings[robot]))
+
     def _note(self, message: FleetMessage) -> None:
         match message:
             case Sample() if (message.step, message.sender) not in self._samples:
                 self._samples[message.step, message.sender] = message
-                self.on_sample(message)
+                self.on_news(message)
+            case Readings():
+                self._add_readings(message)
             case Backlog():
                 for sample in message.unpack():
                     self._note(sample)
@@ -104,6 +117,28 @@ class Record:
                     self.tiles[message.sender] = message
                 held = (getattr(message, field.name) for field in fields(StationEstimate))
                 self.estimates[message.step, message.sender] = StationEstimate(*held)
+
+    def _add_readings(self, message: Readings) -> None:
+        """Keep those of a batch that are new. A robot and a time name one reading."""
+        rows, robot = message.readings, message.sender
+        held = self._readings.setdefault(robot, [])
+        if held and rows[:, 0].min(initial=np.inf) <= self._newest[robot]:
+            held[:] = [np.vstack(held)]
+            rows = rows[~np.isin(rows[:, 0], held[0][:, 0])]
+        if len(rows):
+            held.append(rows)
+            self._newest[robot] = max(self._newest.get(robot, 0.0), rows[:, 0].max())
+            self.on_news(replace(message, readings=rows))
+
+    @property
+    def readings(self) -> dict[str, Array]:
+        """The rows (t, x, y, value) of each robot whose sensor streams, in order of time."""
+        found = {
+            name: np.vstack(self._readings[name])
+            for name in self._order
+            if self._readings.get(name)
+        }
+        return {name: rows[np.argsort(rows[:, 0], kind="stable")] for name, rows in found.items()}
 
     @property
     def samples(self) -> list[Sample]:

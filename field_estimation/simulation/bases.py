@@ -1,87 +1,114 @@
 """What stands between a robot and the built-in simulator's vehicle and sensor.
 
 A `unicycle` has the very controller of a real robot, as `ros/hardware/driver.py` does. An `ideal`
-robot needs none.
+robot needs only its sampler.
 """
 
-from typing import Any
+import math
+from dataclasses import replace
 
 import numpy as np
 
 from field_estimation.controller.controller import Controller
-from field_estimation.controller.frames import Pose
+from field_estimation.controller.frames import Pose, start_zero
+from field_estimation.controller.sampler import Sampler
 from field_estimation.controller.settings import Settings
+from field_estimation.controller.stream_sampler import StreamSampler, make_sampler
 from field_estimation.mission.mission import Mission
-from field_estimation.network.agent import NEVER
+from field_estimation.network.agent import NEVER, Kinds
 from field_estimation.network.control import Control
 from field_estimation.network.messages import Message
-from field_estimation.network.onboard import Goal, Leg, Measurement, Odometry, Reading, Velocity
+from field_estimation.network.onboard import (
+    Goal,
+    Leg,
+    Measurement,
+    Odometry,
+    Reading,
+    ReadingBatch,
+    Velocity,
+)
 
 
 class SimulatedBase:
-    """Drives each leg, and measures each step. Its methods return commands and measurements."""
+    """Drives each leg, and measures each step."""
 
-    hears = (Odometry, Reading)
-    says = (Velocity, Goal)
+    says: Kinds = (Velocity, Goal)
 
-    def __init__(self, robot: str, mission: Mission) -> None:
+    def __init__(self, robot: str, mission: Mission, sampler: Sampler) -> None:
         """Start at rest."""
-        self._robot, self._mission = robot, mission
-        self._pose: Odometry | None = None
-        self._reading: Reading | None = None
+        self._robot, self._mission, self._sampler = robot, mission, sampler
+        self.hears: Kinds = (Odometry, ReadingBatch if mission.streams else Reading)
+        self._pose = start_zero(mission, robot, 0.0)
+        #: The stamps of the last pose and of the sensor's last word, and when it last reported.
+        self._located = self._sensed = self._reported = -math.inf
 
     @property
     def wake(self) -> float:
-        """When it must next `measure`, even if no message has come."""
-        return NEVER
+        """When the sampler gives up on a sensor that has failed."""
+        waiting = self._reported >= self._sampler.due
+        return self._sampler.deadline if waiting else NEVER
 
     def drive(self, leg: Leg) -> list[Message]:
-        """Set off on a leg."""
+        """Take a leg, and return the commands for the vehicle."""
         raise NotImplementedError
 
     def locate(self, pose: Odometry) -> list[Message]:
-        """Take the vehicle's pose."""
-        raise NotImplementedError
+        """Take the vehicle's pose, and return the commands for it."""
+        self._pose, self._located = Pose(pose.x, pose.y, pose.heading), pose.stamp
+        return []
 
-    def sense(self, reading: Reading) -> None:
-        """Take the sensor's reading."""
-        self._reading = reading
+    def sense(self, said: Reading | ReadingBatch) -> None:
+        """Take what the sensor says. It answers each pose at once, so it has no rate to await."""
+        self._sensed = said.stamp
+        if isinstance(said, ReadingBatch):
+            assert isinstance(self._sampler, StreamSampler)
+            self._sampler.add_readings(said.times, said.values)
+        elif said.stamp >= self._sampler.due:
+            self._sampler.add_reading(said.stamp, said.value)
 
-    def measure(self, now: float) -> Measurement | None:
-        """Return the measurement that is due. Its pose and reading may come in either order."""
+    def report(self, now: float) -> list[Message]:
+        """Return what is due to the robot, once a pose and the sensor's answer have both come."""
+        complete = self._located == self._sensed > self._reported
+        if not complete and now < self.wake:
+            return []
+        self._reported = self._located
+        return [each for each in (self._sampler.batch(now), self._measure(now)) if each]
+
+    def _measure(self, now: float) -> Measurement | None:
         raise NotImplementedError
 
 
 class IdealBase(SimulatedBase):
-    """Is at the end of each leg when the next sample is due."""
+    """Drives each leg at an even speed, and is at its end on time."""
 
     def __init__(self, robot: str, mission: Mission) -> None:
         """Start with no track."""
-        super().__init__(robot, mission)
+        super().__init__(robot, mission, make_sampler(robot, mission, Settings.simulated(mission)))
         self._track: list[tuple[float, float, float]] = []
+        self._corners: list[list[float]] = []
 
     def drive(self, leg: Leg) -> list[Message]:
         """Send the vehicle to each corner in turn."""
         corners = leg.route[1:].tolist()
+        self._corners += corners
         return [Goal(stamp=leg.stamp, robot=self._robot, x=x, y=y) for x, y in corners]
 
     def locate(self, pose: Odometry) -> list[Message]:
-        """Extend the track."""
-        self._pose = pose
+        """Extend the track. The vehicle gives a pose at each corner."""
+        super().locate(pose)
         self._track.append((pose.stamp, pose.x, pose.y))
+        self._sampler.add_pose(pose.stamp, self._pose)
+        near = 1e-6 * self._mission.robots.max_step
+        while self._corners and math.dist(self._corners[0], (pose.x, pose.y)) < near:
+            del self._corners[0]
         return []
 
-    def measure(self, now: float) -> Measurement | None:
-        """Pair the pose and the reading of a step."""
-        pose, reading, schedule = self._pose, self._reading, self._mission.schedule
-        if pose is None or reading is None or pose.stamp != reading.stamp:
+    def _measure(self, now: float) -> Measurement | None:
+        if (taken := self._sampler.measure(now, self._pose)) is None:
             return None
-        step = round(pose.stamp / schedule.period)
-        if pose.stamp != schedule.due(step):
-            return None
-        track, self._track, self._reading = np.array(self._track), [], None
-        place: dict[str, Any] = {"stamp": now, "x": pose.x, "y": pose.y, "value": reading.value}
-        return Measurement(robot=self._robot, step=step, track=track, **place)
+        self._corners *= self._mission.streams
+        track, self._track = np.array(self._track), []
+        return replace(taken, route=np.array([*taken.route, *self._corners]), track=track)
 
 
 class UnicycleBase(SimulatedBase):
@@ -89,44 +116,27 @@ class UnicycleBase(SimulatedBase):
 
     def __init__(self, robot: str, mission: Mission) -> None:
         """Start the controller."""
-        super().__init__(robot, mission)
         self._controller = Controller(robot, mission, Settings.simulated(mission))
-
-    @property
-    def wake(self) -> float:
-        """When the sampler gives up on a sensor that has failed."""
-        sampler = self._controller.sampler
-        return sampler.deadline if self._pose and self._pose.stamp >= sampler.due else NEVER
+        super().__init__(robot, mission, self._controller.sampler)
 
     def drive(self, leg: Leg) -> list[Message]:
         """Give the controller the leg. A parked vehicle sends no poses, so its last one stands."""
         self._controller.drive(leg)
-        return self._cycle(leg.stamp)
+        return [] if self._mission.streams else self._cycle(leg.stamp)
 
     def locate(self, pose: Odometry) -> list[Message]:
         """Run a cycle."""
-        self._pose = pose
+        super().locate(pose)
         return self._cycle(pose.stamp)
 
-    def sense(self, reading: Reading) -> None:
-        """Pass on a reading. This sensor answers each pose at once, so it has no rate to await."""
-        self._reading = reading
-        self._controller.sampler.add_reading(reading.stamp, reading.value)
-
-    def measure(self, now: float) -> Measurement | None:
-        """Ask the controller, once the pose and the reading of this instant have both come."""
-        pose, reading = self._pose, self._reading
-        if pose is None or reading is None or pose.stamp != reading.stamp:
-            return None
+    def _measure(self, now: float) -> Measurement | None:
         self._controller.advance(now, now, Control.RUNNING)
         return self._controller.measure()
 
     def _cycle(self, now: float) -> list[Message]:
-        assert self._pose
-        controller = self._controller
-        controller.advance(now, now, Control.RUNNING)
-        controller.locate(Pose(self._pose.x, self._pose.y, self._pose.heading), now)
-        command = controller.command()
+        self._controller.advance(now, now, Control.RUNNING)
+        self._controller.locate(self._pose, now)
+        command = self._controller.command()
         velocity = {"speed": command.speed, "turn_rate": command.turn_rate}
         return [Velocity(stamp=now, robot=self._robot, **velocity)]
 

@@ -1,9 +1,13 @@
 """What the mission's faults do to one agent, at any time."""
 
 import math
+from dataclasses import replace
+
+import numpy as np
 
 from field_estimation.mission.mission import Mission
 from field_estimation.network.messages import instant
+from field_estimation.network.onboard import Reading, ReadingBatch
 
 
 class FaultInjector:
@@ -34,6 +38,13 @@ class FaultInjector:
     def is_down(self, time: float) -> bool:
         """Return whether the agent neither hears, speaks nor drives."""
         return self.suffers(time, "stop", "crash")
+
+    def blind(self, said: Reading | ReadingBatch) -> Reading | ReadingBatch:
+        """Return what a sensor says, with NaN for each reading at which it is blind."""
+        if isinstance(said, Reading):
+            return replace(said, value=math.nan) if self.suffers(said.stamp, "blind") else said
+        failed = [self.suffers(time, "blind") for time in said.times] if self else False
+        return replace(said, values=np.where(failed, math.nan, said.values))
 
     def cuts_off(self, sender: str, time: float) -> bool:
         """Return whether a split lies between the agent and another."""

@@ -2,18 +2,20 @@
 
 import heapq
 import math
-from dataclasses import replace
 from itertools import count
+
+import numpy as np
 
 from field_estimation.agents.robot import Robot
 from field_estimation.mission.mission import Mission
 from field_estimation.network.agent import NEVER, Agent, Kinds, Outlet
-from field_estimation.network.messages import FleetMessage, Message, Sample
+from field_estimation.network.messages import FleetMessage, Message, Readings, Sample
 from field_estimation.network.onboard import (
     Checkpoint,
     Leg,
     Odometry,
     Reading,
+    ReadingBatch,
     Velocity,
 )
 from field_estimation.registry import make_agent
@@ -42,6 +44,7 @@ class SimulatedAgent:
         self._order = count()
         # What a robot would have on its disk. It is kept only where a restart will read it.
         self._samples: list[Sample] = []
+        self._readings = [np.empty((0, 4))]
         self._checkpoint: Checkpoint | None = None
 
     @property
@@ -94,9 +97,9 @@ class SimulatedAgent:
         self.agent.now = now
         while self._in_flight and self._in_flight[0][0] <= now:
             said += self._inwards(heapq.heappop(self._in_flight)[2], now)
-        taken = self._base and self._base.measure(now)
-        if taken and not self._faults.is_down(now):
-            self.agent.receive(taken)
+        for report in self._base.report(now) if self._base else ():
+            if not self._faults.is_down(now):
+                self.agent.receive(report)
         note(self.agent.advance(now, flush if outlet else None))
         return said
 
@@ -109,7 +112,9 @@ class SimulatedAgent:
         del self._faults.restarts[0]
         self.agent = make_agent(self.agent.name, self._mission)
         if isinstance(self.agent, Robot):
-            self.agent.restore(self._samples, self._checkpoint)
+            readings = np.vstack(self._readings)
+            readings = readings[np.unique(readings[:, 0], return_index=True)[1]]
+            self.agent.restore(self._samples, readings, self._checkpoint)
             if self._mission.robots.motion != "ideal":  # the controller died with the node
                 self._base = make_base(self.agent.name, self._mission)
 
@@ -126,10 +131,10 @@ class SimulatedAgent:
     def _inwards(self, message: Message, now: float) -> list[Message]:
         """Take a message to the agent, by way of its base, and return the base's commands."""
         if self._base and isinstance(message, Odometry):
-            return self._unless_stuck(self._base.locate(message), now)
-        if self._base and isinstance(message, Reading):
-            blind = self._faults.suffers(now, "blind")
-            self._base.sense(replace(message, value=math.nan) if blind else message)
+            commands = self._base.locate(message)
+            return self.halt() if commands and self._is_stuck(now) else commands
+        if self._base and isinstance(message, Reading | ReadingBatch):
+            self._base.sense(self._faults.blind(message))
         else:
             self.agent.receive(message)
         return []
@@ -142,11 +147,12 @@ class SimulatedAgent:
             self._checkpoint = message
             return []
         if self._base and isinstance(message, Leg):
-            return self._unless_stuck(self._base.drive(message), now)
+            return [] if self._is_stuck(now) else self._base.drive(message)
         if self._faults.restarts and isinstance(message, Sample):
             self._samples.append(message)
+        if self._faults.restarts and isinstance(message, Readings):
+            self._readings.append(message.readings)
         return [message]
 
-    def _unless_stuck(self, commands: list[Message], now: float) -> list[Message]:
-        stuck = commands and self._faults.suffers(now, "stop", "crash", "stall")
-        return self.halt() if stuck else commands
+    def _is_stuck(self, now: float) -> bool:
+        return self._faults.suffers(now, "stop", "crash", "stall")

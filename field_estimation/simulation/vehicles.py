@@ -36,6 +36,8 @@ class Vehicle:
         """Integrate exactly from one time to another, which is not after its next goal's."""
         if self.goals:
             x, y, arrival = self.goals[0]
+            if (x, y) != (self.x, self.y):
+                self.heading = math.atan2(y - self.y, x - self.x)
             left = max(arrival - end, 0.0) / (arrival - start)
             self.x, self.y = x + left * (self.x - x), y + left * (self.y - y)
             self.goals = self.goals if left else self.goals[1:]
@@ -52,7 +54,7 @@ class Vehicles:
 
     def __init__(self, mission: Mission) -> None:
         """Put each vehicle at its start, facing a random way."""
-        self._schedule, self._limits = mission.schedule, mission.robots
+        self._mission, self._schedule, self._limits = mission, mission.schedule, mission.robots
         self._ticks, self.now = mission.control_ticks, 0.0
         self.by_name = {
             name: Vehicle(x, y, random_stream(mission.seed, "heading", name).uniform(-3.14, 3.14))
@@ -63,12 +65,16 @@ class Vehicles:
         """Obey a command from now on, within the limits of the base. Goals are taken in turn."""
         vehicle, limits = self.by_name[message.robot], self._limits
         if isinstance(message, Goal):
-            vehicle.go_on_to(message.x, message.y, self.now, self._schedule.after(self.now))
+            step = self._schedule.step_from(self._schedule.after(self.now)) - 1
+            vehicle.go_on_to(message.x, message.y, self.now, self._mission.leg_end(step))
         elif isinstance(message, Velocity):
             vehicle.speed = _limit(message.speed, limits.max_speed)
             vehicle.turn_rate = _limit(message.turn_rate, limits.max_turn_rate)
 
     def _driving(self) -> list[str]:
+        """Return the unicycles that need a pose at each tick. One that streams always does."""
+        if self._mission.streams and self._limits.motion != "ideal":
+            return list(self.by_name)
         return [name for name, base in self.by_name.items() if base.speed or base.turn_rate]
 
     @property

@@ -78,8 +78,8 @@ class Driver(Part):
             command = controller.command(self._output.listening)
             self._output.send(command, clock)
             self._speed = command.speed
-            if measurement := controller.measure():
-                node.runner.submit(measurement)
+            for report in filter(None, (controller.sampler.batch(node.now), controller.measure())):
+                node.runner.submit(report)
             if not 0 <= clock - self._beaconed < BEACON_PERIOD and (beacon := controller.beacon()):
                 self._beaconed = clock
                 self._beacons.publish(to_ros(beacon))

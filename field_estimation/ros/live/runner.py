@@ -6,6 +6,8 @@ from collections.abc import Callable
 from queue import Empty, SimpleQueue
 from threading import Event, Thread
 
+import numpy as np
+
 from field_estimation.agents.robot import Robot
 from field_estimation.network.agent import NEVER, Agent
 from field_estimation.network.control import Control
@@ -68,7 +70,8 @@ class LiveRunner(Part):
             self._begun, (agent,) = True, self.agents
             self._timekeeper.poll()
             if self._sample_logger and isinstance(agent, Robot):
-                agent.restore(*self._sample_logger.open(self._timekeeper.run))
+                samples, readings, checkpoint = self._sample_logger.open(self._timekeeper.run)
+                agent.restore(samples, readings.get(agent.name, np.empty((0, 4))), checkpoint)
         return self._begun
 
     def _work(self, agent: Agent) -> None:

@@ -4,9 +4,12 @@ import os
 from pathlib import Path
 from tempfile import TemporaryFile
 
+import numpy as np
+
 from field_estimation.errors import InputError
 from field_estimation.formats.journal import Journal
-from field_estimation.network.messages import Message, Sample
+from field_estimation.geometry import Array
+from field_estimation.network.messages import Message, Readings, Sample
 from field_estimation.network.onboard import Checkpoint
 from field_estimation.ros.node import FleetNode, Part
 
@@ -25,9 +28,10 @@ class SampleLogger(Part):
         """See that the folder can be written to, before any mission depends on it."""
         self._node, self._folder, self._problem = node, folder, ""
         self._journal: Journal | None = None
-        self._unwritten: list[Sample] = []
+        self._unwritten: list[Sample | Readings] = []
         #: What was on disk before a restart.
         self._written: set[tuple[int, str]] = set()
+        self._written_times: dict[str, Array] = {}
         try:
             folder.mkdir(parents=True, exist_ok=True)
             with TemporaryFile(dir=folder, buffering=0) as file:
@@ -40,7 +44,7 @@ class SampleLogger(Part):
         """Whether it knows which run this is."""
         return self._journal is not None
 
-    def open(self, run: float) -> tuple[list[Sample], Checkpoint | None]:
+    def open(self, run: float) -> tuple[list[Sample], dict[str, Array], Checkpoint | None]:
         """Begin the journal of a run, and return what it holds already."""
         node, name = self._node, self._node.get_name()
         path = self._folder / f"{node.mission.checksum:08x}-{run:.3f}" / f"{name}.csv"
@@ -48,22 +52,24 @@ class SampleLogger(Part):
         node.get_logger().info(f"Samples are kept in {path}.")
         try:
             samples, content = self._journal.samples(), self._journal.checkpoint()
+            readings = self._journal.readings()
         except OSError as error:
             self._problem = self._explain(error)
-            return [], None
+            return [], {}, None
+        self._written_times = {robot: rows[:, 0] for robot, rows in readings.items()}
         self._written = {(sample.step, sample.sender) for sample in samples}
-        return samples, Checkpoint(stamp=0.0, robot=name, content=content) if content else None
+        checkpoint = Checkpoint(stamp=0.0, robot=name, content=content) if content else None
+        return samples, readings, checkpoint
 
     def keep(self, message: Message) -> None:
-        """Write a sample or a checkpoint, with any samples that there was no room for until now."""
-        if isinstance(message, Sample):
+        """Write a sample, readings or a checkpoint, and all that had no room until now."""
+        if isinstance(message, Sample | Readings):
             self._unwritten.append(message)
-        if self._journal is None or not isinstance(message, Sample | Checkpoint):
+        if self._journal is None or not isinstance(message, Sample | Readings | Checkpoint):
             return
         try:
             while self._unwritten:
-                if ((sample := self._unwritten[0]).step, sample.sender) not in self._written:
-                    self._journal.add(sample)
+                self._write(self._journal, self._unwritten[0])
                 del self._unwritten[0]
             if isinstance(message, Checkpoint):
                 self._journal.note(message.content)
@@ -71,6 +77,16 @@ class SampleLogger(Part):
             self._problem = self._explain(error)
         else:
             self._problem = ""
+
+    def _write(self, journal: Journal, message: Sample | Readings) -> None:
+        """Write what was not on disk before a restart."""
+        if isinstance(message, Readings):
+            rows = message.readings
+            rows = rows[~np.isin(rows[:, 0], self._written_times.get(message.sender, ()))]
+            if len(rows):
+                journal.add_readings(message.sender, rows)
+        elif (message.step, message.sender) not in self._written:
+            journal.add(message)
 
     def _explain(self, error: OSError) -> str:
         return (

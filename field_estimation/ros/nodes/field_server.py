@@ -8,7 +8,8 @@ from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import PointCloud2
 
 from field_estimation.formats.wire import topic_name
-from field_estimation.network.onboard import Odometry, Reading
+from field_estimation.network.control import Control
+from field_estimation.network.onboard import Odometry, Reading, ReadingBatch
 from field_estimation.ros import qos
 from field_estimation.ros.convert import from_ros, ros_type, to_ros
 from field_estimation.ros.live.timekeeper import Timekeeper
@@ -19,10 +20,12 @@ from field_estimation.ros.visualization.display import point_cloud
 from field_estimation.simulation.sensors import Sensors
 
 _MOST_PIXELS = 40_000
+#: How many readings a live sensor keeps for its robot. Those of one pose go out together.
+_DEPTH = 1000
 
 
 class FieldServer(FleetNode):
-    """Answers each odometry message with a reading."""
+    """Answers each odometry message with a reading, or with those that a stream has made since."""
 
     def __init__(self) -> None:
         """Draw or read the field."""
@@ -32,13 +35,15 @@ class FieldServer(FleetNode):
         if self.lockstep:
             self.parts.append(Reporter(self))
             for robot in mission.robots.names:
-                self.write(Reading, robot)
+                self.write(ReadingBatch if mission.streams else Reading, robot)
                 self.read(Odometry, self._on_odometry, robot)
         else:
             self._timekeeper = Timekeeper(self)
             self.parts.append(self._timekeeper)
             for robot in mission.robots.names:
-                writer = self.create_publisher(ros_type(Reading), topic_name(Reading, robot), 10)
+                writer = self.create_publisher(
+                    ros_type(Reading), topic_name(Reading, robot), _DEPTH
+                )
                 answer = partial(self._on_live_odometry, robot, writer)
                 self.create_subscription(
                     ros_type(Odometry), topic_name(Odometry, robot), answer, qos_profile_sensor_data
@@ -50,14 +55,22 @@ class FieldServer(FleetNode):
 
     def _on_odometry(self, pose: Odometry) -> None:
         self.now = max(self.now, pose.stamp)
-        self.send([self._sensors.read(pose)])
+        self.send(self._sensors.answer(pose))
 
     def _on_live_odometry(self, robot: str, writer: Any, wire: Any) -> None:
         """The field runs by mission time, and the hardware's stamps by ROS time."""
         pose = from_ros(Odometry, wire, robot=robot)
         time = max(self._timekeeper.mission_clock.time_at(pose.stamp), 0.0)
-        reading = self._sensors.read(replace(pose, stamp=time))
-        writer.publish(to_ros(replace(reading, stamp=pose.stamp)))
+        there = replace(pose, stamp=time)
+        # A real sensor is heard before the start and in a pause too, when mission time stands.
+        if self.mission.streams and self._timekeeper.state == Control.RUNNING:
+            batch = self._sensors.stream(there)
+            readings = [*zip(batch.times.tolist(), batch.values.tolist(), strict=True)]
+        else:
+            readings = [(time, self._sensors.read(there).value)]
+        for taken, value in readings:
+            stamp = max(pose.stamp - (time - taken), 0.0)
+            writer.publish(to_ros(Reading(stamp=stamp, robot=robot, value=value)))
 
     def heartbeat(self) -> None:
         """Show the truth to whoever looks. No agent does."""

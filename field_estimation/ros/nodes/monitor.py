@@ -3,7 +3,6 @@
 import math
 import time
 from collections import Counter
-from dataclasses import replace
 from pathlib import Path
 
 from std_msgs.msg import String
@@ -68,7 +67,7 @@ class Monitor(FleetNode):
         )
         if self._sample_logger:
             self.parts.append(self._sample_logger)
-            self._record.on_sample = self._sample_logger.keep
+            self._record.on_news = self._sample_logger.keep
         about = "Whether to start the fleet as soon as all are ready: true or false."
         self._autostart = self.setting("autostart", False, about)
         self._step, self._news, self._over = 0, 0.0, math.inf
@@ -98,8 +97,7 @@ class Monitor(FleetNode):
             and self._timekeeper.run
             and not self._sample_logger.is_open
         ):
-            for sample in self._sample_logger.open(self._timekeeper.run)[0]:
-                self._record.receive(replace(sample, checksum=self.mission.checksum))
+            self._record.restore(*self._sample_logger.open(self._timekeeper.run)[:2])
 
     def refusals(self) -> Counter[str]:
         """Add what the record has dropped."""

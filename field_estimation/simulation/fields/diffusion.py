@@ -21,7 +21,7 @@ class DiffusionField:
     intensities: Array
     diffusivity: float
 
-    def __call__(self, points: Array, time: float) -> Array:
+    def __call__(self, points: Array, time: float | Array) -> Array:
         """Return the field at `points`, shape (n, 2)."""
         spread = 4 * self.diffusivity
         plumes = np.exp(-np.square(distances(points, self.positions)) / spread)

@@ -19,7 +19,7 @@ STAND_IN = "stand-in"
 class Field(Protocol):
     """A function of place, in the working frame, and time."""
 
-    def __call__(self, points: Array, time: float) -> Array:
+    def __call__(self, points: Array, time: float | Array) -> Array:
         """Return the field at `points`, shape (n, 2)."""
 
     def on_grid(self, x: Array, y: Array, time: float) -> Array:
@@ -34,7 +34,7 @@ class GridField:
         self.x, self.y = np.round(raster.x - origin[0], 7), np.round(raster.y - origin[1], 7)
         self._values = raster.values
 
-    def __call__(self, points: Array, time: float) -> Array:
+    def __call__(self, points: Array, time: float | Array) -> Array:
         """Return the field at `points`, shape (n, 2)."""
         return self._interpolate(points[:, 0], points[:, 1])
 
