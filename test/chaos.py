@@ -7,7 +7,7 @@ import sys
 
 import numpy as np
 
-from field_estimation.network.messages import Sample
+from field_estimation.network.messages import Readings, Sample
 from field_estimation.registry import NAMES, find_strategy
 from field_estimation.studies.parallel import run_all
 from fleet import Run
@@ -27,6 +27,7 @@ OBSTRUCTED = [
     {"polygon": [[0, 0], [4, 0], [4, 2], [6, 2], [6, 0], [9, 0], [9, 4], [5, 2.9], [0, 4]]},
     {"polygon": [[0, 0], [9, 0], [9, 8], [7.5, 8], [7.5, 1.5], [0, 1.5]]},
 ]
+SENSORS = [{}, {}, {"rate": 1.3}, {"rate": 5, "delay": 1, "time_constant": 2, "offset": [0.2, 0.1]}]
 OPTIONS = {
     "gradient": {"iterations": 1, "accuracy": 0.01, "broadcast": True},
     "trajectories": {"iterations": 2, "horizon": 3},
@@ -79,6 +80,7 @@ def random_mission(seed):
             "garbage": float(rng.choice([0, 0, 0.05])),
         },
         faults=random_faults(rng, robots, stations, steps),
+        sensor=SENSORS[rng.integers(len(SENSORS))],
         map__resolution=1.0,
     )
 
@@ -100,6 +102,16 @@ def check(mission):
         )
     ]
     assert sorted(published) == sorted(mapped) == sorted(due)
+    for robot in mission.robots.names:
+        sent = {
+            t for said in run.said(Readings) if said.sender == robot for t in said.readings[:, 0]
+        }
+        held = run.record.readings.get(robot, np.empty((0, 4)))[:, 0]
+        assert held.tolist() == sorted(sent)
+        if mission.streams and not any(robot in fault.targets for fault in mission.faults):
+            assert len(held) == int(
+                mission.sensor.rate * mission.schedule.due(mission.schedule.steps) + 1e-6
+            )
     if any(np.isfinite(sample.value) for sample in run.record.samples):
         assert np.isfinite(run.result.final.map.mean).all()
 

@@ -52,7 +52,7 @@ class StreamSampler(Sampler):
 
     def batch(self, now: float) -> PlacedReadings | None:
         """Return the readings since the last batch, at each `batch_period` and at each step."""
-        if now < min(self._batch_due, self.due):
+        if now < min(self._batch_due, self.due) or self.due == math.inf:
             return None
         self._batch_due, gap = now + self._mission.batch_period, 2 * self._settings.pose_timeout
         count = bisect_right(self._times, max(self._path.latest, now - gap))

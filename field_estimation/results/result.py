@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from field_estimation.geometry import Array
 from field_estimation.geometry.area import Grid
 from field_estimation.mission.model import check_partial
+from field_estimation.model.bins import bin_readings
 from field_estimation.model.fitting.fit import Fit, fit
 from field_estimation.model.kriging.posterior import Posterior
 from field_estimation.model.prior import Model
@@ -38,7 +40,17 @@ class Result:
         self.record, self.mission = record, record.mission
         self._warnings = warnings
         rows = [(s.x, s.y, s.t, s.value, s.step) for s in record.samples]
-        self._rows = np.reshape(rows, (-1, 5))
+        self._samples = self._rows = np.reshape(rows, (-1, 5))
+        if readings := record.readings:
+            self._rows = np.vstack([self._binned(own) for own in readings.values()])
+
+    def _binned(self, readings: Array) -> Array:
+        """Return one robot's readings as rows (x, y, t, value, step), in bins along its track."""
+        mission, period = self.mission, self.mission.schedule.period
+        labels = np.ceil(readings[:, 0] * 2 * mission.bins_per_step / period - 1e-6)
+        bins = bin_readings(readings, labels, mission.sensor.lag)
+        steps = np.ceil((bins[:, 2] + mission.sensor.lag.mean) / period - 1e-6)
+        return np.column_stack([bins[:, :4], steps])
 
     @cached_property
     def field(self) -> Field | None:
@@ -107,7 +119,7 @@ class Result:
     @cached_property
     def map_data(self) -> MapData:
         """What the run folder's tables and pictures show."""
-        mission, record, rows = self.mission, self.record, self._rows
+        mission, record, rows = self.mission, self.record, self._samples
         robots = [sample.sender for sample in record.samples]
         return MapData(
             area=mission.area,

@@ -7,7 +7,6 @@ from field_estimation.agents.sample_store import SampleStore
 from field_estimation.model.kernels import Kernel, distances
 from field_estimation.model.prior import Model
 from field_estimation.model.thinning import merge_closest
-from field_estimation.network.messages import Sample
 from support import small_mission
 
 
@@ -35,7 +34,7 @@ def test_only_a_long_mission_is_thinned_and_its_trail_remains(steps, kept):
     trail = np.column_stack([np.linspace(0, 10, 300), np.zeros(300)])
     samples = []
     for step, (x, y) in enumerate(trail.tolist(), 1):
-        samples.append(Sample(stamp=step, sender="robot_1", step=step, t=step, x=x, y=y, value=x))
+        samples.append(("robot_1", np.array([[step, x, y, step, x, 1]])))
         store.add(step, samples[::40] + samples[-2:], model)  # repeats must not count
     places = store.places(0.0)
     assert len(places) == kept
