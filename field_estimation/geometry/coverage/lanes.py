@@ -12,6 +12,8 @@ from field_estimation.geometry.coverage.tours import nearest_first, shorten
 from field_estimation.geometry.routes import FreeSpace
 
 _MOST_DIRECTIONS = 3
+#: With more strips than this, neighbouring ones are put in order as one block.
+_MOST_BLOCKS = 64
 
 
 def directions(corners: Array) -> list[Array]:
@@ -31,16 +33,18 @@ def width(corners: Array, along: Array) -> float:
     return float(np.ptp(corners @ [-along[1], along[0]]))
 
 
-def strips(space: FreeSpace, corners: Array, along: Array, lanes: int) -> Array:
+def strips(space: FreeSpace, corners: Array, along: Array, lanes: int, rim: float = 0.5) -> Array:
     """Return what a connected space holds of even lanes over `corners`, in the order to drive.
 
-    The first lane runs `along` a unit vector. Its opposite gives the mirror image.
+    The first lane runs `along` a unit vector. Its opposite gives the mirror image. The outer lanes
+    are `rim` times the lanes' spacing from the edge.
     """
     across = np.array([-along[1], along[0]]) * (1 if tuple(along) > (0, 0) else -1)
     axes = np.array([along, across])
     outline = shapely.get_coordinates(space.shape) @ axes.T
     (back, low), (front, high) = outline.min(axis=0), outline.max(axis=0)
-    levels = np.min(corners @ across) + (np.arange(lanes) + 0.5) * width(corners, along) / lanes
+    spacing = width(corners, along) / (lanes - 1 + 2 * rim)
+    levels = np.min(corners @ across) + (np.arange(lanes) + rim) * spacing
     # A lane that the clearance covers moves in.
     levels = np.unique(np.clip(levels, low + 1e-6 * (high - low), high - 1e-6 * (high - low)))
     lines = shapely.linestrings([[[back - 1, y], [front + 1, y]] @ axes for y in levels])
@@ -49,19 +53,36 @@ def strips(space: FreeSpace, corners: Array, along: Array, lanes: int) -> Array:
         ends = [np.sort(shapely.get_coordinates(part) @ along) for part in shapely.get_parts(cut)]
         pairs = np.array(sorted([(x[0], y), (x[-1], y)] for x in ends if len(x))) @ axes
         found.append(pairs[::-1, ::-1] if lane % 2 else pairs)
-    return np.vstack(found) if space.is_convex else _in_order(space, np.vstack(found))
+    return np.vstack(found) if space.is_convex else _in_order(space, _blocks(found, along))
 
 
-def _in_order(space: FreeSpace, strips: Array) -> Array:
-    """Return the strips as a short tour of their ends, from the first."""
-    ends = strips.reshape(-1, 2)
+def _blocks(lanes: list[Array], along: Array) -> list[Array]:
+    """Return the lanes' strips as runs that are mown to and fro, with no obstacle between them."""
+    longest = -(-sum(map(len, lanes)) // _MOST_BLOCKS)
+    blocks: list[list[Array]] = []
+    last, open_blocks = np.empty((0, 2)), list[list[Array]]()
+    for lane in lanes:
+        spans = np.sort(lane @ along)
+        beside = (spans[:, None, 0] < last[:, 1]) & (spans[:, None, 1] > last[:, 0])
+        alone = beside & (beside.sum(axis=0) == 1) & (beside.sum(axis=1) == 1)[:, None]
+        joined = [open_blocks[row.argmax()] if row.any() else [] for row in alone]
+        last, open_blocks = spans, [block if len(block) < longest else [] for block in joined]
+        for block, strip in zip(open_blocks, lane, strict=True):
+            blocks += [] if block else [block]
+            block.append(strip)
+    return [np.array(block) for block in blocks]
+
+
+def _in_order(space: FreeSpace, blocks: list[Array]) -> Array:
+    """Return the blocks' strips, in a short tour of the blocks' ends from the first."""
+    ends = np.vstack([(block[0, 0], block[-1, 1]) for block in blocks])
     # Rounding makes equal tours tie, wherever the origin is.
     D = np.round(space.distances(ends, ends) / space.shape.length * 1e6)
-    # A toll on every link but a strip itself is more than parting a strip's ends could save.
-    strip = np.arange(len(ends)) // 2
-    D = (np.minimum(D, D.T) + 3 * D.max()) * (strip[:, None] != strip)
+    # A toll on every link but a block itself is more than parting a block's ends could save.
+    block = np.arange(len(ends)) // 2
+    D = (np.minimum(D, D.T) + 3 * D.max()) * (block[:, None] != block)
     (tour,) = shorten(D, nearest_first(D, 1))
-    return ends[tour].reshape(-1, 2, 2)
+    return np.vstack([blocks[i // 2][::-1, ::-1] if i % 2 else blocks[i // 2] for i in tour[::2]])
 
 
 def join(space: FreeSpace, strips: Array, margins: Array) -> Array:
