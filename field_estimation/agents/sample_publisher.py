@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from field_estimation.agents.resend_buffer import ResendBuffer
 from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
-from field_estimation.model.bins import bin_readings
+from field_estimation.model.bins import Track
 from field_estimation.network.agent import Agent
 from field_estimation.network.messages import Backlog, Bins, Readings, Roll, Sample
 from field_estimation.network.onboard import Measurement
@@ -21,6 +21,8 @@ from field_estimation.network.validator import LARGEST
 
 #: Readings that are sent again after a restart go in messages of this many.
 _LARGEST_BATCH = 20_000
+#: The noise is judged from this many earlier readings, with those of the step.
+_HISTORY = 3000
 _NO_READINGS = np.empty((0, 4))
 
 
@@ -35,7 +37,7 @@ class SamplePublisher:
         """Start with nothing sent."""
         self._robot, self._mission = robot, mission
         self.resend_buffer = ResendBuffer(mission, stations)
-        #: Rows (t, x, y, value): those that the sensor's lag still needs, and those not yet binned.
+        #: Rows (t, x, y, value): the latest, for the lag and the noise, and those not yet binned.
         self._binned, self._fresh = _NO_READINGS, list[Array]()
 
     def restore(self, samples: Sequence[Sample], readings: Array) -> None:
@@ -94,13 +96,16 @@ class SamplePublisher:
         return rows
 
     def _bin(self) -> Array:
+        """Return the bins of the readings since the last step, in equal shares of the period."""
         mission, readings = self._mission, np.vstack([self._binned, *self._fresh])
-        times, lag = readings[:, 0], mission.sensor.lag
-        labels = np.ceil(times * mission.bins_per_step / mission.schedule.period - 1e-6)
-        labels[: len(self._binned)] = -1
-        needed = np.searchsorted(times, times.max(initial=0.0) - lag.memory, "right")
-        self._binned, self._fresh = readings[max(needed - 1, 0) :], []
-        return bin_readings(readings, labels, lag)
+        known = "noise_variance" not in mission.unknown
+        track = Track(readings, mission.sensor.lag, mission.model.noise_variance if known else None)
+        fresh = np.flatnonzero(track.used >= len(self._binned))
+        slots = np.ceil(track.times[fresh] * mission.bins_per_step / mission.schedule.period - 1e-6)
+        times = readings[:, 0]
+        needed = np.searchsorted(times, times.max(initial=0.0) - mission.sensor.lag.memory, "right")
+        self._binned, self._fresh = readings[max(min(needed - 1, len(times) - _HISTORY), 0) :], []
+        return track.average(fresh[np.unique(slots, return_index=True)[1]])
 
     def _audience(self, points: ArrayLike) -> tuple[str, ...]:
         topology = self.resend_buffer.topology

@@ -42,10 +42,22 @@ def as_readings(values: ArrayLike, count: int) -> Array:
     return y
 
 
-def merge_repeats(rows: Array, values: Array) -> tuple[Array, Array, Array]:
-    """Return the distinct rows, sorted, and the mean and the number of the readings at each."""
-    distinct, group, counts = np.unique(rows, axis=0, return_inverse=True, return_counts=True)
-    return distinct, np.bincount(group.ravel(), values, len(distinct)) / counts, counts
+def as_counts(counts: ArrayLike | None, count: int) -> Array:
+    """Return how many independent readings each of `count` samples is worth: one, unless given."""
+    worth = np.ones(count) if counts is None else np.asarray(counts, dtype=float)
+    if worth.shape != (count,) or not np.all((worth > 0) & np.isfinite(worth)):
+        raise InputError(f"Give one positive, finite count for each of {count} points.")
+    return worth
+
+
+def merge_repeats(
+    rows: Array, values: Array, counts: Array | None = None
+) -> tuple[Array, Array, Array]:
+    """Return the distinct rows, sorted, and the mean and the total count of the values at each."""
+    distinct, group = np.unique(rows, axis=0, return_inverse=True)
+    counts = as_counts(counts, len(rows))
+    sums, totals = (np.bincount(group.ravel(), w, len(distinct)) for w in (counts * values, counts))
+    return distinct, sums / totals, totals
 
 
 def in_lengths(model: Model, rows: Array, origin: Array) -> Array:

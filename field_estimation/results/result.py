@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from field_estimation.geometry import Array
 from field_estimation.geometry.area import Grid
 from field_estimation.mission.model import check_partial
-from field_estimation.model.bins import bin_readings
-from field_estimation.model.fitting.fit import Fit, fit
+from field_estimation.model.bins import BinnedStreams, bin_streams
+from field_estimation.model.fitting.fit import Fit, fit, fit_bins
 from field_estimation.model.kriging.posterior import Posterior
 from field_estimation.model.prior import Model
 from field_estimation.model.thinning import most_telling
@@ -39,18 +38,16 @@ class Result:
         """Wrap a record that holds at least one sample, and any `warnings` about it."""
         self.record, self.mission = record, record.mission
         self._warnings = warnings
-        rows = [(s.x, s.y, s.t, s.value, s.step) for s in record.samples]
-        self._samples = self._rows = np.reshape(rows, (-1, 5))
+        rows = [(s.x, s.y, s.t, s.value, s.step, 1.0) for s in record.samples]
+        #: Rows (x, y, t, value, step, count): the samples, and what the maps are made from.
+        self._samples = self._rows = np.reshape(rows, (-1, 6))
+        self.bins: BinnedStreams | None = None
         if readings := record.readings:
-            self._rows = np.vstack([self._binned(own) for own in readings.values()])
-
-    def _binned(self, readings: Array) -> Array:
-        """Return one robot's readings as rows (x, y, t, value, step), in bins along its track."""
-        mission, period = self.mission, self.mission.schedule.period
-        labels = np.ceil(readings[:, 0] * 2 * mission.bins_per_step / period - 1e-6)
-        bins = bin_readings(readings, labels, mission.sensor.lag)
-        steps = np.ceil((bins[:, 2] + mission.sensor.lag.mean) / period - 1e-6)
-        return np.column_stack([bins[:, :4], steps])
+            mission = self.mission
+            given = mission.document.get("model")
+            self.bins = bins = bin_streams([*readings.values()], mission.sensor.lag, given)
+            steps = np.ceil(bins.ends / mission.schedule.period - 1e-6)
+            self._rows = np.insert(bins.rows, 4, np.minimum(steps, record.last_step), axis=1)
 
     @cached_property
     def field(self) -> Field | None:
@@ -67,6 +64,8 @@ class Result:
         if not (mission.unknown and np.isfinite(rows[:, 3]).any()):
             return None
         given = check_partial(mission.document.get("model"))
+        if self.bins:
+            return fit_bins(self.bins, given, mission.model.origin)
         return fit(rows[:, :2], rows[:, 3], rows[:, 2], given, mission.model.origin)
 
     @property
@@ -87,7 +86,7 @@ class Result:
         if most is not None:
             time = self.mission.schedule.due(step)
             rows = rows[most_telling(self.model, rows[:, :3], time, most)]
-        return Posterior(self.model, rows[:, :2], rows[:, 3], rows[:, 2])
+        return Posterior(self.model, rows[:, :2], rows[:, 3], rows[:, 2], _counts=rows[:, 5])
 
     @cached_property
     def posterior(self) -> Posterior:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from field_estimation.errors import InputError
 from field_estimation.geometry import Array
+from field_estimation.model.bins import BinnedStreams
 from field_estimation.model.fitting.search import LONGEST
 from field_estimation.model.fitting.selection import Selection
 from field_estimation.model.fitting.units import Units, finite_samples
@@ -56,28 +57,30 @@ def fit(
     times: ArrayLike | None = None,
     given: Mapping[str, Any] | None = None,
     origin: tuple[float, float] = (0.0, 0.0),
+    counts: ArrayLike | None = None,
 ) -> Fit:
     """Fit what `given`, a partial `model` section, leaves out to `values` read at `points`.
 
     A section that is already a full model is only checked: it gains no drift and no anisotropy.
-    Readings that are not finite are left out. `origin` is as in `Model`.
+    Readings that are not finite are left out. `origin` is as in `Model`. `counts` are how many
+    independent readings each value is worth; the noise variance is still that of one.
     """
     given = {"trend": "constant", **copy.deepcopy(dict(given or {}))}
     if "time" in given and times is None:
         raise InputError("model.time needs the samples' times. Give them, or remove it.")
-    rows, y = finite_samples(points, values, times)
+    rows, y, worth = finite_samples(points, values, times, counts)
     units = Units.of(rows, y, given)
     unit_rows, z = units.samples(rows, y)
     order = np.lexsort((z, *unit_rows.T))
     order = order[coarse_to_fine(unit_rows[order, :2])[:_MOST]]
-    unit_rows, z = unit_rows[order], z[order]
+    unit_rows, z, worth = unit_rows[order], z[order], worth[order]
     obstacle = _obstacle(unit_rows, z)
-    folds = None if obstacle else Folds(unit_rows, z)
+    folds = None if obstacle else Folds(unit_rows, z, worth)
     known = units.inward(given)
     warnings: list[str] = []
     model = _guess(known)
     if left_out(given) and folds:
-        model, warnings = _estimate(unit_rows, z, known, folds)
+        model, warnings = _estimate(unit_rows, z, worth, known, folds)
         if len(z) < _FEW:
             warnings.append(
                 f"The model is fitted from only {len(z)} samples, so the map may be much less sure "
@@ -96,8 +99,19 @@ def fit(
     model = from_section(section, origin)
     fitted = [key for key in _keys(section) if key not in _keys(given)]
     return Fit(
-        model, section, fitted, warnings, variogram(model, rows[order], y[order]), validation
+        model, section, fitted, warnings, variogram(model, rows[order], y[order], worth), validation
     )
+
+
+def fit_bins(
+    bins: BinnedStreams, given: Mapping[str, Any] | None, origin: tuple[float, float] = (0.0, 0.0)
+) -> Fit:
+    """Fit what `given` leaves out to binned streams, which show their noise best before binning."""
+    given, rows = dict(given or {}), bins.rows
+    shown = "noise_variance" not in given and bins.noise_variance is not None
+    known = given | ({"noise_variance": bins.noise_variance} if shown else {})
+    found = fit(rows[:, :2], rows[:, 3], rows[:, 2], known, origin, rows[:, 4])
+    return replace(found, fitted=found.fitted + ["noise_variance"] * shown)
 
 
 def _obstacle(rows: Array, values: Array) -> str | None:
@@ -118,14 +132,14 @@ def _guess(given: Mapping[str, Any]) -> Model:
 
 
 def _estimate(
-    rows: Array, values: Array, given: Mapping[str, Any], folds: Folds
+    rows: Array, values: Array, counts: Array, given: Mapping[str, Any], folds: Folds
 ) -> tuple[Model, list[str]]:
     """Return the best model in the fit's units, and warnings."""
-    best, warnings = Selection(rows, values, given, folds).choose(_guess(given)), []
+    best, warnings = Selection(rows, values, counts, given, folds).choose(_guess(given)), []
     if given.get("noise_variance") == 0:
         # A kernel that had to pass through noise would be far too short or too rough.
         loose = {key: value for key, value in given.items() if key != "noise_variance"}
-        noisy = Selection(rows, values, loose, folds).choose(_guess(loose))
+        noisy = Selection(rows, values, counts, loose, folds).choose(_guess(loose))
         if noisy.deviance < best.deviance - _CLEAR:
             best = noisy
             warnings.append(

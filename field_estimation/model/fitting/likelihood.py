@@ -15,7 +15,7 @@ from scipy.linalg.lapack import dpotrf, dtrtrs
 from field_estimation.geometry import Array
 from field_estimation.model.kriging.parameters import VAGUE
 from field_estimation.model.prior import Model
-from field_estimation.model.samples import scales
+from field_estimation.model.samples import as_counts, scales
 from field_estimation.model.trend import Basis
 
 _EXACT = 400
@@ -25,11 +25,12 @@ _BLOCK, _BLOCKS = 100, 14
 class Likelihood:
     """The likelihood of some samples, at a cost that does not grow with their number."""
 
-    def __init__(self, rows: Array, values: Array, trend: str) -> None:
+    def __init__(self, rows: Array, values: Array, trend: str, counts: Array | None = None) -> None:
         """Take rows (x, y, t) in coarse-to-fine order, with space and time each about 1 across."""
         blocks = _blocks(rows)
         basis = Basis.around(trend, rows)
         self._columns = np.column_stack([basis(rows), values])[blocks]
+        self._counts = as_counts(counts, len(rows))[blocks]
         self._lower = np.tril_indices(blocks.shape[1], -1)
         self._offsets = rows.T[:, blocks[:, self._lower[0]]] - rows.T[:, blocks[:, self._lower[1]]]
         # Stands in for a flat prior where a block cannot fix the trend, as on a straight track.
@@ -39,9 +40,10 @@ class Likelihood:
     def terms(self, model: Model) -> tuple[float, float]:
         """Return the sum of the log determinants, and that of r' K^-1 r."""
         size, determinants, whitened = self._columns.shape[1], 0.0, []
-        K = np.eye(size) * (1 + model.nugget)
-        for lower, columns in zip(model.correlation_at(self._offsets), self._columns, strict=True):
+        K, correlations = np.eye(size), model.correlation_at(self._offsets)
+        for lower, columns, counts in zip(correlations, self._columns, self._counts, strict=True):
             K[self._lower] = lower
+            K.flat[:: size + 1] = 1 + model.nugget / counts
             L = dpotrf(K, lower=True, clean=False)[0]
             determinants += 2 * np.log(L.diagonal()).sum()
             whitened.append(dtrtrs(L, columns, lower=True)[0])

@@ -41,19 +41,21 @@ _STATIONARY = 5
 class Selection:
     """The choice of a model for some samples, in the fit's own units."""
 
-    def __init__(self, rows: Array, values: Array, given: Mapping[str, Any], folds: Folds) -> None:
+    def __init__(
+        self, rows: Array, values: Array, counts: Array, given: Mapping[str, Any], folds: Folds
+    ) -> None:
         """Take rows (x, y, t) in coarse-to-fine order."""
         self._given, self._folds = given, folds
         self._timed, self._enough = np.ptp(rows[:, 2]) > 0, len(rows) >= _ENOUGH
         moving = len(np.unique(rows[:, :2], axis=0)) > len(rows) / _STATIONARY
         self._pause = _PASS if folds.gap and moving else 0.0
-        likelihood = Likelihood(rows, values, given["trend"])
+        likelihood = Likelihood(rows, values, given["trend"], counts)
         self._search = self._judge = Search(likelihood, given)
         self._best = cache(self._search.best)
         if folds.gap:
             cells = np.unique(rows[:, :2] // (2 * folds.gap), axis=0)
             apart = slice(max(len(cells), _FAR_APART))
-            likelihood = Likelihood(rows[apart], values[apart], given["trend"])
+            likelihood = Likelihood(rows[apart], values[apart], given["trend"], counts[apart])
             self._judge = Search(likelihood, given)
         # Schwarz's criterion: what one more parameter must take off the deviance.
         self._price = np.log(likelihood.dof)

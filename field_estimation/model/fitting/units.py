@@ -13,22 +13,22 @@ from field_estimation.geometry import Array
 from field_estimation.model.fitting.validation import Validation
 from field_estimation.model.kernels import Kernel
 from field_estimation.model.prior import Model
-from field_estimation.model.samples import as_readings, stack_rows
+from field_estimation.model.samples import as_counts, as_readings, stack_rows
 
 #: Samples are rounded to this, so that the last bits of a far origin break no tie differently.
 _GRAIN = 2.0**-22
 
 
 def finite_samples(
-    points: ArrayLike, values: ArrayLike, times: ArrayLike | None
-) -> tuple[Array, Array]:
-    """Return rows (x, y, t) and readings of the samples whose reading is finite."""
+    points: ArrayLike, values: ArrayLike, times: ArrayLike | None, counts: ArrayLike | None
+) -> tuple[Array, Array, Array]:
+    """Return rows (x, y, t), readings and counts of the samples whose reading is finite."""
     rows = stack_rows(points, 0.0 if times is None else times)
     y = as_readings(values, len(rows))
     good = np.isfinite(y)
     if not good.any():
         raise InputError("No reading is a finite number, so there is nothing to fit.")
-    return rows[good], y[good]
+    return rows[good], y[good], as_counts(counts, len(rows))[good]
 
 
 @dataclass(frozen=True)

@@ -66,9 +66,9 @@ class Folds:
         gap: As in `Validation`.
     """
 
-    def __init__(self, rows: Array, values: Array) -> None:
+    def __init__(self, rows: Array, values: Array, counts: Array) -> None:
         """Take rows (x, y, t) in coarse-to-fine order, at two places or more."""
-        self._rows, self._values = rows, values
+        self._rows, self._values, self._counts = rows, values, counts
         rng = np.random.default_rng(0)
         self._targets = rng.permutation(len(rows))[:_TARGETS]
         self._radii = np.resize(_radii(rows[:, :2], rng), len(self._targets))
@@ -93,7 +93,7 @@ class Folds:
             rows = self._rows[members]
             f = basis(rows)
             # The first row of the inverse of the bordered matrix gives the first sample's error.
-            K = model.correlation(rows, rows) + nugget * np.eye(len(rows))
+            K = model.correlation(rows, rows) + np.diag(nugget / self._counts[members])
             A = np.block([[K, f], [f.T, -np.eye(basis.size) / VAGUE]])
             first = np.linalg.solve(A, np.eye(len(A))[0])
             errors.append(first[: len(rows)] @ self._values[members] / first[0])

@@ -6,6 +6,7 @@ import numpy as np
 
 from field_estimation.geometry import Array
 from field_estimation.model.prior import Model
+from field_estimation.model.samples import as_counts
 from field_estimation.model.trend import Basis
 
 _SAMPLES, _BINS = 1200, 15
@@ -28,9 +29,10 @@ class Variogram:
     pairs: Array
 
 
-def variogram(model: Model, rows: Array, values: Array) -> Variogram:
+def variogram(model: Model, rows: Array, values: Array, counts: Array | None = None) -> Variogram:
     """Return the variogram out to half the greatest distance, from a bounded draw of the rows."""
     drawn = np.random.default_rng(0).permutation(len(rows))[:_SAMPLES]
+    noise = model.noise_variance / as_counts(counts, len(rows))[drawn]
     rows, values = rows[drawn], values[drawn]
     F = Basis.around(model.trend, rows)(rows)
     if F.size:
@@ -47,7 +49,8 @@ def variogram(model: Model, rows: Array, values: Array) -> Variogram:
     band = (distance[kept] / reach * _BINS).astype(int)
     pairs = np.bincount(band)
     measured = (values[first] - values[second])[kept] ** 2 / 2
-    modelled = model.noise_variance + model.variance * (1 - model.correlation_at(offsets[:, kept]))
+    modelled = (noise[first] + noise[second])[kept] / 2
+    modelled += model.variance * (1 - model.correlation_at(offsets[:, kept]))
     x, y, fitted = (
         np.bincount(band, each)[pairs > 0] / pairs[pairs > 0]
         for each in (distance[kept], measured, modelled)

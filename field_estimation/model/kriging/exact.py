@@ -34,7 +34,7 @@ class Kriging:
         parameters: Parameters | None = None,
         counts: Array | None = None,
     ) -> None:
-        """Factorise. Each of `y` is the mean of `counts` readings, or else is one reading."""
+        """Factorise. Each of `y` is worth `counts` readings, or else is one reading."""
         self._model, self._rows = model, rows
         basis = parameters.basis if parameters else Basis.around(model.trend, rows)
         K = model.correlation(rows, rows)

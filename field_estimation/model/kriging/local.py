@@ -15,7 +15,7 @@ from field_estimation.model.kriging.exact import Kriging
 from field_estimation.model.kriging.parameters import Parameters
 from field_estimation.model.kriging.patches import Patch
 from field_estimation.model.prior import Model
-from field_estimation.model.samples import in_lengths, merge_repeats, scales
+from field_estimation.model.samples import as_counts, in_lengths, merge_repeats, scales
 from field_estimation.model.thinning import coarse_to_fine
 
 #: This many samples, spread evenly, fix the trend.
@@ -33,14 +33,19 @@ class LocalKriging:
     """
 
     def __init__(
-        self, model: Model, rows: Array, y: Array, parameters: Parameters | None = None
+        self,
+        model: Model,
+        rows: Array,
+        y: Array,
+        parameters: Parameters | None = None,
+        counts: Array | None = None,
     ) -> None:
         """Divide the samples into patches, and settle what all of them share."""
-        distinct, means, counts = merge_repeats(rows, y)
+        distinct, means, totals = merge_repeats(rows, y, counts)
         self._model, self._origin = model, distinct[0]
         places = in_lengths(model, distinct, self._origin)
         order = coarse_to_fine(places)
-        self._rows, self._y, self._counts = distinct[order], means[order], counts[order]
+        self._rows, self._y, self._counts = distinct[order], means[order], totals[order]
         places = places[order]
         self._root = Patch.over(places)
         self._trees = [
@@ -57,8 +62,9 @@ class LocalKriging:
             skeleton = self._krige(np.arange(min(_SKELETON, len(order))), None)
             parameters = skeleton.parameters
             if model.variance_dof is not None:
-                scatter = np.sum((y - y.mean()) ** 2) - counts @ (means - y.mean()) ** 2
-                parameters = self._from_every_sample(skeleton, leaves, scatter)
+                scatter = as_counts(counts, len(y)) @ (y - y.mean()) ** 2
+                scatter -= totals @ (means - y.mean()) ** 2
+                parameters = self._from_every_sample(skeleton, leaves, scatter, len(y))
         self.parameters: Parameters = parameters
 
     def _krige(self, indices: Array, parameters: Parameters | None) -> Kriging:
@@ -75,7 +81,7 @@ class LocalKriging:
         return np.unique(np.concatenate([patch.members, *found]))
 
     def _from_every_sample(
-        self, skeleton: Kriging, leaves: list[Patch], scatter: float
+        self, skeleton: Kriging, leaves: list[Patch], scatter: float, count: int
     ) -> Parameters:
         """Return the parameters, with each sample whitened given its neighbours that came before.
 
@@ -89,7 +95,7 @@ class LocalKriging:
                 both = self._krige(np.concatenate([near[done[near]], fresh]), skeleton.parameters)
                 roots.append(both.whitened[-len(fresh) :])
                 done[fresh] = True
-        basis, count = skeleton.parameters.basis, int(self._counts.sum())
+        basis = skeleton.parameters.basis
         if count > len(self._y):
             roots.append(np.eye(basis.size + 1)[-1:] * np.sqrt(max(scatter, 0.0) / self.nugget))
         return Parameters.from_root(self._model, basis, np.vstack(roots), count)

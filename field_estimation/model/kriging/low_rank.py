@@ -18,7 +18,7 @@ from field_estimation.geometry import Array
 from field_estimation.model.kriging.factor import CONDITIONED_NUGGET, whiten
 from field_estimation.model.kriging.parameters import Parameters, root_of
 from field_estimation.model.prior import Model
-from field_estimation.model.samples import in_lengths
+from field_estimation.model.samples import as_counts, in_lengths
 from field_estimation.model.thinning import coarse_to_fine
 from field_estimation.model.trend import Basis
 
@@ -46,7 +46,12 @@ class LowRankKriging:
 
     @classmethod
     def attempt(
-        cls, model: Model, rows: Array, y: Array, parameters: Parameters | None = None
+        cls,
+        model: Model,
+        rows: Array,
+        y: Array,
+        parameters: Parameters | None = None,
+        counts: Array | None = None,
     ) -> "LowRankKriging | None":
         """Return the kriging, or None if no few samples explain the rest well within the noise."""
         tau = model.nugget
@@ -66,11 +71,15 @@ class LowRankKriging:
         centring = np.eye(basis.size + 1)
         centring[:-1, -1] = np.linalg.lstsq(B[:, :-1], y, rcond=None)[0]
         B[:, -1] -= B[:, :-1] @ centring[:-1, -1]
+        # A sample's row, times the root of its count, has the noise of one reading.
+        counts = as_counts(counts, len(y))
+        B *= np.sqrt(counts)[:, None]
         GG, GB = np.zeros((rank, rank)), np.zeros((rank, B.shape[1]))
-        for part, g in _features(model, pivots, P, rows):
+        for part, features in _features(model, pivots, P, rows):
+            g = features * np.sqrt(counts[part])
             GG += g @ g.T
             GB += g @ B[part]
-        if len(rows) - np.trace(GG) > _UNEXPLAINED * tau:
+        if counts.sum() - np.trace(GG) > _UNEXPLAINED * tau:
             return None
         R = cholesky(np.eye(rank) + GG / tau, lower=True)
         projected = whiten(R, GB) / tau

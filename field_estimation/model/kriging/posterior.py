@@ -23,7 +23,7 @@ from field_estimation.model.kriging.local import LocalKriging
 from field_estimation.model.kriging.low_rank import LowRankKriging
 from field_estimation.model.kriging.parameters import Parameters
 from field_estimation.model.prior import Model
-from field_estimation.model.samples import as_readings, as_rows, merge_repeats
+from field_estimation.model.samples import as_counts, as_readings, as_rows, merge_repeats
 
 #: Time grows as the cube of this. More samples are kriged in overlapping patches.
 MOST_EXACT = 2500
@@ -82,8 +82,8 @@ class Posterior:
     ) -> None:
         """Condition on `values` read at `points`, shape (n, 2), and at `times`.
 
-        A station passes the fleet's `_parameters`, in place of those of its own samples, and the
-        `_counts` of the readings of which each value is the mean.
+        A station passes the fleet's `_parameters`, in place of those of its own samples. `_counts`
+        are how many independent readings each value is worth.
         """
         rows = as_rows(model, points, times)
         y = as_readings(values, len(rows))
@@ -96,8 +96,8 @@ class Posterior:
             distinct, means, _ = merge_repeats(rows, y)
             rows, y = (distinct, means) if len(distinct) < len(rows) else (rows, y)
         counts = None
-        if _counts is not None and model.noise_variance > 0 and (_counts > 1).any():
-            counts = _counts[good]
+        if _counts is not None and model.noise_variance > 0 and (_counts != 1).any():
+            counts = as_counts(_counts, len(good))[good]
         self._kriging = _krige(model, rows, y, _parameters, counts)
         self.parameters = self._kriging.parameters
         self.noise_variance = self._kriging.nugget * model.variance
@@ -129,8 +129,8 @@ def _krige(
     model: Model, rows: Array, y: Array, parameters: Parameters | None, counts: Array | None
 ) -> Kriging | LowRankKriging | LocalKriging:
     """Return the most exact kriging that can be afforded."""
-    if len(y) <= MOST_EXACT or counts is not None:  # no other takes counts
+    if len(y) <= MOST_EXACT:
         return Kriging(model, rows, y, parameters, counts)
     smooth = model.space.name in _SMOOTHEST
-    exact = LowRankKriging.attempt(model, rows, y, parameters) if smooth else None
-    return exact or LocalKriging(model, rows, y, parameters)
+    exact = LowRankKriging.attempt(model, rows, y, parameters, counts) if smooth else None
+    return exact or LocalKriging(model, rows, y, parameters, counts)
