@@ -7,6 +7,8 @@ With --nav2 it has `tf`, `tf_static` and a plain server of `navigate_to_pose` in
 With --gps it also has `imu`, which is `DECLINATION` out, and `fix` once a second, in which metres
 count from `HOME`. Every third message has no fix, and so has each while the file LOG.tunnel exists.
 
+With --stream its sensor is `AHEAD` of its centre, and reads at `RATE`, between its poses.
+
 It owns /clock, and waits for each tick's commands, so a busy computer only makes a run longer.
 With --wall it runs by the computer's clock instead, and a command lapses after half a second.
 LOG gets a line of JSON a tick: the time, the count of cancelled goals, and each robot's true place
@@ -25,6 +27,8 @@ import yaml
 #: Seconds. The control rate to go with it is 8.
 TICK = 0.125
 DRIFT = 0.002
+#: Readings a second, and metres.
+RATE, AHEAD = 50, 0.1
 #: Degrees of latitude and longitude, the metres in a degree of each there on WGS 84, and radians.
 HOME, DEGREE, DECLINATION = (45.0, 7.0), (111_131.78, 78_846.84), 0.3
 
@@ -73,6 +77,26 @@ class Base:
         _fill(odometry.pose.pose.position, odometry.pose.pose.orientation, self.odom)
         self.poses.publish(odometry)
         self.readings.publish(reading)
+
+
+class StreamingBase(Base):
+    before = None
+
+    def publish(self, stamp):
+        from rclpy.time import Time
+
+        now, (x, y, heading) = stamp.sec + stamp.nanosec / 1e9, self.true
+        value = temperature(x + AHEAD * math.cos(heading), y + AHEAD * math.sin(heading))
+        (then, old), self.before = self.before or (now, value), (now, value)
+        for count in range(math.floor(then * RATE) + 1, math.floor(now * RATE) + 1):
+            share = (count / RATE - then) / (now - then)
+            reading = self.readings.msg_type(temperature=old + share * (value - old))
+            reading.header.stamp = Time(nanoseconds=count * 10**9 // RATE).to_msg()
+            self.readings.publish(reading)
+        odometry = self.poses.msg_type()
+        odometry.header.stamp = stamp
+        _fill(odometry.pose.pose.position, odometry.pose.pose.orientation, self.odom)
+        self.poses.publish(odometry)
 
 
 class OutdoorBase(Base):
@@ -178,6 +202,8 @@ def main(mission, log, *words):
     executor.add_node(node)
     starts = yaml.safe_load(Path(mission).read_text())["robots"]["start"]
     kind, bases = NavigatingBase if "--nav2" in words else Base, {}
+    if "--stream" in words:
+        kind = StreamingBase
     if "--gps" in words:
         kind, OutdoorBase.tunnel = OutdoorBase, Path(f"{log}.tunnel")
         starts = [

@@ -24,8 +24,9 @@ class Pacer:
     def __init__(self, mission: Mission, settings: Settings) -> None:
         """Start before the first step."""
         self._schedule, self._settings = mission.schedule, settings
-        self._max_step = mission.robots.max_step
-        self._usual = self._max_step / self._schedule.period
+        # Its path is a little longer than its route, from which it may stray.
+        self._max_step = mission.robots.max_step - settings.tolerance / 2
+        self._usual = mission.robots.max_step / self._schedule.period
         self.due, self.kept = self._schedule.due(1), _KEPT * self._usual * mission.overlap
         #: The metres of route that must still be left when the period ends.
         self._beyond = 0.0

@@ -40,7 +40,9 @@ def simplified(line: Array, tolerance: float) -> Array:
     """Return a line without the corners that are within `tolerance` of going straight on."""
     if len(line) < 3:
         return line
-    kept = shapely.get_coordinates(shapely.simplify(shapely.LineString(line), tolerance, False))
+    kept = shapely.get_coordinates(
+        shapely.simplify(shapely.LineString(line), tolerance, preserve_topology=False)
+    )
     return kept if len(kept) > 1 and np.array_equal(kept[[0, -1]], line[[0, -1]]) else line
 
 

@@ -306,3 +306,36 @@ def test_the_next_measurement_says_what_stopped_it_and_the_one_after_does_not():
 def test_without_beacons_it_stops_for_a_robot_where_its_agent_heard_it():
     rig = Rig().drive([6, 2], others={"robot_2": np.array([4, 2.2])}).run(12)
     rig.assert_stopped("robot_2 is too near")
+
+
+def streaming(**given):
+    sections = {key: MISSION.document[key] for key in ("robots", "schedule")}
+    return Rig(mission=small_mission(sensor={"rate": 10}, **sections), **given).run(TICK)
+
+
+def join_on(rig, until, *corners):
+    """Give a streaming robot a leg from the end of its last, as its agent would."""
+    start = rig.measurements[-1].route[-1] if rig.measurements else rig.pose.position
+    route, region = np.array([start, *corners]), np.array(EVERYWHERE)
+    rig.controller.drive(
+        Leg(stamp=rig.now, robot="robot_1", route=route, safe_region=region, until=until)
+    )
+
+
+def test_a_streaming_robot_keeps_an_even_pace_from_one_leg_into_the_next():
+    rig = streaming()
+    join_on(rig, 66.0, [4.2, 2])
+    rig.run(32)
+    assert rig.measurements[-1].route[-1] == pytest.approx([4.2, 2])
+    join_on(rig, 96.0, [6.2, 2])
+    speeds = np.array([each.speed for each in rig.run(25).commands[40:]])
+    assert 0.05 < speeds.min() < speeds.max() < 0.2
+
+
+def test_a_streaming_robot_drives_max_step_a_period_and_gives_up_what_it_cannot_reach():
+    rig = streaming()
+    join_on(rig, 66.0, [3, 2], [3, 7])
+    (taken,) = rig.run(30).measurements
+    assert 1.9 < shapely.LineString(rig.path).length <= 2.0
+    assert 0.4 < shapely.LineString(taken.route).length < 0.7
+    assert math.dist(rig.run(20).pose.position, taken.route[-1]) < 0.2

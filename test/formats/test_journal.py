@@ -28,7 +28,7 @@ def test_samples_and_the_memo_come_back_and_a_torn_row_is_cut_off(tmp_path):
     assert [(s.step, s.x, s.y, s.value) for s in again.samples()] == [(1, 0.5, 0.25, 1 / 3)]
     again.add(sample(3, np.nan))
     assert ([s.step for s in again.samples()], again.checkpoint()) == ([1, 3], {"epoch": 1})
-    assert journal.path.read_text().splitlines()[1].startswith("1,robot_2,1,470121.5,5118838.25,")
+    assert journal.path.read_text().splitlines()[1].startswith("1,robot_2,1.0,470121.5,5118838.25,")
 
 
 def test_a_write_that_runs_out_of_room_leaves_no_part_of_its_row(tmp_path):
@@ -60,3 +60,15 @@ def test_a_geographic_fleets_log_folder_is_mapped_with_its_mission(tmp_path):
     rows = np.genfromtxt(tmp_path / "map/samples.csv", delimiter=",", names=True)
     mapped = mission.projection.to_local(rows["lat"], rows["lon"])
     np.testing.assert_allclose(mapped, places, atol=1e-3)
+
+
+def test_readings_come_back_exactly_and_a_torn_row_is_cut_off(tmp_path):
+    journal = Journal(tmp_path / "robot_1.csv", np.zeros(2))
+    rows = np.array([[0.1, 1 / 3, 2.0, np.nan], [0.2, 0.5, 2.0, -1e-7]])
+    journal.add_readings("robot_1", rows[:1])
+    with (tmp_path / "robot_1-readings.csv").open("a") as file:
+        file.write("robot_1,0.15,0.4,2.0,12")
+    np.testing.assert_array_equal(journal.readings()["robot_1"], rows[:1])
+    journal.add_readings("robot_1", rows[1:])
+    np.testing.assert_array_equal(journal.readings()["robot_1"], rows)
+    assert journal.samples() == []

@@ -45,6 +45,25 @@ def test_with_unicycles_on_a_short_slow_and_lossy_radio(tmp_path):
     assert len(both(small_mission(**settings, radio__range=reach), tmp_path)) == 12
 
 
+@pytest.mark.parametrize("motion", ["ideal", "unicycle"])
+def test_with_a_lagging_sensor_that_streams_and_a_robot_that_crashes(motion, tmp_path):
+    sensor = {"rate": 3.3, "delay": 0.5, "time_constant": 1.0, "offset": [0.2, 0.1]}
+    faults = [
+        {"target": "robot_2", "event": "crash", "after_step": 1.6},
+        {"target": "robot_2", "event": "resume", "after_step": 2.5},
+    ]
+    small = {"robots__count": 2, "schedule__steps": 4, "robots__motion": motion}
+    both(small_mission(sensor=sensor, faults=faults, **small), tmp_path)
+    local, ros = (
+        np.loadtxt(
+            tmp_path / engine / "readings.csv", delimiter=",", skiprows=1, usecols=range(1, 5)
+        )
+        for engine in ("local", "ros")
+    )
+    assert len(local) > 200
+    np.testing.assert_allclose(ros, local, rtol=0, atol=1e-6)
+
+
 @pytest.mark.parametrize(
     "strategy",
     [

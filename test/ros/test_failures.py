@@ -8,12 +8,14 @@ import sys
 import time
 from contextlib import ExitStack, contextmanager
 
+import numpy as np
 import pytest
 
 from field_estimation.ros.bringup.fleet import Options, Process, prepare_fleet
 from field_estimation.ros.bringup.supervisor import command
 from ros_support import LIMIT, processes, wait_for
 from support import ROOT, small_mission
+from vendor_base import AHEAD, RATE, temperature
 
 pytestmark = pytest.mark.ros
 ROBOTS = ("robot_1", "robot_2")
@@ -22,7 +24,7 @@ ROBOTS = ("robot_1", "robot_2")
 class Site:
     """Robots on vendors' bases, their stations, and a monitor that starts them."""
 
-    def __init__(self, folder, start, steps, stations):
+    def __init__(self, folder, start, steps, stations, **more):
         limits = {"max_step": 0.3, "separation": 0.4, "max_speed": 0.5, "max_turn_rate": 4.0}
         mission = small_mission(
             area={"polygon": [[0, 0], [4, 0], [4, 3], [0, 3]]},
@@ -31,12 +33,14 @@ class Site:
             stations={"count": stations},
             radio={"loss": 0.2, "delay": 0.03},
             strategy={"name": "adaptive", "exchanges": 1},
+            **more,
         )
         self.fleet, self._start = prepare_fleet(mission, folder, False, Options()), start
         self.folder, self.variables, self.nodes = self.fleet.folder, self.fleet.variables, {}
 
-    def base(self, robot, prefix=()):
-        vendor = [ROOT / "test/vendor_base.py", self.fleet.mission_file, self.folder / robot]
+    def base(self, robot, prefix=(), options=()):
+        log = self.folder / robot
+        vendor = [ROOT / "test/vendor_base.py", self.fleet.mission_file, log, *options]
         self._start([*prefix, sys.executable, *vendor, "--wall", f"{robot}=0"], self.variables)
 
     def node(self, name, prefix=()):
@@ -54,7 +58,7 @@ class Site:
         texts = [path.read_text() for path in sorted(self.folder.glob(pattern))]
         return [row for text in texts for row in csv.DictReader(text.splitlines())]
 
-    def await_step(self, step, pattern="robots/*/*.csv"):
+    def await_step(self, step, pattern="robots/*/robot_?.csv"):
         wait_for(lambda: any(int(row["step"]) >= step for row in self.rows(pattern)), "a step")
 
     def kill(self, name):
@@ -65,7 +69,7 @@ class Site:
         assert [node.wait(LIMIT) for node in self.nodes.values()] == [0] * len(self.nodes)
         logged, mapped = (
             sorted(tuple(row.values()) for row in self.rows(pattern))
-            for pattern in ("robots/*/*.csv", "samples.csv")
+            for pattern in ("robots/*/robot_?.csv", "samples.csv")
         )
         assert mapped == logged
         assert len({row[:2] for row in mapped}) == len(mapped)
@@ -92,6 +96,36 @@ def test_a_station_a_robot_and_the_monitor_are_killed_and_restarted(tmp_path):
     steps = site.steps_of("robot_2")
     assert 3 in steps
     assert max(steps) > 6
+
+
+def test_a_best_effort_stream_is_placed_and_kept_whole_through_kills(tmp_path):
+    with processes() as start:
+        site = Site(
+            tmp_path, start, steps=9, stations=1, sensor={"rate": RATE, "offset": [AHEAD, 0]}
+        )
+        for robot in ROBOTS:
+            site.base(robot, options=["--stream"])
+        for name in (*ROBOTS, "station_1", "monitor"):
+            site.node(name)
+        site.await_step(2, "logs/*/monitor.csv")
+        site.kill("monitor")
+        site.await_step(3, "robots/*/robot_2.csv")
+        site.kill("robot_2")
+        for name in ("monitor", "robot_2"):
+            site.node(name)
+        site.assert_ends_with_every_sample()
+    logged, mapped = (
+        sorted(tuple(row.values()) for row in site.rows(pattern))
+        for pattern in ("robots/*/*-readings.csv", "readings.csv")
+    )
+    assert mapped == logged
+    assert len({row[:2] for row in mapped}) == len(mapped)
+    t, x, y, value = np.array([row[1:] for row in mapped if row[0] == "robot_1"], float).T
+    assert len(t) > 0.7 * RATE * 9 * 3.0
+    assert np.ptp(value) > 0.5
+    # The pose that came with a reading, and not that of its stamp, would be off by 0.02 or so.
+    assert np.median(np.abs(value - temperature(x, y))) < 0.005
+    assert max(float(row[1]) for row in mapped if row[0] == "robot_2") > 20
 
 
 @contextmanager
