@@ -5,6 +5,8 @@ from collections import deque
 
 #: Skew and rate are judged by this many messages, so that one late message raises no alarm.
 _MEMORY = 5
+#: Messages may come in bursts, so their number a second is taken over more.
+_RATE_MEMORY = 50
 
 
 class TopicMonitor:
@@ -18,6 +20,7 @@ class TopicMonitor:
         """Take stamps that are more than `allowance` from the time of arrival for skewed."""
         self._allowance, self.arrived = allowance, -math.inf
         self._leads: deque[float] = deque(maxlen=_MEMORY)
+        self._arrivals: deque[float] = deque(maxlen=_RATE_MEMORY)
         self._gaps: deque[float] = deque(maxlen=_MEMORY)
 
     def note(self, stamp: float, clock: float) -> float:
@@ -25,6 +28,7 @@ class TopicMonitor:
         if 0 < clock - self.arrived < math.inf:
             self._gaps.append(clock - self.arrived)
         self.arrived = clock
+        self._arrivals.append(clock)
         self._leads.append(stamp - clock if stamp else 0.0)
         return max(-self._leads[-1], 0.0)
 
@@ -32,6 +36,12 @@ class TopicMonitor:
     def interval(self) -> float:
         """The usual time between messages, or 0 until there have been two."""
         return sorted(self._gaps)[len(self._gaps) // 2] if self._gaps else 0.0
+
+    @property
+    def rate(self) -> float:
+        """Messages a second, or 0 until there have been a few."""
+        span = self.arrived - self._arrivals[0] if len(self._arrivals) >= _MEMORY else 0.0
+        return (len(self._arrivals) - 1) / span if span > 0 else 0.0
 
     @property
     def skew(self) -> float:

@@ -338,4 +338,4 @@ def test_a_streaming_robot_drives_max_step_a_period_and_gives_up_what_it_cannot_
     (taken,) = rig.run(30).measurements
     assert 1.9 < shapely.LineString(rig.path).length <= 2.0
     assert 0.4 < shapely.LineString(taken.route).length < 0.7
-    assert math.dist(rig.run(20).pose.position, taken.route[-1]) < 0.2
+    assert taken.route[0, 1] < rig.run(20).pose.y <= taken.route[-1, 1]

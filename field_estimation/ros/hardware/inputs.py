@@ -134,4 +134,10 @@ class ReadingInput:
         problem = self._subscription.connect(lambda kind: _READINGS) or self._error
         silent = clock - monitor.arrived > self._node.mission.schedule.period
         quiet = f"No reading comes on {topic}, though it has a publisher. Check the sensor."
-        return problem or quiet * silent or monitor.skew_problem(topic)
+        expected, problem = self._node.mission.sensor.rate, problem or quiet * silent
+        if 0 < monitor.rate < expected / 2 and not problem:
+            problem = (
+                f"{topic} has {monitor.rate:.3g} readings a second, not the mission's sensor.rate "
+                f"of {expected:g}. Set the driver's rate, or the mission's."
+            )
+        return problem or monitor.skew_problem(topic)
