@@ -97,7 +97,8 @@ class Robot(Agent):
         self._publisher = SamplePublisher(self, mission, stations)
         self._navigator = Navigator(name, mission, self._safe_regions.gap)
         self._recovered: tuple[Sequence[Sample], Array] = ((), np.empty((0, 4)))
-        self._last: Measurement | None = None
+        #: Its latest sample. That of a streaming, lagging or offset sensor is not at its position.
+        self.measurement: Measurement | None = None
         if mission.streams:
             self.says = (*self.says, Readings, Bins)
 
@@ -165,13 +166,13 @@ class Robot(Agent):
             return None
         # First act on what was said after the robot had chosen, in the step before.
         self._safe_regions.note(self.received(Voronoi, step - 1, Voronoi.COMMIT))
-        if self._last and self._last.step == step - 1:
-            self._publisher.catch_up(step, self.received(Roll, step - 1), self._last.route[0])
+        if self.measurement and self.measurement.step == step - 1:
+            self._publisher.catch_up(step, self.received(Roll, step - 1), self.measurement.route[0])
         self._progress.arrive(taken.route[0])
         self._homing.note(taken.track, taken.route[0])
         self.send(Track, step, poses=taken.track)
-        self._last = replace(taken, value=self._publisher.add_sample(taken).value)
-        return self._last
+        self.measurement = replace(taken, value=self._publisher.add_sample(taken).value)
+        return self.measurement
 
     def _look_round(self, taken: Measurement) -> Routine[Surroundings]:
         mission, step, start = self.mission, taken.step, taken.route[-1]

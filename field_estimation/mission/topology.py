@@ -98,6 +98,7 @@ class StationTopology:
             mission.stations.positions, mission.station_cells, strict=True
         ):
             farthest = distances(position[None], corners).max() + self.reach
+            farthest += mission.streams * mission.robots.max_step  # it sends bins a step later
             needs.append(min(farthest, distances(position[None], mission.area.corners).max()))
         return float(max(needs))
 

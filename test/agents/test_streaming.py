@@ -88,3 +88,13 @@ def test_a_blind_spell_leaves_nan_readings_and_no_bins():
     times, values = run.record.readings["robot_1"][:, [0, 3]].T
     assert np.isnan(values).tolist() == ((times > 20) & (times < 35)).tolist()
     assert [said.step for said in run.said(Bins) if said.sender == "robot_1"] == [1, 2, 4, 5]
+
+
+@MOTIONS
+def test_it_keeps_to_its_budget_and_comes_home(motion):
+    limits = {"robots__budget": 9.0, "robots__return_to_start": True, "schedule__steps": 14}
+    run = fly(motion=motion, sensor__offset=[0.4, 0], **limits)
+    robots = run.mission.robots
+    lengths = [polyline.length(rows[:, 1:]) for rows in run.record.tracks.values()]
+    assert 4 < min(lengths) <= max(lengths) <= 9.0
+    assert np.hypot(*(run.places()[:, -1] - robots.starts).T).max() < 0.05 * robots.max_step

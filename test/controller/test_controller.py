@@ -339,3 +339,12 @@ def test_a_streaming_robot_drives_max_step_a_period_and_gives_up_what_it_cannot_
     assert 1.9 < shapely.LineString(rig.path).length <= 2.0
     assert 0.4 < shapely.LineString(taken.route).length < 0.7
     assert taken.route[0, 1] < rig.run(20).pose.y <= taken.route[-1, 1]
+
+
+def test_the_rate_of_a_sensor_is_right_though_its_readings_come_in_bursts():
+    controller = Rig().controller
+    for cycle in range(20):
+        controller.advance(EPOCH + cycle * TICK, 30.0, Control.RUNNING)
+        for _ in range(5):
+            controller.sense(0.0, 0.0)
+    assert controller.readings.rate == pytest.approx(5 / TICK, rel=0.15)

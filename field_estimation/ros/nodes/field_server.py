@@ -32,6 +32,8 @@ class FieldServer(FleetNode):
         super().__init__("field_server")
         mission = self.mission
         self._sensors = Sensors(mission)
+        #: The stamp of each live robot's last pose.
+        self._heard: dict[str, float] = {}
         if self.lockstep:
             self.parts.append(Reporter(self))
             for robot in mission.robots.names:
@@ -67,7 +69,10 @@ class FieldServer(FleetNode):
             batch = self._sensors.stream(there)
             readings = [*zip(batch.times.tolist(), batch.values.tolist(), strict=True)]
         else:
-            readings = [(time, self._sensors.read(there).value)]
+            since, rate = pose.stamp - self._heard.get(robot, pose.stamp), self.mission.sensor.rate
+            count = min(max(round(since * rate), 1), _DEPTH)
+            readings = [(time, self._sensors.read(there).value)] * count
+        self._heard[robot] = pose.stamp
         for taken, value in readings:
             stamp = max(pose.stamp - (time - taken), 0.0)
             writer.publish(to_ros(Reading(stamp=stamp, robot=robot, value=value)))

@@ -68,7 +68,9 @@ class KdiceRobot(Robot):
         if wanted and self.options["movement"] != "none":
             yield from self._flood(here)
         dictionary = _grid(mission) if self._on_grid else self._places.rows[:, 2:].copy()
-        kappa = mission.model.space(distances(here.position[None], dictionary)[0])
+        assert self.measurement
+        place = np.array([[self.measurement.x, self.measurement.y]])
+        kappa = mission.model.space(distances(place, dictionary)[0])
         self._admm.update(auxiliaries, kappa, float(mission.model.to_residuals(here.value)))
         own = self.send(OnboardMap, here.step, dictionary=dictionary, weights=self._admm.weights)
         return self._move(here, own)
