@@ -11,6 +11,7 @@ import yaml
 
 from field_estimation.network.beacon import Beacon
 from field_estimation.network.messages import Tile
+from field_estimation.network.onboard import Odometry, Reading
 from field_estimation.ros.bringup.fleet import Options, Process, prepare_live_fleet
 from field_estimation.ros.bringup.supervisor import command
 from field_estimation.simulation.lockstep import Status
@@ -62,11 +63,11 @@ class Bench:
         ]:
             node.create_subscription(kind, topic, handle, qos.READ_ALL)
 
-    def start(self, name, program=None, variables=None, **parameters):
+    def start(self, name, program=None, variables=None, executable=None, **parameters):
         parameters = {"mission": self.fleet.mission_file, "use_sim_time": True} | parameters
         if name == "monitor":
             parameters["out"] = str(self.fleet.folder)
-        arguments = command(Process(name.partition("_")[0], name, parameters))
+        arguments = command(Process(executable or name.partition("_")[0], name, parameters))
         arguments[2] = program or arguments[2]
         variables = self.fleet.variables | (variables or {})
         return self._start(arguments, variables, stderr=subprocess.PIPE, text=True)
@@ -271,3 +272,31 @@ def test_the_simulator_and_a_node_with_another_mission_name_each_other(bench_for
         bench.hear(["simulator"], says("station_1 has loaded a different mission"))
         assert "station_1" in bench.statuses["simulator"].waiting_for
         bench.hear(["station_1"], says("simulator has loaded a different mission"))
+
+
+def test_the_field_server_streams_at_the_missions_rate_with_each_readings_own_stamp(bench_for):
+    from field_estimation.ros.convert import ros_type, to_ros, to_seconds
+
+    with bench_for(small_mission(sensor={"rate": 20}, robots__count=1)) as bench:
+        stamps, poses = [], bench.node.create_publisher(ros_type(Odometry), "robot_1/odom", 10)
+        bench.node.create_subscription(
+            ros_type(Reading),
+            "robot_1/reading",
+            lambda wire: stamps.append(to_seconds(wire.header.stamp)),
+            100,
+        )
+
+        def drive(stamp):
+            poses.publish(to_ros(Odometry(stamp=stamp, robot="robot_1", x=1.0, y=1.0, heading=0.0)))
+            return []
+
+        bench.start("field_server", executable="field_server")
+        bench.time, bench.repeat = 500.0, lambda: drive(500.0)
+        bench.until(lambda: stamps)  # so that a robot's preflight passes
+        bench.hear(["field_server"], lambda status: not status.problems)
+        assert bench.call("field_server/start").success
+        bench.repeat = lambda: drive(501.0)
+        bench.until(lambda: stamps[-1] == 501.0)
+    assert [stamp for stamp in stamps if stamp > 500] == pytest.approx(
+        [500 + count / 20 for count in range(1, 21)]
+    )
