@@ -14,11 +14,13 @@ from field_estimation.export.folder import (
     write_results,
     writing_to,
 )
+from field_estimation.formats.tables.survey_rows import READINGS
 from field_estimation.formats.yaml_text import as_yaml
 from field_estimation.geometry.area import rings_of
 from field_estimation.mission.places import as_section
 from field_estimation.results.outcome import Run
 from field_estimation.survey.area import area_of, grid_of
+from field_estimation.survey.sensor import apply_sensor
 from field_estimation.survey.settings import settings_of
 from field_estimation.survey.source import read_source
 from field_estimation.survey.survey_map import SurveyMap
@@ -52,13 +54,15 @@ def make_map(
         overwrite: Whether to replace a result that is already in `out`.
     """
     path = Path(source).expanduser()
-    _spare(out, [path, path / "samples.csv", *([Path(at)] if at else [])])
+    _spare(out, [path, path / "samples.csv", path / READINGS, *([Path(at)] if at else [])])
     found = read_source(path, value, pose, columns)
     if found.result and not (mission or overrides or at):
         folder = claim_folder(found.result.mission, out, overwrite)
         write_results(found.result, folder)
     else:
-        survey, settings = found.survey, settings_of(found.mission, mission, overrides or {})
+        settings = settings_of(found.mission, mission, overrides or {})
+        asked = any(key.split(".")[0] == "sensor" for key in overrides or {})
+        survey, settings["sensor"] = apply_sensor(found.survey, settings, found.mission, asked)
         length = settings["model"].get("space", {}).get("length", 1.0)
         area, notes = area_of(settings.get("area"), survey, length)
         grid = grid_of(settings["map"], area)
@@ -68,7 +72,7 @@ def make_map(
         mapped = SurveyMap(found.name, survey, area, grid, settings)
         folder = empty_folder(found.name, out, overwrite, RESULTS, ("mission.yaml",))
         with writing_to(folder):
-            _write_mission(mapped, folder)
+            _write_mission(mapped, settings, folder)
         write_results(mapped, folder, targets)
     return Run(folder, json.loads((folder / "summary.json").read_text(encoding="utf-8")))
 
@@ -81,8 +85,11 @@ def _spare(out: str | Path | None, inputs: Iterable[Path]) -> None:
             raise InputError(f"The map would write over its own input, {path}. Change --out.")
 
 
-def _write_mission(mapped: SurveyMap, folder: Path) -> None:
-    """Write the sections that give this map again, with nothing left to fit."""
+def _write_mission(mapped: SurveyMap, settings: Mapping[str, Any], folder: Path) -> None:
+    """Write the sections that give this map again.
+
+    Nothing is left to fit, unless the sensor streams: its bins depend on what was given.
+    """
     rings, projection = rings_of(mapped.area.shape), mapped.survey.projection
     if projection:
         # Local metres would put the area elsewhere for another survey of the same place.
@@ -92,7 +99,8 @@ def _write_mission(mapped: SurveyMap, folder: Path) -> None:
         "format": 1,
         "area": as_section(rings, geographic=projection is not None),
         **({"schedule": {"steps": steps.steps, "period": steps.period}} if steps else {}),
-        "model": mapped.fit.section,
+        **({"sensor": settings["sensor"]} if settings["sensor"] else {}),
+        "model": settings["model"] if mapped.readings else mapped.fit.section,
         "map": {"resolution": mapped.grid.resolution},
     }
     (folder / "mission.yaml").write_text(as_yaml(document), encoding="utf-8")

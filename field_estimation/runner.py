@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from field_estimation.errors import InputError, RunError, suggest
-from field_estimation.export.folder import claim_folder, write_results, writing_to
+from field_estimation.export.folder import claim_folder, save_readings, write_results, writing_to
 from field_estimation.local.engine import LocalEngine
 from field_estimation.mission.mission import Mission
 from field_estimation.registry import load_mission
@@ -101,3 +101,5 @@ def _run_locally(
     finally:
         if engine.record.samples:
             write_results(Result(engine.record), folder)
+        elif saved := save_readings(engine.record, folder):
+            _log.warning(saved)

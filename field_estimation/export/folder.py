@@ -16,6 +16,7 @@ from field_estimation.formats.yaml_text import as_yaml
 from field_estimation.mission.mission import Mission
 
 if TYPE_CHECKING:
+    from field_estimation.results.record import Record
     from field_estimation.results.result import Result
     from field_estimation.survey.survey_map import SurveyMap
     from field_estimation.survey.targets import Targets
@@ -24,7 +25,7 @@ _FIELD_FILE = "field.csv"
 #: What a run writes, besides its mission.
 RESULTS = (
     *("samples.csv", "tracks.csv", "map.csv", "summary.json", "map.png", "report.html"),
-    *("map.tif", "samples.geojson"),
+    *("map.tif", "samples.geojson", "readings.csv"),
 )
 
 
@@ -101,6 +102,18 @@ def _write_mission(mission: Mission, folder: Path) -> None:
     (folder / "mission.yaml").write_text(as_yaml(document), encoding="utf-8")
 
 
+def save_readings(record: "Record", folder: Path) -> str:
+    """Write what a run read before its first sample, if anything, and return a sentence on it."""
+    from field_estimation.export import tables
+    from field_estimation.results.fleet_view import map_data_of
+
+    if not record.readings:
+        return ""
+    with writing_to(folder):
+        tables.write_readings(map_data_of(record), folder)
+    return f"The readings so far are in {folder}, and `field-estimation map` takes that folder."
+
+
 def write_results(
     result: "Result | SurveyMap", folder: Path, targets: "Targets | None" = None
 ) -> None:
@@ -115,7 +128,8 @@ def write_results(
     report: Any = of_run if isinstance(result, Result) else of_survey
     with writing_to(folder):
         map_data = result.map_data
-        tables.write_samples(map_data, folder)  # first, as all the rest can be made from them
+        tables.write_readings(map_data, folder)  # first, as all the rest can be made from them
+        tables.write_samples(map_data, folder)
         final = result.final
         points, field = final.grid.points, final.map
         if targets is not None:

@@ -9,11 +9,19 @@ import numpy as np
 
 from field_estimation.formats.geojson import write_geojson
 from field_estimation.formats.geotiff import write_geotiff
-from field_estimation.formats.tables.table import write_table
+from field_estimation.formats.tables.survey_rows import READINGS
+from field_estimation.formats.tables.table import write_columns
 from field_estimation.geometry import Array
 from field_estimation.model.kriging.posterior import Prediction
 from field_estimation.results.map_data import MapData
 from field_estimation.results.snapshot import Snapshot
+
+
+def write_readings(map_data: MapData, folder: Path) -> None:
+    """Write readings.csv, if the sensor streams."""
+    if map_data.readings is not None:
+        first, rows = _stacked(map_data.readings, 4)
+        _write(folder / READINGS, map_data, first, rows[:, 1:3], {"value": rows[:, 3]})
 
 
 def write_samples(map_data: MapData, folder: Path) -> None:
@@ -22,9 +30,15 @@ def write_samples(map_data: MapData, folder: Path) -> None:
     times = ["" if math.isnan(time) else time for time in samples.times.tolist()]
     first = {"step": samples.steps, "robot": samples.robots, "t": times}
     _write(folder / "samples.csv", map_data, first, samples.points, {"value": samples.values})
-    poses = np.vstack([np.empty((0, 3)), *map_data.tracks.values()])
-    robots = [name for name, own in map_data.tracks.items() for _ in range(len(own))]
-    _write(folder / "tracks.csv", map_data, {"robot": robots, "t": poses[:, 0]}, poses[:, 1:], {})
+    before, poses = _stacked(map_data.tracks, 3)
+    _write(folder / "tracks.csv", map_data, before, poses[:, 1:], {})
+
+
+def _stacked(by_robot: Mapping[str, Array], width: int) -> tuple[dict[str, Any], Array]:
+    """Return the columns robot and t of robots' rows that start with a time, and all the rows."""
+    rows = np.vstack([np.empty((0, width)), *by_robot.values()])
+    robots = [name for name, own in by_robot.items() for _ in range(len(own))]
+    return {"robot": robots, "t": rows[:, 0]}, rows
 
 
 def write_map_table(map_data: MapData, points: Array, field: Prediction, folder: Path) -> None:
@@ -54,5 +68,4 @@ def _write(
     columns = {**before, "x": points[:, 0], "y": points[:, 1], **after}
     if map_data.projection:
         columns["lat"], columns["lon"] = map_data.projection.to_geographic(points)
-    cells = (each.tolist() if isinstance(each, np.ndarray) else each for each in columns.values())
-    write_table(path, list(columns), zip(*cells, strict=True))
+    write_columns(path, columns)

@@ -23,13 +23,15 @@ from field_estimation.network.messages import (
     Tile,
     Voronoi,
 )
-from field_estimation.network.onboard import Goal, Odometry, OnboardMessage, Velocity
+from field_estimation.network.onboard import Goal, Odometry, OnboardMessage, ReadingBatch, Velocity
 
 M = TypeVar("M", bound=Message)
 #: The fleet's working frame.
 FRAME = "map"
 #: The latched topic that holds the mission, and its type.
 MISSION_TOPIC, MISSION_TYPE = "mission", "std_msgs/msg/String"
+#: What no bag holds: the simulated sensor's readings, which all come again on `readings`.
+UNRECORDED = ReadingBatch
 #: How many messages of a protocol a writer keeps: several steps' worth.
 _PROTOCOL_DEPTH = 256
 _STANDARD: dict[type, str] = {
@@ -79,6 +81,11 @@ def to_seconds(time: Any) -> float:
     return to_nanoseconds(time) / NANOSECONDS
 
 
+def yaw_of(q: Any) -> float:
+    """Return the heading of a quaternion, which need not be of unit length."""
+    return math.atan2(2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z)
+
+
 def fill(out: Any, message: Message) -> Any:
     """Write a message into a new ROS message of its type, and return that."""
     match message:
@@ -113,8 +120,7 @@ def from_ros(kind: type[M], wire: Any, now: float = 0.0, robot: str = "") -> M:
     elif kind is Goal:
         content = {"x": wire.pose.position.x, "y": wire.pose.position.y}
     elif kind is Odometry:
-        place, q = wire.pose.pose.position, wire.pose.pose.orientation
-        heading = math.atan2(2 * (q.w * q.z + q.x * q.y), q.w**2 + q.x**2 - q.y**2 - q.z**2)
+        place, heading = wire.pose.pose.position, yaw_of(wire.pose.pose.orientation)
         content = {"x": place.x, "y": place.y, "heading": heading}
     else:
         content = {name: decode(getattr(wire, name)) for name, (_, decode) in _codecs(kind).items()}

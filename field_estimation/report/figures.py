@@ -136,7 +136,8 @@ def _draw_paths(axes: Axes, map_data: MapData, since: float) -> None:
 
 
 def _draw_samples(axes: Axes, map_data: MapData) -> None:
-    points = map_data.samples.points[np.isfinite(map_data.samples.values)]
+    dots = map_data.some_readings(style.MOST_READINGS) if map_data.readings else map_data.samples
+    points = dots.points[np.isfinite(dots.values)]
     x, y = (points + map_data.origin).T
     size = float(np.clip(40 / np.sqrt(len(points) + 1), 1.0, 3.2))
     axes.plot(x, y, "o", ms=size, mfc="white", mec=_INK, mew=size / 8 * (size > 1), zorder=4)

@@ -7,6 +7,7 @@ from shapely.geometry.polygon import orient
 from field_estimation.geometry import Array
 from field_estimation.geometry.area import Area, Grid
 from field_estimation.geometry.geography import Projection
+from field_estimation.model.lag import Lag
 from field_estimation.wording import number
 
 #: matplotlib's names for the colours of the field, and of its standard deviation.
@@ -18,6 +19,8 @@ _ROBOT_COLOURS = (
 )
 #: Paths show this many of the latest steps, as a longer tangle would hide the map.
 TRAIL = 100
+#: About this many of a stream's readings are drawn. More would slow the page, and hide the map.
+MOST_READINGS = 3000
 #: A panel's width over its height stays within these, or a corridor would be drawn as a line.
 _TALLEST, _WIDEST = 0.25, 10.0
 
@@ -44,6 +47,19 @@ def stretch_note(area: Area) -> str:
 def trail_note(step: int) -> str:
     """Return a sentence that says that paths are cut short, or nothing."""
     return f"Paths show about the last {TRAIL} steps." if step > TRAIL else ""
+
+
+def readings_note(count: int) -> str:
+    """Return a sentence that says that only some of so many readings are drawn, or nothing."""
+    stride = -(-count // MOST_READINGS)
+    return f"One reading in {stride:,} is drawn." if stride > 1 else ""
+
+
+def lag_note(lag: Lag) -> str:
+    """Return a sentence that says what lag the map is corrected for, or nothing."""
+    parts = {"delay": lag.delay, "time constant": lag.time_constant}
+    given = [f"a {name} of {number(seconds)} s" for name, seconds in parts.items() if seconds]
+    return f"The map is corrected for {' and '.join(given)}." if given else ""
 
 
 def pixel_note(shown: Grid, full: Grid) -> str:

@@ -4,10 +4,15 @@ import math
 from collections import defaultdict
 from itertools import groupby
 
+import numpy as np
+
 from field_estimation.mission.faults import Fault
 from field_estimation.registry import station_names
 from field_estimation.results.record import Record
+from field_estimation.wording import counted, number
 
+#: A sensor that gives less than this share of `sensor.rate` is worth a warning.
+_SLOW = 0.5
 _EVENTS = {
     "stop": "was stopped",
     "crash": "crashed",
@@ -43,6 +48,32 @@ def failures(record: Record) -> list[str]:
     if dropped:
         found.append((math.inf, f"The monitor dropped messages: {', '.join(dropped)}."))
     return [sentence for _, sentence in sorted(found, key=lambda event: event[0])]
+
+
+def reading_warnings(record: Record) -> list[str]:
+    """Name each streaming robot whose readings did not all arrive, or came far too slowly."""
+    mission, readings, samples, found = record.mission, record.readings, record.samples, []
+    for name in mission.robots.names if mission.streams else ():
+        times = readings.get(name, np.empty((0, 4)))[:, 0]
+        own = [s for s in samples if s.sender == name and math.isfinite(s.value)]
+        # A step's sample is one of its readings.
+        heard = np.isin([sample.t for sample in own], times)
+        steps = np.array([sample.step for sample in own])
+        if len(lost := steps[~heard]):
+            found.append(
+                f"Readings of {name} are missing from {counted(len(lost), 'step')} that it "
+                f"sampled, first step {lost[0]}. A real robot has them in its log folder, which "
+                "`map` reads."
+            )
+        if heard.any():
+            period = mission.schedule.period
+            starts, ends = np.searchsorted(times, period * (steps[heard] - [[1], [0]]), "right")
+            if (rate := np.median(ends - starts) / period) < _SLOW * mission.sensor.rate:
+                found.append(
+                    f"{name} gave {number(rate)} readings a second, where sensor.rate is "
+                    f"{mission.sensor.rate:g}. Check its sensor's driver and its poses."
+                )
+    return found
 
 
 def _staged(fault: Fault) -> str:

@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 from itertools import compress
+from typing import Literal
 
 import numpy as np
 
@@ -22,6 +23,13 @@ class Samples:
     points: Array
     values: Array
 
+    @classmethod
+    def of(cls, readings: dict[str, Array]) -> "Samples":
+        """Join robots' rows (t, x, y, value), with steps of 0."""
+        rows = np.vstack([np.empty((0, 4)), *readings.values()])
+        robots = [name for name, own in readings.items() for _ in range(len(own))]
+        return cls(np.zeros(len(rows), int), robots, rows[:, 0], rows[:, 1:3], rows[:, 3])
+
     @property
     def rows(self) -> Array:
         """The rows (x, y, t)."""
@@ -37,6 +45,7 @@ class MapData:
         projection: Between those and latitude and longitude, where the map is geographic.
         tracks: Each robot's rows (t, x, y), as tracks.csv has them.
         paths: The same, joined to the samples and in order of time, as they are drawn.
+        readings: If the sensor streams, each robot's rows (t, x, y, value) in order of time.
     """
 
     area: Area
@@ -45,11 +54,39 @@ class MapData:
     samples: Samples
     tracks: dict[str, Array]
     paths: dict[str, Array]
+    readings: dict[str, Array] | None = None
+
+    @property
+    def reading_count(self) -> int:
+        """How many of the readings are finite."""
+        return sum(int(np.isfinite(own[:, 3]).sum()) for own in (self.readings or {}).values())
+
+    @property
+    def reading_counts(self) -> dict[str, int]:
+        """What summary.json says of the readings: nothing, unless the sensor streams."""
+        if self.readings is None:
+            return {}
+        total = sum(map(len, self.readings.values()))
+        return {"readings": total, "readings_used": self.reading_count}
+
+    def some_readings(self, most: int) -> Samples:
+        """Return about `most` of the finite readings, evenly in time, with steps of 0."""
+        stride = -(-self.reading_count // most) or 1
+        readings = (self.readings or {}).items()
+        return Samples.of({name: own[np.isfinite(own[:, 3])][::stride] for name, own in readings})
 
     @property
     def survey(self) -> Survey:
         """The samples that have a reading, in the user's frame."""
-        samples, read = self.samples, np.isfinite(self.samples.values)
+        return self._survey(self.samples, "samples")
+
+    @property
+    def source(self) -> Survey:
+        """What the map is made from, in the user's frame: the readings, or else the samples."""
+        return self._survey(Samples.of(self.readings), "readings") if self.readings else self.survey
+
+    def _survey(self, samples: Samples, ours: Literal["samples", "readings"]) -> Survey:
+        read = np.isfinite(samples.values) | (ours == "readings")
         return Survey(
             points=samples.points[read] + self.origin,
             values=samples.values[read],
@@ -57,4 +94,5 @@ class MapData:
             robots=list(compress(samples.robots, read)) if any(samples.robots) else None,
             projection=self.projection,
             skipped=+Counter({"no reading": int(np.sum(~read))}),
+            ours=ours,
         )

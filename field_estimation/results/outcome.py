@@ -21,7 +21,8 @@ def describe(summary: Mapping[str, Any], folder: Path) -> str:
     deviation, worst = summary["mean_variance"] ** 0.5, summary["max_variance"] ** 0.5
     steps = f" in {counted(summary['steps'], 'step')}" if "steps" in summary else ""
     usable = summary["samples"] - summary.get("unread", 0)
-    lines = [f"Mapped from {counted(usable, 'sample')}{steps}."]
+    read = summary.get("readings_used")
+    lines = [f"Mapped from {counted(read or usable, 'reading' if read else 'sample')}{steps}."]
     lines.append(
         f"Mean variance {summary['mean_variance']:.3g}: a standard deviation of {deviation:.3g}, "
         f"and {worst:.3g} at worst."
@@ -33,7 +34,8 @@ def describe(summary: Mapping[str, Any], folder: Path) -> str:
         )
     if checked := summary.get("cross_validation"):
         lines.append(
-            f"Samples that were held out are missed by {checked['rmse']:.3g} (RMSE). "
+            f"{'Bins' if read else 'Samples'} that were held out are missed by "
+            f"{checked['rmse']:.3g} (RMSE). "
             f"The 95% intervals hold {checked['coverage']:.0%} of them."
         )
     if summary.get("onboard_rmse") is not None:

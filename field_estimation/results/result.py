@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from field_estimation.geometry import Array
 from field_estimation.geometry.area import Grid
 from field_estimation.mission.model import check_partial
 from field_estimation.model.bins import BinnedStreams, bin_streams
@@ -16,7 +17,8 @@ from field_estimation.model.prior import Model
 from field_estimation.model.thinning import most_telling
 from field_estimation.navigation.homing import HOME
 from field_estimation.results import fleet_view
-from field_estimation.results.map_data import MapData, Samples
+from field_estimation.results.failures import reading_warnings
+from field_estimation.results.map_data import MapData
 from field_estimation.results.record import Record
 from field_estimation.results.snapshot import Snapshot
 from field_estimation.results.summary import summarise
@@ -39,15 +41,23 @@ class Result:
         self.record, self.mission = record, record.mission
         self._warnings = warnings
         rows = [(s.x, s.y, s.t, s.value, s.step, 1.0) for s in record.samples]
-        #: Rows (x, y, t, value, step, count): the samples, and what the maps are made from.
-        self._samples = self._rows = np.reshape(rows, (-1, 6))
+        #: Rows (x, y, t, value, step, count) that the maps are made from: samples, or else bins.
+        self._rows = np.reshape(rows, (-1, 6))
         self.bins: BinnedStreams | None = None
         if readings := record.readings:
             mission = self.mission
             given = mission.document.get("model")
             self.bins = bins = bin_streams([*readings.values()], mission.sensor.lag, given)
-            steps = np.ceil(bins.ends / mission.schedule.period - 1e-6)
-            self._rows = np.insert(bins.rows, 4, np.minimum(steps, record.last_step), axis=1)
+            self._rows = np.insert(bins.rows, 4, self.steps_of(bins.ends), axis=1)
+
+    def steps_of(self, times: Array) -> Array:
+        """Return the step in whose map each reading is first. The last map has all."""
+        steps = np.ceil(times / self.mission.schedule.period - 1e-6)
+        return np.minimum(steps, self.record.last_step).astype(int)
+
+    def sizes_at(self, steps: Array) -> Array:
+        """Return how many samples or bins the map of each step is made from."""
+        return np.searchsorted(np.sort(self._rows[:, 4]), steps, "right")
 
     @cached_property
     def field(self) -> Field | None:
@@ -107,8 +117,8 @@ class Result:
 
     @property
     def usable(self) -> int:
-        """How many samples have a finite reading, and so are in the map."""
-        return len(self._rows) - self.posterior.skipped
+        """How many readings are finite, and so are in the map."""
+        return self.map_data.reading_count or len(self._rows) - self.posterior.skipped
 
     @cached_property
     def final(self) -> Snapshot:
@@ -118,16 +128,7 @@ class Result:
     @cached_property
     def map_data(self) -> MapData:
         """What the run folder's tables and pictures show."""
-        mission, record, rows = self.mission, self.record, self._samples
-        robots = [sample.sender for sample in record.samples]
-        return MapData(
-            area=mission.area,
-            origin=mission.origin,
-            projection=mission.projection,
-            samples=Samples(rows[:, 4].astype(int), robots, rows[:, 2], rows[:, :2], rows[:, 3]),
-            tracks=record.tracks,
-            paths=fleet_view.paths(record),
-        )
+        return fleet_view.map_data_of(self.record)
 
     @property
     def onboard_rmse(self) -> float | None:
@@ -162,7 +163,7 @@ class Result:
             warnings.insert(
                 0, "No sample has a reading, so the map shows nothing. Check the sensors."
             )
-        warnings += self._not_home()
+        warnings += reading_warnings(self.record) + self._not_home()
         steps, target = self.mission.schedule.steps, self.mission.schedule.target_deviation
         if target and not self.target_met:
             warnings.append(f"The map does not meet schedule.target_deviation, {target:g}.")
@@ -182,7 +183,8 @@ class Result:
         if not robots.return_to_start:
             return []
         starts = dict(zip(robots.names, robots.starts, strict=True))
-        ends = {s.sender: (s.x, s.y) for s in self.record.samples if s.step == last}
+        paths = self.map_data.paths  # as a sample lies at the sensor
+        ends = {s.sender: paths[s.sender][-1, 1:] for s in self.record.samples if s.step == last}
         gaps = {name: float(np.hypot(*(starts[name] - end))) for name, end in ends.items()}
         return [
             f"{name} ended {gap:.3g} m from its start."
@@ -194,7 +196,7 @@ class Result:
     def summary(self) -> dict[str, Any]:
         """What summary.json holds."""
         record, mission, final = self.record, self.mission, self.final
-        traffic = record.traffic()
+        traffic, values = record.traffic(), self.map_data.samples.values
         errors = {"rmse": final.rmse, "coverage": final.coverage} if self.field else {}
         if (onboard := self.onboard_rmse) is not None:
             errors["onboard_rmse"] = onboard
@@ -202,8 +204,9 @@ class Result:
             "strategy": mission.strategy,
             "engine": record.engine,
             "steps": record.last_step,
-            "samples": len(self._rows),
-            "unread": len(self._rows) - self.usable,
+            "samples": len(values),
+            "unread": int(np.sum(~np.isfinite(values))),
+            **self.map_data.reading_counts,
             "score": self.score,
             **errors,
             **({"target_met": self.target_met} if mission.schedule.target_deviation else {}),

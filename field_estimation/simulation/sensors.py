@@ -1,6 +1,7 @@
 """The robots' simulated sensors."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -28,6 +29,9 @@ class Sensors:
             # Where the field's variance was drawn, the noise keeps its ratio to it.
             variance *= self.field.variance / mission.model.variance
         self._deviation = np.sqrt(variance)
+        self._values: Callable[[Array, Array], Array] = self.field
+        if mission.streams and isinstance(self.field, RandomField):
+            self._values = self.field.quickly
         self._paths = {name: SensorPath(mission.sensor.offset) for name in mission.robots.names}
         #: For each streaming sensor: how many readings it has given, and the source of its noise.
         self._counts = dict.fromkeys(mission.robots.names, 0)
@@ -73,6 +77,6 @@ class Sensors:
             back = np.arange(math.ceil((lag.memory - lag.delay) / gap) + 2)
             grid = np.unique(np.unique(np.floor(felt / gap))[:, None] - back) * gap
             felt = np.append(grid[grid < felt[-1]], felt[-1])
-        values = self.field(path.at(felt), felt)
+        values = self._values(path.at(felt), felt)
         path.forget_before(pose.stamp - lag.memory - lag.time_constant)
         return lag.apply(felt, values[:, None], times)[:, 0] if lag.time_constant else values

@@ -1,4 +1,4 @@
-"""The part of a mission that a map reads: any of its area, model, map and schedule."""
+"""The part of a mission that a map reads: any of its area, model, map, sensor and schedule."""
 
 import copy
 from collections.abc import Mapping
@@ -10,13 +10,16 @@ from field_estimation.mission.document import find_mission, override, read_docum
 from field_estimation.mission.model import check_partial
 from field_estimation.mission.schema import mission_schema, validate
 
-_READ = ("area", "model", "map", "schedule")
+_READ = ("area", "model", "map", "sensor", "schedule")
 
 
 def settings_of(
     own: Mapping[str, Any], mission: str | Path | None, overrides: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """Return checked sections: a source's `own`, replaced by `mission`'s, then overridden."""
+    """Return checked sections: a source's `own`, replaced by `mission`'s, then overridden.
+
+    The key `fleet` says whether either is the mission of a fleet.
+    """
     document, where = copy.deepcopy(dict(own)), ""
     if mission is not None:
         path = find_mission(mission)
@@ -27,12 +30,12 @@ def settings_of(
     try:
         for key, value in overrides.items():
             if (section := key.split(".")[0]) not in _READ:
-                raise InputError(f"{key} has no bearing on a map. {suggest(section, _READ[:3])}")
+                raise InputError(f"{key} has no bearing on a map. {suggest(section, _READ[:4])}")
             if key in ("area.polygon", "area.file"):
                 document.pop("area", None)
             override(document, key, value)
         resolve_files(document, [Path.cwd()])
-        return _checked(document)
+        return _checked(document) | {"fleet": "robots" in document}
     except InputError as error:
         raise InputError("\n".join(where + line for line in str(error).splitlines())) from error
 
@@ -40,7 +43,7 @@ def settings_of(
 def _checked(document: dict[str, Any]) -> dict[str, Any]:
     schema = mission_schema()
     rules: dict[str, Any] = {key: {} for key in schema["properties"]}
-    rules |= {key: schema["properties"][key] for key in ("format", "area", "map", "schedule")}
+    rules |= {key: schema["properties"][key] for key in ("format", *_READ) if key != "model"}
     checked = validate(document, {**schema, "required": [], "properties": rules})
     if not checked.get("area"):
         checked.pop("area", None)

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from field_estimation.errors import InputError
-from field_estimation.formats.tables.survey import Survey, read_survey
+from field_estimation.formats.tables.survey import Survey, read_survey, table_of_run
+from field_estimation.formats.tables.survey_rows import READINGS
 from field_estimation.geometry.geography import Projection
 from field_estimation.mission.document import read_document
 from field_estimation.mission.schema import mission_schema, validate
@@ -37,7 +38,7 @@ def read_source(
     # A file's name need not be valid Unicode, nor leave room for a date after it.
     name = path.absolute().stem.encode(errors="replace")[:100].decode(errors="ignore")
     try:
-        is_run = (path / "samples.csv").is_file() and (path / "mission.yaml").is_file()
+        is_run = table_of_run(path).is_file() and (path / "mission.yaml").is_file()
         is_bag = not is_run and _is_bag(path)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Check the path.") from error
@@ -49,9 +50,13 @@ def read_source(
         raise InputError(f"{path} is no bag, and --pose is for bags. Use --columns.")
     if is_run:
         document = read_document(path / "mission.yaml", {})
-        survey = read_survey(path / "samples.csv", value, columns, _frame_flown(document))
+        survey = read_survey(table_of_run(path), value, columns, _frame_flown(document))
         return MapInput(name, survey, document)
-    return MapInput(name, read_survey(path, value, columns))
+    survey, beside = read_survey(path, value, columns), path.parent / "mission.yaml"
+    if survey.ours and path.name == READINGS and beside.is_file():
+        # The readings are of no use without their lag, whatever area and model they are mapped by.
+        return MapInput(name, survey, {"sensor": read_document(beside, {}).get("sensor", {})})
+    return MapInput(name, survey)
 
 
 def _frame_flown(document: dict[str, Any]) -> Projection | None:
@@ -81,7 +86,7 @@ def _read_bag(name: str, path: Path, value: str | None, pose: str | None) -> Map
         return MapInput(name, read_bag_survey(path, value, pose))
     record, warnings = read_recorded(path)
     result = Result(record, warnings)
-    survey = replace(result.map_data.survey, warnings=warnings)
-    if not len(survey.values):
+    survey = replace(result.map_data.source, warnings=warnings)
+    if np.isnan(survey.values).all():
         raise InputError(f"{path}: no sample has a reading, so there is nothing to map.")
     return MapInput(name, survey, record.mission.document, result)

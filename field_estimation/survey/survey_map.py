@@ -2,30 +2,38 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import shapely
 
+from field_estimation.errors import InputError
 from field_estimation.formats.tables.survey import Survey
 from field_estimation.geometry import Array
 from field_estimation.geometry.area import Area, Grid
 from field_estimation.mission.mission import Schedule
-from field_estimation.model.fitting.fit import fit
+from field_estimation.mission.sensor import Sensor
+from field_estimation.model.bins import BinnedStreams, bin_streams
+from field_estimation.model.fitting.fit import fit, fit_bins
 from field_estimation.model.kriging.posterior import Posterior
 from field_estimation.results.map_data import MapData, Samples
 from field_estimation.results.snapshot import Snapshot
 from field_estimation.results.summary import summarise
 from field_estimation.survey.outliers import outlier_warnings
+from field_estimation.survey.sensor import streams_of, without_lag
 from field_estimation.wording import counted
+
+#: The paths of a stream have about this many points in all. readings.csv has the rest.
+_PATH_POINTS = 30_000
 
 
 class SurveyMap:
     """A survey, fitted and kriged, in its own frame.
 
     Attributes:
+        readings: If the sensor streams, each robot's rows (t, x, y, value) in order of time.
+        rows: What is kriged, as (x, y, t, value, count): the samples or bins, corrected for lag.
         schedule: The mission's, if the samples keep to it.
         time: Of the final map: when the last step was due, or else the last sample's.
     """
@@ -35,25 +43,52 @@ class SurveyMap:
     ) -> None:
         """Fit the `model` of a mission's `settings`, and condition it on the survey."""
         self.name, self.survey, self.area, self.grid = name, survey, area, grid
-        self.fit = fit(survey.points, survey.values, survey.times, settings["model"])
-        self.posterior = Posterior(self.fit.model, survey.points, survey.values, survey.times)
-        self.schedule, self._steps = _steps(survey, settings.get("schedule"))
+        self.sensor, given = Sensor.from_section(settings["sensor"]), settings["model"]
+        self.readings = streams_of(survey) if self.sensor.rate else None
         self.time = 0.0 if survey.times is None else float(survey.times.max())
-        if self.schedule:
-            self.time = self.schedule.due(int(self._steps.max()))
+        _check_lag(survey, self.sensor)
+        if self.readings:
+            bins = bin_streams([*self.readings.values()], self.sensor.lag, given)
+            self.rows, self.fit = bins.rows, fit_bins(bins, given)
+            self.schedule = _schedule_kept(survey, settings.get("schedule"))
+            self._samples = _last_readings(self.readings, bins, self.schedule)
+            last = int(self.time / self.schedule.period + 1e-6) if self.schedule else 0
+        else:
+            self.schedule, steps = _steps(survey, settings.get("schedule"))
+            self._samples, last = _samples_of(survey, steps), int(steps.max())
+            felt = without_lag(survey, self.sensor)
+            self.rows = np.c_[_samples_of(felt, steps).rows, felt.values, np.ones(len(steps))]
+            self.fit = fit(felt.points, felt.values, felt.times, given)
+        self.posterior = self.posterior_of(self.rows)
+        if self.schedule and last:
+            self.time = self.schedule.due(last)
+
+    def posterior_of(self, rows: Array) -> Posterior:
+        """Return the field given some of `rows`."""
+        times = None if self.survey.times is None else rows[:, 2]
+        return Posterior(self.fit.model, rows[:, :2], rows[:, 3], times, _counts=rows[:, 4])
 
     @cached_property
     def map_data(self) -> MapData:
         """What the run folder's tables and pictures show."""
-        survey, count = self.survey, len(self.survey.values)
-        times = np.full(count, np.nan) if survey.times is None else survey.times
-        robots = [""] * count if survey.robots is None else list(survey.robots)
-        # The survey says which samples make a path, so it is asked with their times alongside.
-        timed = replace(survey, points=np.column_stack([times, survey.points]))
-        paths = {} if survey.times is None else timed.paths()
+        survey, paths = self.survey, {}
+        if self.readings:
+            stride = -(-len(survey.values) // _PATH_POINTS)
+            paths = {name: rows[::stride, :3] for name, rows in self.readings.items()}
+        elif survey.times is not None:
+            timed = np.column_stack([survey.times, survey.points])
+            paths = {name: timed[own] for name, own in survey.rows_by_robot().items()}
         moving = {name: rows for name, rows in paths.items() if np.ptp(rows[:, 1:], axis=0).any()}
-        samples = Samples(self._steps, robots, times, survey.points, survey.values)
-        return MapData(self.area, np.zeros(2), survey.projection, samples, moving, moving)
+        return MapData(
+            self.area, np.zeros(2), survey.projection, self._samples, moving, moving, self.readings
+        )
+
+    @property
+    def skipped(self) -> Counter[str]:
+        """How many rows are in no map, by reason."""
+        return self.survey.skipped + Counter(
+            {"no reading": int(np.isnan(self.survey.values).sum())}
+        )
 
     @cached_property
     def final(self) -> Snapshot:
@@ -65,7 +100,7 @@ class SurveyMap:
     def warnings(self) -> list[str]:
         """What a user should know about this map, in sentences."""
         survey, found = self.survey, []
-        for reason, count in survey.skipped.items():
+        for reason, count in self.skipped.items():
             found.append(f"Skipped {counted(count, 'row')}: {reason}.")
         if not shapely.intersects_xy(self.area.shape, *survey.points.T).any():
             found.append("No sample is inside the area. Check that the two are in one frame.")
@@ -78,13 +113,57 @@ class SurveyMap:
         survey, checked, final = self.survey, self.fit.validation, self.final.map
         own = {
             "value": survey.value_name,
-            "samples": len(survey.values),
-            "skipped": dict(survey.skipped),
+            "samples": len(self._samples.values),
+            **self.map_data.reading_counts,
+            "skipped": dict(self.skipped),
             "cross_validation": checked and {"rmse": checked.rmse, "coverage": checked.coverage},
             "fitted": self.fit.fitted,
         }
         section = self.fit.section
         return summarise(own, self.posterior, final, section, survey.projection, self.warnings)
+
+
+def _check_lag(survey: Survey, sensor: Sensor) -> None:
+    if survey.times is not None and 0 < sensor.lag.mean >= np.ptp(survey.times):
+        raise InputError(
+            f"sensor.delay and sensor.time_constant add up to {sensor.lag.mean:g} s, which is "
+            "longer than the survey. Give them in seconds."
+        )
+
+
+def _samples_of(survey: Survey, steps: Array) -> Samples:
+    times = np.full(len(steps), np.nan) if survey.times is None else survey.times
+    robots = [""] * len(steps) if survey.robots is None else list(survey.robots)
+    return Samples(steps, robots, times, survey.points, survey.values)
+
+
+def _schedule_kept(survey: Survey, section: Mapping[str, Any] | None) -> Schedule | None:
+    """Return the schedule that a fleet's readings keep to, if any. A real step may end late."""
+    if not section or survey.ours != "readings" or survey.times is None:
+        return None
+    schedule = Schedule(section["steps"], float(section["period"]))
+    kept = survey.times.min() > 0 and survey.times.max() < schedule.due(schedule.steps + 1)
+    return schedule if kept else None
+
+
+def _last_readings(
+    readings: dict[str, Array], bins: BinnedStreams, schedule: Schedule | None
+) -> Samples:
+    """Return each robot's last finite reading in each step. With no schedule, a bin is a step."""
+    lasts, steps = {}, []
+    for (name, own), members in zip(readings.items(), bins.members, strict=True):
+        rows, labels = own[members >= 0], members[members >= 0]
+        if schedule:
+            labels = np.ceil(rows[:, 0] / schedule.period - 1e-9).clip(1, schedule.steps)
+        ends = np.flatnonzero(np.diff(labels, append=np.inf))
+        lasts[name] = rows[ends]
+        steps.append(labels[ends] if schedule else 1 + np.arange(len(ends)))
+    found, numbers = Samples.of(lasts), np.concatenate(steps).astype(int)
+    order = np.argsort(numbers, kind="stable")
+    robots = [found.robots[row] for row in order]
+    return Samples(
+        numbers[order], robots, found.times[order], found.points[order], found.values[order]
+    )
 
 
 def _steps(survey: Survey, section: Mapping[str, Any] | None) -> tuple[Schedule | None, Array]:

@@ -11,7 +11,7 @@ from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, W
 from rosbags.typesys import get_types_from_msg, get_typestore
 from rosbags.typesys.stores import Stores
 
-from field_estimation import InputError
+from field_estimation import InputError, make_map
 from field_estimation.formats.bag.reader import Bag
 from field_estimation.formats.bag.survey import read_bag_survey
 from field_estimation.formats.bag.types import blank
@@ -207,3 +207,16 @@ def test_a_bag_of_text_is_read_and_has_nothing_to_map(name):
     assert sum(topic.count for topic in Bag(path).topics.values()) == 20
     with pytest.raises(InputError, match="nothing to map"):
         read_bag_survey(path)
+
+
+@pytest.mark.parametrize(("yaw", "moved"), [(math.pi / 2, (-0.5, 2.0)), (None, (2.0, 0.5))])
+def test_an_offset_follows_the_heading_or_with_none_the_way_of_travel(yaw, moved, tmp_path):
+    poses = list(odometry("/odom", range(11)))
+    for _, _, out in poses if yaw else ():
+        out.pose.pose.orientation.z = math.sin(yaw / 2)
+        out.pose.pose.orientation.w = math.cos(yaw / 2)
+    bag = write(tmp_path / "bag", poses, air("/air", np.arange(0.5, 10)))
+    offset = {"sensor.offset": [2.0, 0.5]}
+    folder = make_map(bag, tmp_path / "map", value="/air.temperature", overrides=offset).folder
+    t, x, y = np.loadtxt(folder / "samples.csv", delimiter=",", skiprows=1, usecols=(2, 3, 4)).T
+    np.testing.assert_allclose(np.column_stack([x - 2 * t, y]), [moved] * 10, atol=1e-9)

@@ -10,7 +10,7 @@ from workspace.checks import VARIABLES
 from workspace.environment import Environment
 from workspace.stage import say
 
-BENCHMARKS = ("planning", "fields", "mapping", "rounds", "scaling", "nodes")
+BENCHMARKS = ("planning", "fields", "mapping", "rounds", "scaling", "streaming", "nodes")
 
 
 def hardware() -> str:

@@ -58,7 +58,7 @@ def locate(times: Times, pose_times: Times, poses: Array) -> tuple[Array, NDArra
 
 
 def join(readings: Series, poses: Series, points: Array) -> tuple[Array, NDArray[np.bool_], str]:
-    """Return rows (x, y, seconds), which are known, and why stamps were not used if they were not.
+    """Return rows (*point, seconds), which are known, and any reason why stamps were not used.
 
     Without stamps that agree, both topics go by the recorder's clock, which they do share.
     """

@@ -14,7 +14,7 @@ from field_estimation.formats.bag.join import Series, join
 from field_estimation.formats.bag.reader import Bag
 from field_estimation.formats.field_path import FieldPath
 from field_estimation.formats.tables.survey import Survey
-from field_estimation.formats.wire import to_nanoseconds
+from field_estimation.formats.wire import to_nanoseconds, yaw_of
 from field_estimation.geometry import Array
 from field_estimation.geometry.geography import Projection
 from field_estimation.network.messages import NANOSECONDS
@@ -33,7 +33,7 @@ def read_bag_survey(path: str | Path, value: str | None = None, pose: str | None
     found = _Gathered(bag, pairs, FieldPath(field))
     warnings = [f"{name} has no pose, and is left out." for name in topics if name not in pairs]
     projection = found.projection()
-    rows: list[Array] = [np.empty((0, 4))]
+    rows: list[Array] = [np.empty((0, 6))]
     robots: list[str] = []
     for name, robot in choice.robot_names(pairs).items():
         rows.append(found.samples(name, pairs[name], projection, warnings))
@@ -52,7 +52,20 @@ def read_bag_survey(path: str | Path, value: str | None = None, pose: str | None
         value_name=field,
         skipped=+found.skipped,
         warnings=[*bag.warnings, *warnings, *found.frame_warnings()],
+        headings=np.arctan2(table[:, 5], table[:, 4]),
     )
+
+
+def _facing(pose: Any) -> tuple[float, float]:
+    """Return the cosine and sine of a pose's heading, or NaN if its orientation was left empty."""
+    while hasattr(pose, "pose"):
+        pose = pose.pose
+    if hasattr(pose, "theta"):
+        heading = pose.theta
+    else:
+        q = pose.orientation
+        heading = yaw_of(q) if q.x or q.y or q.z or q.w else math.nan
+    return (math.cos(heading), math.sin(heading)) if math.isfinite(heading) else (math.nan,) * 2
 
 
 class _Gathered:
@@ -79,7 +92,7 @@ class _Gathered:
             if pairs.get(name) == name and not place:
                 self.skipped["with no position"] += 1
             elif name in pairs and (number := self._number(field, wire)) is not None:
-                self._readings[name].add(*times, number, *(place or (0.0, 0.0)))
+                self._readings[name].add(*times, number, *(place or (0.0,) * 4))
 
     def _number(self, field: FieldPath, wire: Any) -> float | None:
         try:
@@ -91,31 +104,34 @@ class _Gathered:
         self.skipped["not finite"] += not math.isfinite(number)
         return number if math.isfinite(number) else None
 
-    def _place(self, name: str, wire: Any) -> tuple[float, float] | None:
+    def _place(self, name: str, wire: Any) -> tuple[float, ...] | None:
+        """Return a pose's position, and the cosine and sine of its heading or NaN."""
         first, second = attrgetter(*choice.POSE_TYPES[self._types[name]])(wire)
         if self._types[name] == choice.FIX:
             # Some receivers say (0, 0) until they have a fix, whatever their status.
             fixed = wire.status.status >= 0 and (first or second)
-            return (first, second) if fixed and abs(first) <= 90 and abs(second) <= 360 else None
+            on_earth = fixed and abs(first) <= 90 and abs(second) <= 360
+            return (first, second, math.nan, math.nan) if on_earth else None
         if hasattr(wire, "header"):
             self._frames.add(wire.header.frame_id.lstrip("/"))
-        return (first, second) if math.isfinite(first + second) else None
+        return (first, second, *_facing(wire)) if math.isfinite(first + second) else None
 
     def projection(self) -> Projection | None:
         """Return the local frame, if the poses are latitudes and longitudes."""
         numbers = np.concatenate([series.numbers for series in self._poses.values()])
         geographic = choice.FIX in self._types.values() and len(numbers)
-        return Projection.around(numbers[::2], numbers[1::2]) if geographic else None
+        return Projection.around(numbers[::4], numbers[1::4]) if geographic else None
 
     def samples(self, name: str, pose: str, frame: Projection | None, notes: list[str]) -> Array:
-        """Return a value topic's rows (x, y, t, value) in order of time, and add to `notes`."""
+        """Return a topic's rows (x, y, t, value, cos, sin) in order of time, and add to `notes`."""
         readings, poses = self._readings[name], self._poses[pose]
-        numbers = np.reshape(readings.numbers, (-1, 3))
+        numbers = np.reshape(readings.numbers, (-1, 5))
         if not (len(numbers) and poses.numbers):
             self.skipped["with no position"] += len(numbers)
-            return np.empty((0, 4))
-        points = numbers[:, 1:] if name == pose else np.reshape(poses.numbers, (-1, 2))
-        points = frame.to_local(*points.T) if frame else points
+            return np.empty((0, 6))
+        points = numbers[:, 1:] if name == pose else np.reshape(poses.numbers, (-1, 4))
+        if frame:
+            points = np.column_stack([frame.to_local(*points[:, :2].T), points[:, 2:]])
         if name == pose:
             times = np.array(readings.recorded if readings.flaw else readings.stamps)
             rows = np.column_stack([points, times / NANOSECONDS, numbers[:, 0]])
@@ -125,7 +141,7 @@ class _Gathered:
             self.skipped["with no position"] += len(known) - len(rows)
             if flaw:
                 notes.append(f"{name} is joined to {pose} by the time of recording, as {flaw}.")
-        return rows[np.argsort(rows[:, 2], kind="stable")]
+        return rows[np.argsort(rows[:, 4], kind="stable")][:, [0, 1, 4, 5, 2, 3]]
 
     def frame_warnings(self) -> list[str]:
         """Say so if the poses may not be in one frame."""

@@ -14,6 +14,7 @@ from field_estimation.formats.bag.types import blank, known_types
 from field_estimation.formats.wire import (
     MISSION_TOPIC,
     MISSION_TYPE,
+    UNRECORDED,
     fill,
     history_depth,
     topic_name,
@@ -45,7 +46,8 @@ class BagWriter:
 
     def write(self, message: Message) -> None:
         """Add a message. It is recorded at its stamp, or with the one before if that is later."""
-        self._waiting.append(message)
+        if not isinstance(message, UNRECORDED):
+            self._waiting.append(message)
         if len(self._waiting) >= _BATCH:
             self._thread.submit(self._flush).result()
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
@@ -13,7 +14,13 @@ from field_estimation.errors import InputError
 from field_estimation.formats.tables.columns import Columns
 from field_estimation.formats.tables.dialect import EmptyTableError
 from field_estimation.formats.tables.positions import look_like_degrees, project, read_points
-from field_estimation.formats.tables.survey_rows import Notes, TableSamples, read_rows, site_column
+from field_estimation.formats.tables.survey_rows import (
+    READINGS,
+    Notes,
+    TableSamples,
+    read_rows,
+    site_column,
+)
 from field_estimation.formats.tables.table import MAX_BYTES, MAX_DAMAGED, MAX_ROWS, read_table
 from field_estimation.geometry import Array
 from field_estimation.geometry.geography import Projection, stretch
@@ -30,7 +37,9 @@ class Survey:
 
     With a `projection` the points are its local metres; without one, the source's own x and y.
     `skipped` counts what was left out, by reason. Where the source has dates, `times` count from
-    the first sample, and `epoch` is that moment in seconds since 1970 UTC.
+    the first sample, and `epoch` is that moment in seconds since 1970 UTC. `headings` are in
+    radians from x towards y, and NaN where unknown. `ours` says what the rows are, if this package
+    wrote them. Their points are then the sensor's, and "readings" may have values of NaN.
     """
 
     points: Array
@@ -42,9 +51,15 @@ class Survey:
     skipped: Counter[str] = field(default_factory=Counter)
     warnings: Sequence[str] = ()
     epoch: float | None = None
+    headings: Array | None = None
+    ours: Literal["", "samples", "readings"] = ""
 
     def paths(self) -> dict[str, Array]:
-        """Return each robot's points in order of time.
+        """Return each robot's points in order of time."""
+        return {robot: self.points[own] for robot, own in self.rows_by_robot().items()}
+
+    def rows_by_robot(self) -> dict[str, Array]:
+        """Return the indices of each robot's samples, in order of time.
 
         Samples that name no robot are one path only if they have times, and few share one. Else
         they come from fixed sensors, or are in no known order.
@@ -53,11 +68,11 @@ class Survey:
         order = np.arange(count) if self.times is None else np.argsort(self.times, kind="stable")
         if self.robots is None:
             driven = self.times is not None and len(np.unique(self.times)) > count / 2
-            return {"robot": self.points[order]} if driven else {}
+            return {"robot": order} if driven else {}
         rows: dict[str, list[int]] = {}
         for row in order.tolist():
             rows.setdefault(self.robots[row], []).append(row)
-        return {robot: self.points[own] for robot, own in rows.items()}
+        return {robot: np.array(own) for robot, own in rows.items()}
 
 
 def read_survey(
@@ -76,18 +91,21 @@ def read_survey(
     source, notes = ", ".join(map(str, given)), Notes()
     tables = _read_tables(_files(given, source), value, columns, source, notes)
     parts = [read_rows(each, sites, notes) for each, sites in _pair_up(tables, notes)]
+    parts = _without_samples_of_streams(parts, notes)
     _check_alike(parts)
     keep = _first_of_each(parts, notes)
-    if not keep.any():
+    values = np.concatenate([part.values for part in parts])[keep]
+    if np.isnan(values).all():
+        notes.skipped["no reading"] += len(values)
         counts = ", ".join(f"{reason}: {count}" for reason, count in (+notes.skipped).items())
         raise InputError(f"{source}: every row was skipped ({counts}). Check the columns.")
     points = np.concatenate([part.pairs for part in parts])[keep]
     points, projection = _in_plane(points, parts[0], projection, source, notes)
     times, epoch = _times(parts, keep, notes)
-    table = parts[0].table
+    table, ours = parts[0].table, all(part.ours for part in parts)
     return Survey(
         points,
-        np.concatenate([part.values for part in parts])[keep],
+        values,
         times,
         _robots(parts, keep),
         projection,
@@ -95,7 +113,16 @@ def read_survey(
         +notes.skipped,
         tuple(dict.fromkeys(notes.warnings)),
         epoch,
+        ours=("readings" if parts[0].stream else "samples") if ours else "",
     )
+
+
+def table_of_run(folder: Path) -> Path:
+    """Return the table that a run folder's map is made from: its readings, if it has any."""
+    with suppress(OSError), (folder / READINGS).open("rb") as file:
+        if file.readline() and file.read(1):
+            return folder / READINGS
+    return folder / "samples.csv"
 
 
 def _files(paths: list[Path], source: str) -> list[Path]:
@@ -118,7 +145,7 @@ def _files(paths: list[Path], source: str) -> list[Path]:
 
 def _tables_in(folder: Path) -> list[Path]:
     if (folder / "samples.csv").is_file() and (folder / "map.csv").is_file():
-        return [folder / "samples.csv"]  # a run folder, whose other tables are results
+        return [table_of_run(folder)]  # a run folder, whose other tables are results
     runs = sorted({path.parent for path in folder.glob("????????-*/*.csv")})
     if runs and not any(folder.glob("*.csv")):  # a robot's log folder has one for each run
         if len(runs) > 1:
@@ -178,6 +205,23 @@ def _beside(readings: Columns) -> list[Columns]:
     return [each for each in found if each.position()]
 
 
+def _without_samples_of_streams(parts: list[TableSamples], notes: Notes) -> list[TableSamples]:
+    """Leave out our tables of samples beside those of readings, as each sample is a reading."""
+    if not any(part.stream for part in parts):
+        return parts
+
+    def robots(stream: bool) -> set[str]:
+        ours = (part for part in parts if part.keys is not None and part.stream == stream)
+        return {name for part in ours if part.robots is not None for name in part.robots}
+
+    if lacking := sorted(robots(stream=False) - robots(stream=True)):
+        notes.warnings.append(
+            f"The logs hold samples of {', '.join(lacking)} but no readings, so those are in no "
+            f"map. Add the files that end in -{READINGS}."
+        )
+    return [part for part in parts if part.steps is None]
+
+
 def _check_alike(parts: list[TableSamples]) -> None:
     first = parts[0]
     for part in parts[1:]:
@@ -193,32 +237,35 @@ def _check_alike(parts: list[TableSamples]) -> None:
 
 
 def _first_of_each(parts: list[TableSamples], notes: Notes) -> Array:
-    """Return which samples to keep: our own logs may hold a step of a robot more than once."""
-    keep: list[bool] = []
-    seen: dict[tuple[float, str], float] = {}
-    clashes = 0
+    """Return which rows to keep: our own logs may hold a robot's step or reading more than once."""
+    numbers: dict[str, int] = {}
+    labels = []
     for part in parts:
-        if part.steps is None or part.robots is None:
-            keep += [True] * len(part.values)
-            continue
-        keys = zip(part.steps.tolist(), part.robots.tolist(), strict=True)
-        for key, value in zip(keys, part.values.tolist(), strict=True):
-            keep.append(key not in seen)
-            clashes += seen.setdefault(key, value) != value
-    notes.skipped["repeated"] += keep.count(False)
-    if clashes:
+        if part.keys is None or part.robots is None:
+            labels.append(np.full((len(part.values), 2), np.nan))  # which equals nothing
+        else:
+            robots = [numbers.setdefault(name, len(numbers)) for name in part.robots]
+            labels.append(np.column_stack([part.keys, robots]))
+    keys, values = np.vstack(labels), np.concatenate([part.values for part in parts])
+    order = np.lexsort(keys.T)
+    keep = np.ones(len(order), dtype=bool)
+    keep[order[1:]] = (keys[order[1:]] != keys[order[:-1]]).any(axis=1)
+    firsts = order[keep[order]][np.cumsum(keep[order]) - 1]
+    notes.skipped["repeated"] += int(np.sum(~keep))
+    if clashes := int(np.sum(np.abs(values[order] - values[firsts]) > 0)):
         notes.warnings.append(
-            f"A robot's step came again with another reading ({clashes} in all), and the first was "
-            "kept. If the logs are of different missions, map them apart."
+            f"A robot's {'time' if parts[0].stream else 'step'} came again with another reading "
+            f"({clashes} in all), and the first was kept. If the logs are of different missions, "
+            "map them apart."
         )
-    return np.array(keep, dtype=bool)
+    return keep
 
 
 def _in_plane(
     pairs: Array, first: TableSamples, projection: Projection | None, source: str, notes: Notes
 ) -> tuple[Array, Projection | None]:
     if not first.geographic:
-        if first.steps is None and look_like_degrees(pairs):
+        if first.keys is None and look_like_degrees(pairs):
             notes.warnings.append(
                 "x and y look like longitude and latitude, but were taken as metres. If they are "
                 "degrees, pass --columns lon=NAME,lat=NAME."

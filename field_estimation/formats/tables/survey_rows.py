@@ -1,6 +1,7 @@
 """The samples in one table, and the count of the rows that are not samples."""
 
 import re
+import sys
 from collections import Counter
 from dataclasses import dataclass, field
 
@@ -14,7 +15,10 @@ from field_estimation.formats.tables.table import MAX_DAMAGED, Table
 from field_estimation.formats.tables.times import read_times
 from field_estimation.geometry import Array
 
-_LOG = {"step", "robot", "t", "x", "y", "value"}
+#: A run folder's table of a streaming sensor's readings. A log's name ends in the same.
+READINGS = "readings.csv"
+_STREAM = ["robot", "t", "x", "y", "value"]
+_LOG = {"step", *_STREAM}
 _TOTALS = {"total", "totals", "sum", "mean", "average"}
 _NO_DATA = (-999, -999.9, -999.99, -9999, -9999.9, -99999, -32768)
 _HUGE = 1e30  # NetCDF and GIS programs fill gaps with 1e36 and more
@@ -32,7 +36,8 @@ class Notes:
 class TableSamples:
     """One table's samples. `pairs` are x and y, or longitude and latitude if `geographic`.
 
-    `times` count from 1970 if `dated`. Only our own logs have `steps`.
+    `times` count from 1970 if `dated`. Only our own tables of samples have `steps`, and only our
+    own tables of readings are a `stream`.
     """
 
     table: Table
@@ -44,6 +49,17 @@ class TableSamples:
     dated: bool
     robots: Array | None
     steps: Array | None
+    stream: bool
+
+    @property
+    def ours(self) -> bool:
+        """Whether this package wrote the table, even if it names no robot."""
+        return set(self.table.names) >= _LOG or _is_stream(self.table)
+
+    @property
+    def keys(self) -> Array | None:
+        """What tells a robot's rows apart in our own tables: the step, or else the time."""
+        return self.times if self.stream else self.steps
 
 
 def read_rows(columns: Columns, sites: Columns | None, notes: Notes) -> TableSamples:
@@ -65,6 +81,10 @@ def read_rows(columns: Columns, sites: Columns | None, notes: Notes) -> TableSam
         "no position": ~placed | (np.abs(pairs) > _HUGE).any(axis=1),
         "no fix": no_fix(pairs) & geographic,
     }
+    robot = columns.find("robot")
+    stream = bool(robot) and times is not None and _is_stream(table)
+    if stream:  # a row with no value still shows the track, which a lagging sensor's next ones need
+        values = np.where(reasons.pop("no reading"), np.nan, values)
     keep = np.ones(len(values), dtype=bool)
     notes.skipped["stray row"] += len(table.overfull)
     for reason, rows in reasons.items():
@@ -76,8 +96,7 @@ def read_rows(columns: Columns, sites: Columns | None, notes: Notes) -> TableSam
         notes.skipped["no time"] += int(untimed.sum())
         keep &= ~untimed
         times = times[keep]
-    robot = columns.find("robot")
-    names = table.texts(robot.name) if robot else []
+    names = list(map(sys.intern, table.texts(robot.name))) if robot else []
     robots = np.array(names, dtype=object)[keep] if robot else None
     if table.guessed_encoding and not (reading.name + "".join(names)).isascii():
         notes.warnings.append(
@@ -86,8 +105,14 @@ def read_rows(columns: Columns, sites: Columns | None, notes: Notes) -> TableSam
         )
     steps = table.parse("step")[0][keep] if robot and set(table.names) >= _LOG else None
     return TableSamples(
-        table, reading, pairs[keep], geographic, values[keep], times, dated, robots, steps
+        table, reading, pairs[keep], geographic, values[keep], times, dated, robots, steps, stream
     )
+
+
+def _is_stream(table: Table) -> bool:
+    """Return whether a table has both the name and the columns of our own tables of readings."""
+    named = f"-{table.path.name}".endswith(f"-{READINGS}")
+    return named and table.names in (_STREAM, [*_STREAM, "lat", "lon"])
 
 
 def site_column(readings: Columns, sites: Columns) -> str | None:

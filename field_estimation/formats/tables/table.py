@@ -4,7 +4,7 @@ import csv
 import math
 import re
 from array import array
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -192,6 +192,17 @@ def write_table(path: Path, names: Sequence[str], rows: Iterable[Sequence[object
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(map(escape, names))
         writer.writerows(map(escape, row) for row in rows)
+
+
+def write_columns(path: Path, columns: Mapping[str, Array | Sequence[object]]) -> None:
+    """Write as `write_table` does, but fast and in little memory. An array holds only numbers."""
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(map(escape, columns))
+        for start in range(0, max(map(len, columns.values())), _BATCH):
+            parts = (column[start : start + _BATCH] for column in columns.values())
+            cells = (p.tolist() if isinstance(p, np.ndarray) else map(escape, p) for p in parts)
+            writer.writerows(zip(*cells, strict=True))
 
 
 def escape(cell: object) -> object:

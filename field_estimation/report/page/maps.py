@@ -82,11 +82,11 @@ def fleet_data(
         }
         for index, (name, own) in enumerate(_simplified_legs(legs, area).items())
     ]
-    rows = _sample_rows(area, samples, list(legs))
+    rows = sample_rows(area, samples, list(legs))
     return {"trail": trail, "samples": rows, "stations": [], "robots": robots}
 
 
-def _sample_rows(area: Area, samples: Samples, robots: Sequence[str]) -> list[list[Any]]:
+def sample_rows(area: Area, samples: Samples, robots: Sequence[str]) -> list[list[Any]]:
     """Return rows (step, index in `robots` or None, x, y, value)."""
     index = {name: place for place, name in enumerate(robots)}
     columns = (samples.steps.tolist(), samples.robots, placed(area, samples.points), samples.values)

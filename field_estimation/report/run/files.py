@@ -43,15 +43,17 @@ def map_figure(result: Result) -> Figure:
     stations = running_stations(result.record).values()
     title = (
         f"{counted(len(mission.robots.names), 'robot')}, "
-        f"{counted(result.usable, 'sample')}: "
+        f"{text.evidence(result)}: "
         + (f"RMSE {number(final.rmse)}, " if final.rmse is not None else "")
         + f"predicted error {number(final.predicted_error)}"
     )
     detail = (
         f"Strategy {mission.strategy}, step {final.step} of {mission.schedule.steps}. "
-        f"Lines are paths{', triangles stations' if stations else ''} and dots samples. "
+        f"Lines are paths{', triangles stations' if stations else ''} and dots "
+        f"{'readings' if result.map_data.readings else 'samples'}. "
         + style.axes_note(mission.projection)
     )
-    notes = f"{style.stretch_note(mission.area)} {style.trail_note(final.step)}".strip()
+    parts = (style.stretch_note(mission.area), style.trail_note(final.step))
+    notes = " ".join(filter(None, (*parts, *text.stream_notes(result))))
     since = mission.schedule.due(final.step - style.TRAIL)
     return draw_map(result.map_data, final, (title, detail, notes), stations, since)

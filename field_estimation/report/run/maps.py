@@ -1,6 +1,7 @@
 """The maps that a run's report shows, and the fleet on each."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from field_estimation.geometry import Array
 from field_estimation.report import style
 from field_estimation.report.page.frames import choose_frames, for_slider
-from field_estimation.report.page.maps import fleet_data, placed
+from field_estimation.report.page.maps import fleet_data, placed, sample_rows
 from field_estimation.results.fleet_view import running_stations
 from field_estimation.results.result import Result
 from field_estimation.results.snapshot import Snapshot
@@ -17,8 +18,8 @@ from field_estimation.results.snapshot import Snapshot
 def frames_of(result: Result) -> tuple[list[Snapshot], int | None]:
     """Return the maps from the first step with a sample to the last, and any limit on samples."""
     last = for_slider(result.final)
-    steps, counts = np.unique(result.map_data.samples.steps, return_counts=True)
-    chosen, most = choose_frames(np.cumsum(counts), last)
+    steps = np.unique(result.map_data.samples.steps)
+    chosen, most = choose_frames(result.sizes_at(steps), last)
     earlier = [result.snapshot(step, last.grid, most) for step in steps[chosen].tolist()]
     return [*earlier, last], most
 
@@ -27,6 +28,10 @@ def overlay_data(result: Result, frames: Sequence[Snapshot]) -> dict[str, Any]:
     """Return the samples and the stations, and each robot's leg, cell and plan in each frame."""
     record, area, steps = result.record, result.mission.area, [frame.step for frame in frames]
     fleet = fleet_data(area, result.map_data.samples, _legs(result, steps), style.TRAIL)
+    if result.map_data.readings:
+        dots = result.map_data.some_readings(style.MOST_READINGS)
+        dots = replace(dots, steps=result.steps_of(dots.times))
+        fleet["readings"] = sample_rows(area, dots, result.mission.robots.names)
     fleet["stations"] = [
         {"name": name, "position": placed(area, position), "cell": placed(area, corners)}
         for name, (position, corners) in running_stations(record).items()

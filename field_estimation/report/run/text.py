@@ -5,7 +5,14 @@ from collections.abc import Sequence
 from field_estimation.formats.yaml_text import as_yaml
 from field_estimation.network.messages import FleetMessage
 from field_estimation.report.page.markup import bullets, figure_list, table, tag, warning_box
-from field_estimation.report.style import axes_note, pixel_note, stretch_note, trail_note
+from field_estimation.report.style import (
+    axes_note,
+    lag_note,
+    pixel_note,
+    readings_note,
+    stretch_note,
+    trail_note,
+)
 from field_estimation.results.failures import failures
 from field_estimation.results.fleet_view import running_stations
 from field_estimation.results.result import Result
@@ -17,13 +24,24 @@ _POOR_COVERAGE = 0.75
 _TELEMETRY = {kind.topic for kind in FleetMessage.__subclasses__() if kind.telemetry}
 
 
+def evidence(result: Result) -> str:
+    """Return what the map is made from, such as "1,200 readings"."""
+    return counted(result.usable, "reading" if result.map_data.readings else "sample")
+
+
+def stream_notes(result: Result) -> list[str]:
+    """Return sentences, which may be empty, on how a stream's readings are drawn and mapped."""
+    if not result.map_data.readings:
+        return []
+    return [readings_note(result.usable), lag_note(result.mission.sensor.lag)]
+
+
 def headline(result: Result) -> str:
     """Return what was done and how well, in plain words."""
     mission, final = result.mission, result.final
     stations = len(running_stations(result.record))
     robots = counted(len(mission.robots.names), "robot")
-    title = f"{robots} mapped {distance(*mission.area.size)} from "
-    title += counted(result.usable, "sample")
+    title = f"{robots} mapped {distance(*mission.area.size)} from {evidence(result)}"
     if not result.usable:
         title = f"{robots} took no usable reading, so this map is only the model's prior"
     expected = number(final.predicted_error)
@@ -75,10 +93,14 @@ def warnings(result: Result) -> str:
 def map_note(result: Result, frames: Sequence[Snapshot], most: int | None) -> str:
     """Return how to read the maps, and in what way they are less than the whole run."""
     grid, last = frames[0].grid, result.final.step
+    used, limit = "samples", f"{most or 0:,}"
+    if result.map_data.readings:
+        used, limit = "readings, averaged into bins along the tracks", f"{limit} bins"
     notes = [
-        f"The last map uses all samples. Those before it, in the charts too, use at most {most:,}."
+        f"The last map uses all {used}. Those before it, in the charts too, use at most {limit}."
         if most
-        else "Each map uses all samples up to its step.",
+        else f"Each map uses all {used}{',' * (used != 'samples')} up to its step.",
+        *stream_notes(result),
         axes_note(result.mission.projection),
         "Point at a map for values.",
         stretch_note(result.mission.area),

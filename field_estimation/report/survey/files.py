@@ -15,7 +15,7 @@ from field_estimation.report.survey import text
 from field_estimation.report.survey.charts import charts_of
 from field_estimation.report.survey.maps import frames_of, moment, overlay_data
 from field_estimation.survey.survey_map import SurveyMap
-from field_estimation.wording import counted, number
+from field_estimation.wording import number
 
 
 def write_report(mapped: SurveyMap, path: Path) -> None:
@@ -44,15 +44,10 @@ def map_figure(mapped: SurveyMap) -> Figure:
     """Return the final map, with the samples."""
     map_data, final, survey = mapped.map_data, mapped.final, mapped.survey
     name = textwrap.shorten(survey.value_name, 40, placeholder="...")
-    title = (
-        f"{name}, {counted(len(survey.values), 'sample')}: "
-        f"predicted error {number(final.predicted_error)}"
-    )
+    title = f"{name}, {text.evidence(mapped)}: predicted error {number(final.predicted_error)}"
     when = f"At {moment(mapped, mapped.time)}. " if mapped.fit.model.time else ""
-    header = (
-        title,
-        f"{when}Dots are samples. {text.axes(mapped)}",
-        style.stretch_note(map_data.area),
-    )
-    # A survey's path is only its samples joined, so the dots show it already.
-    return draw_map(replace(map_data, paths={}), final, header)
+    marks = "Lines are paths, and dots readings." if mapped.readings else "Dots are samples."
+    notes = " ".join(filter(None, (style.stretch_note(map_data.area), *text.sensor_notes(mapped))))
+    # A path is only the samples joined, so unless they are thinned the dots show it already.
+    shown = map_data if mapped.readings else replace(map_data, paths={})
+    return draw_map(shown, final, (title, f"{when}{marks} {text.axes(mapped)}", notes))

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from field_estimation.model.kriging.posterior import Posterior
 from field_estimation.model.thinning import most_telling
 from field_estimation.report.page.frames import QUICK_SAMPLES, choose_frames, for_slider, for_still
 from field_estimation.report.page.maps import fleet_data
+from field_estimation.report.style import MOST_READINGS
 from field_estimation.results.map_data import Samples
 from field_estimation.results.snapshot import Snapshot
 from field_estimation.survey.survey_map import SurveyMap
@@ -28,12 +28,13 @@ def frames_of(mapped: SurveyMap) -> list[Snapshot]:
     last, times = for_slider(mapped.final), np.unique(samples.times)
     if mapped.schedule:
         times = np.unique(samples.steps) * mapped.schedule.period
-    size = min(len(samples.values), QUICK_SAMPLES)
+    size = min(len(mapped.rows), QUICK_SAMPLES)
     chosen, _ = choose_frames(np.full(len(times), size), last)
     frames = []
     for time in times[chosen].tolist():
-        used = most_telling(model, samples.rows, time, size)
-        field = Posterior(model, samples.points[used], samples.values[used], samples.times[used])
+        field = mapped.posterior_of(
+            mapped.rows[most_telling(model, mapped.rows[:, :3], time, size)]
+        )
         frames.append(replace(last, time=time, map=field.predict(last.grid.points, time)))
     return [replace(frame, step=step) for step, frame in enumerate([*frames, last], 1)]
 
@@ -41,7 +42,8 @@ def frames_of(mapped: SurveyMap) -> list[Snapshot]:
 def overlay_data(mapped: SurveyMap, frames: Sequence[Snapshot]) -> dict[str, Any]:
     """Return the samples and paths for maps.js, each part on the frame nearest to it in time."""
     map_data, times = mapped.map_data, np.array([frame.time for frame in frames])
-    samples, between = map_data.samples, (times[1:] + times[:-1]) / 2
+    samples = map_data.some_readings(MOST_READINGS) if map_data.readings else map_data.samples
+    between = (times[1:] + times[:-1]) / 2
     steps = 1 + np.searchsorted(between, samples.times)
     # Where a frame has samples of its own time, those of other times would only cover them.
     exact = samples.times == times[steps - 1]
@@ -57,6 +59,8 @@ def overlay_data(mapped: SurveyMap, frames: Sequence[Snapshot]) -> dict[str, Any
         for name, rows in map_data.paths.items()
     }
     fleet = fleet_data(map_data.area, dots, legs, trail=len(frames))
+    if map_data.readings:
+        fleet["readings"], fleet["samples"] = fleet["samples"], []
     return {**fleet, "survey": True, "sensors": sensors}
 
 

@@ -7,25 +7,40 @@ import numpy as np
 from field_estimation.formats.yaml_text import as_yaml
 from field_estimation.report.page.frames import QUICK_SAMPLES
 from field_estimation.report.page.markup import figure_list, table, tag
-from field_estimation.report.style import axes_note, pixel_note, stretch_note
+from field_estimation.report.style import (
+    axes_note,
+    lag_note,
+    pixel_note,
+    readings_note,
+    stretch_note,
+)
 from field_estimation.report.survey.maps import MOST_DOTS, moment
 from field_estimation.results.snapshot import Snapshot
 from field_estimation.survey.survey_map import SurveyMap
 from field_estimation.wording import counted, distance, duration, number
 
 
+def evidence(mapped: SurveyMap) -> str:
+    """Return what the map is made from, such as "1,200 readings"."""
+    used = int(np.isfinite(mapped.survey.values).sum())
+    return counted(used, "reading" if mapped.readings else "sample")
+
+
+def sensor_notes(mapped: SurveyMap) -> list[str]:
+    """Return sentences, which may be empty, on how the readings are drawn and corrected."""
+    return [readings_note(mapped.map_data.reading_count), lag_note(mapped.sensor.lag)]
+
+
 def headline(mapped: SurveyMap) -> str:
     """Return what was mapped and how well, in plain words."""
     survey, checked = mapped.survey, mapped.fit.validation
-    title = (
-        f"{survey.value_name} over {distance(*mapped.area.size)}, "
-        f"from {counted(len(survey.values), 'sample')}"
-    )
+    title = f"{survey.value_name} over {distance(*mapped.area.size)}, from {evidence(mapped)}"
     expected = number(mapped.final.predicted_error)
     words = [f"The map expects to be off by about {expected}, in the units of the readings."]
     if checked:
         words.append(
-            f"Readings that were held out are missed by {number(checked.rmse)} (root mean square, "
+            f"{'Bins of readings' if mapped.readings else 'Readings'} that were held out are "
+            f"missed by {number(checked.rmse)} (root mean square, "
             f"noise included), and {checked.coverage:.0%} of them fall in their 95% intervals."
         )
     if mapped.fit.model.time:
@@ -55,9 +70,13 @@ def axes(mapped: SurveyMap) -> str:
 
 def map_note(mapped: SurveyMap, frames: Sequence[Snapshot]) -> str:
     """Return how to read the maps, and in what way they are less than the whole survey."""
-    count = len(mapped.survey.values)
+    count = len(mapped.rows)
     notes = [
-        "Dots are samples, in the colour of their readings.",
+        "Dots are readings, in the colour of their values. The map averages them into "
+        f"{counted(count, 'bin')} along the paths, and takes each bin as a sample."
+        if mapped.readings
+        else "Dots are samples, in the colour of their readings.",
+        *sensor_notes(mapped),
         axes(mapped),
         "Point at a map for values.",
         stretch_note(mapped.area),
@@ -67,7 +86,7 @@ def map_note(mapped: SurveyMap, frames: Sequence[Snapshot]) -> str:
         notes.append("Each map uses the samples after its time, as well as those before.")
         if count > QUICK_SAMPLES:
             notes.append(f"Maps before the last each rest on {QUICK_SAMPLES} samples, for speed.")
-    if count > MOST_DOTS:
+    if count > MOST_DOTS and not mapped.readings:
         notes.append("Only some of the samples are drawn.")
     return tag("p", " ".join(filter(None, notes)))
 
@@ -81,7 +100,7 @@ def verdict(mapped: SurveyMap) -> str:
         "p",
         f"Cross-validation held out each of {counted(len(checked.errors), 'sample')} in turn"
         f"{around}, and predicted it from the rest. The error is {number(checked.rmse)}, where the "
-        f"readings' own standard deviation is {number(float(np.std(mapped.survey.values)))}.",
+        f"readings' own standard deviation is {number(float(np.nanstd(mapped.survey.values)))}.",
     )
 
 
@@ -96,10 +115,11 @@ def model(mapped: SurveyMap) -> str:
 def samples(mapped: SurveyMap) -> str:
     """Return how many rows were used and skipped, and the range of the readings."""
     survey = mapped.survey
-    counts = {f"skipped: {reason}": count for reason, count in survey.skipped.items()}
-    counts = {"used": len(survey.values), **counts}
+    counts = {f"skipped: {reason}": count for reason, count in mapped.skipped.items()}
+    values = survey.values[np.isfinite(survey.values)]
+    counts = {"used": len(values), **counts}
     counts["all"] = sum(counts.values())
-    note = f"Readings run from {survey.values.min():.6g} to {survey.values.max():.6g}"
+    note = f"Readings run from {values.min():.6g} to {values.max():.6g}"
     if survey.times is not None:
         note += f", over {duration(float(np.ptp(survey.times)))}"
     rows = [(kind, f"{count:,}") for kind, count in counts.items()]

@@ -12,7 +12,7 @@ import yaml
 from field_estimation.errors import InputError
 from field_estimation.export.folder import writing_to
 from field_estimation.formats.scratch import scratch_folder
-from field_estimation.formats.wire import MISSION_TOPIC, topic_name
+from field_estimation.formats.wire import MISSION_TOPIC, UNRECORDED, topic_name
 from field_estimation.mission.mission import Mission
 from field_estimation.network.messages import Message
 from field_estimation.network.onboard import OnboardMessage
@@ -38,7 +38,7 @@ def claim_bag(folder: Path, overwrite: bool) -> Path:
 
 
 def fleet_topics(mission: Mission) -> dict[str, tuple[type[Message], str]]:
-    """Return the kind of message on each topic that the fleet may have, and its robot or ""."""
+    """Return the kind of message on each topic that a bag may hold, and its robot or ""."""
     for module in _KINDS:
         import_module(f"field_estimation.{module}")
     kinds = [Message]
@@ -47,14 +47,15 @@ def fleet_topics(mission: Mission) -> dict[str, tuple[type[Message], str]]:
     return {
         topic_name(kind, robot): (kind, robot)
         for kind in kinds
-        if hasattr(kind, "topic")
+        if hasattr(kind, "topic") and not issubclass(kind, UNRECORDED)
         for robot in (mission.robots.names if issubclass(kind, OnboardMessage) else ("",))
     }
 
 
 def published_topics(statuses: Iterable[Status]) -> set[str]:
     """Return the fleet's topics that some nodes write. A recorder must be on all at the start."""
-    return {topic for status in statuses for topic in status.published_topics}
+    topics = {topic for status in statuses for topic in status.published_topics}
+    return {topic for topic in topics if not topic.endswith(f"/{UNRECORDED.topic}")}
 
 
 def record_arguments(mission: Mission, bag: Path, namespace: str, lockstep: bool) -> list[str]:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from std_msgs.msg import String
 
-from field_estimation.export.folder import RESULTS, claim_folder, write_results
+from field_estimation.export.folder import RESULTS, claim_folder, save_readings, write_results
 from field_estimation.formats.wire import MISSION_TOPIC
 from field_estimation.network.control import Control
 from field_estimation.network.messages import FleetMessage, Sample
@@ -157,7 +157,8 @@ class Monitor(FleetNode):
             write_results(result, self._folder)
             self.get_logger().info(describe(result.summary, self._folder))
         else:
-            self.get_logger().info("No sample was taken, so there is no map.")
+            saved = save_readings(self._record, self._folder)
+            self.get_logger().info(f"No sample was taken, so there is no map. {saved}".strip())
 
 
 def main() -> int:

@@ -24,6 +24,7 @@ _STYLES = {
     "robot links": (Marker.LINE_LIST, 0.5, (0.3, 0.9, 0.5)),
     "planning links": (Marker.LINE_LIST, 0.5, (0.9, 0.5, 1.0)),
     "paths": (Marker.LINE_LIST, 1.0, (1.0, 0.5, 0.1)),
+    "readings": (Marker.POINTS, 1.5, (1.0, 1.0, 1.0)),
     "plans": (Marker.LINE_LIST, 1.0, (1.0, 0.9, 0.3)),
     "stations": (Marker.CUBE_LIST, 8.0, (0.9, 0.9, 0.9)),
     "robots": (Marker.SPHERE_LIST, 7.0, (1.0, 0.2, 0.2)),

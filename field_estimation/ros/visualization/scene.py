@@ -10,11 +10,22 @@ from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
 from field_estimation.mission.topology import topology_of
 from field_estimation.network.beacon import Beacon
-from field_estimation.network.messages import Message, Sample, Tile, Track, Voronoi, Waypoints
+from field_estimation.network.messages import (
+    Message,
+    Readings,
+    Sample,
+    Tile,
+    Track,
+    Voronoi,
+    Waypoints,
+)
 from field_estimation.registry import station_names
 
 #: The corners of the robots' latest paths that are shown, in all. The run folder has the rest.
 PATH_CORNERS = 1200
+#: Likewise the latest readings. A robot shows one for each square that it enters, of so many
+#: across the area, so a fast sensor's trail is as long as a slow one's.
+READINGS_SHOWN, _SQUARES = 2000, 100
 #: A plan, a cell or a link is shown until the fleet is this many steps further on.
 _STEPS_SHOWN = 2
 
@@ -42,6 +53,8 @@ class Scene:
         names = mission.robots.names
         corners = max(PATH_CORNERS // len(names), 20)
         self._paths: dict[str, deque[Array]] = {name: deque(maxlen=corners) for name in names}
+        dots = max(READINGS_SHOWN // len(names), 20)
+        self._readings: dict[str, deque[list[float]]] = {name: deque(maxlen=dots) for name in names}
         self._seen: dict[str, float] = {}
         self._cells: dict[str, Voronoi] = {}
         self._plans: dict[str, Voronoi] = {}
@@ -67,9 +80,14 @@ class Scene:
                 self._place(message.name, message.stamp, message.x, message.y)
             case Sample():
                 self._step = max(self._step, message.step)
-                self._place(message.sender, message.t, message.x, message.y)
+                if not any(self.mission.sensor.offset):  # or else it lies beside the robot
+                    self._place(message.sender, message.t, message.x, message.y)
             case Track() if message.sender in self._paths:
                 self._extend(self._paths[message.sender], message.poses[:, 1:])
+                if any(self.mission.sensor.offset) and len(message.poses):
+                    self._place(message.sender, *message.poses[-1].tolist())
+            case Readings() if message.sender in self._readings:
+                self._add_readings(self._readings[message.sender], message.readings)
             case Voronoi(round=Voronoi.CELL):
                 self._cells[message.sender] = message
             case Voronoi(round=Voronoi.COMMIT):
@@ -91,6 +109,13 @@ class Scene:
             points = shapely.get_coordinates(line)
         path.extend(points)
 
+    def _add_readings(self, shown: deque[list[float]], readings: Array) -> None:
+        """Extend rows (t, x, y) by the finite readings that are later, and somewhere else."""
+        last = shown[-1] if shown else [-np.inf] * 3
+        new = readings[np.isfinite(readings).all(axis=1) & (readings[:, 0] > last[0]), :3]
+        squares = np.floor(np.vstack([last, new])[:, 1:] * _SQUARES / self.mission.area.size.max())
+        shown.extend(new[(squares[1:] != squares[:-1]).any(axis=1)].tolist())
+
     def layers(self) -> dict[str, Array]:
         """Return each layer's points. Those of lines come in pairs."""
         oldest = self._step - _STEPS_SHOWN
@@ -101,6 +126,9 @@ class Scene:
             "robots": self._points(robots),
             "robot cells": self._borders(cell.cell for cell in cells),
             "paths": _edges(np.array([*self._paths[name], self.places[name]]) for name in robots),
+            "readings": np.reshape(
+                [r[1:] for own in self._readings.values() for r in own], (-1, 2)
+            ),
             "plans": _edges(plan.path for plan in self._plans.values() if plan.step > oldest),
             "robot links": self._links((c.sender, name) for c in cells for name in c.neighbours),
             "planning links": self._links(orders),

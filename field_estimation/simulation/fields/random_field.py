@@ -18,6 +18,8 @@ from field_estimation.simulation.fields.spectra import wavenumber
 WAVES = 2048
 _LEAST_TAIL = 1e-8
 _BLOCK = 256
+#: So many points' waves fit in a processor's cache.
+_QUICK_BLOCK = 16
 
 
 class RandomField:
@@ -35,6 +37,7 @@ class RandomField:
             self._beta[:size] = rng.normal(0, np.sqrt(self.variance * model.trend_variance), size)
         self._vectors, weights = _draw_waves(model, rng)
         self._phases = rng.uniform(0, 2 * np.pi, WAVES)
+        self._turns = np.vstack([self._vectors, self._phases]) / (2 * np.pi)
         self._amplitudes = np.sqrt(self.variance * weights / WAVES) * rng.rayleigh(size=WAVES)
 
     def __call__(self, points: Array, time: float | Array) -> Array:
@@ -46,6 +49,20 @@ class RandomField:
             block = rows[start : start + _BLOCK]
             angles = self._phases + sum(block[:, i, None] * self._vectors[i] for i in range(3))
             values[start : start + _BLOCK] = np.sum(np.cos(angles) * self._amplitudes, axis=1)
+        return values + self._trend(*points.T)
+
+    def quickly(self, points: Array, times: Array) -> Array:
+        """Return the field at `points` to a millionth of its deviation, for a stream of readings.
+
+        Cosines are far faster in single precision, which is enough once whole turns are taken off.
+        """
+        rows = np.column_stack([points - self._corner, times, np.ones(len(points))])
+        values = np.empty(len(rows))
+        for start in range(0, len(rows), _QUICK_BLOCK):
+            turns = rows[start : start + _QUICK_BLOCK] @ self._turns
+            turns -= np.rint(turns)
+            waves = np.cos(turns.astype(np.float32) * np.float32(2 * np.pi))
+            values[start : start + _QUICK_BLOCK] = waves @ self._amplitudes
         return values + self._trend(*points.T)
 
     def on_grid(self, x: Array, y: Array, time: float | Array) -> Array:

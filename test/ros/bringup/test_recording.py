@@ -26,6 +26,7 @@ from ros_support import LIMIT, processes
 from support import SMALL, small_mission
 
 MISSION = small_mission(robots__motion="unicycle", schedule__steps=3)
+STREAMING = small_mission(schedule__steps=3, sensor={"rate": 2.0}, strategy={"name": "random"})
 
 
 @pytest.fixture(scope="module")
@@ -100,6 +101,28 @@ def test_a_replay_plays_no_command(folder):
     assert not [name for name in played if re.search("cmd_vel|goal|control", name)]
 
 
+def test_a_stream_is_recorded_and_replayed_once(tmp_path):
+    arguments = record_arguments(STREAMING, tmp_path, "/", lockstep=True)
+    pattern = re.compile(arguments[arguments.index("--regex") + 1])
+    found = [
+        name for name in ("/readings", "/bins", "/robot_1/reading_batch") if pattern.search(name)
+    ]
+    assert found == ["/readings", "/bins"]
+    fleet = find_fleet(run(STREAMING, tmp_path, record=True).folder / "bag")
+    assert "/readings" in play_arguments(fleet, defaults(REPLAY_ARGUMENTS))
+
+
+@pytest.mark.parametrize("engine", ["local", pytest.param("ros", marks=pytest.mark.ros)])
+def test_a_streaming_bag_holds_each_reading_once(engine, tmp_path):
+    run(STREAMING, tmp_path, engine=engine, record=True, processes=1 if engine == "ros" else None)
+    assert_bag_gives_map(tmp_path)
+    bag = Bag(tmp_path / "bag")
+    assert sum(len(wire.readings) for _, _, wire in bag.messages(["/readings"])) == 4 * 3 * 60
+    assert [name for name in sorted(bag.topics) if re.search("bins|reading", name)] == [
+        *("/bins", "/readings")
+    ]
+
+
 @pytest.mark.ros
 def test_the_ros_engine_records_all_that_the_local_one_does(folder, tmp_path):
     run(MISSION, tmp_path, engine="ros", record=True, processes=1)
@@ -113,11 +136,13 @@ def test_the_ros_engine_records_all_that_the_local_one_does(folder, tmp_path):
 
 @pytest.mark.ros
 @pytest.mark.skipif(not (shutil.which("ros2") and find_spec("ros2bag")), reason="no `ros2 bag`")
-def test_ros2_bag_records_a_launch_and_replays_it_to_the_same_map(tmp_path):
-    live, again = tmp_path / "live", tmp_path / "again"
+@pytest.mark.parametrize("sensor", ["", "sensor: {rate: 2.0}"], ids=["at rest", "streaming"])
+def test_ros2_bag_records_a_launch_and_replays_it_to_the_same_map(sensor, tmp_path):
+    live, again, mission = tmp_path / "live", tmp_path / "again", tmp_path / "small.yaml"
+    mission.write_text(SMALL.read_text() + sensor)
     record = ["record:=true", "namespace:=lab/north", "processes:=1"]
     for arguments in (
-        ["sim.launch.py", f"mission:={SMALL}", f"out:={live}", *record],
+        ["sim.launch.py", f"mission:={mission}", f"out:={live}", *record],
         ["replay.launch.py", f"bag:={live / 'bag'}", f"out:={again}", "speed:=10"],
     ):
         with processes() as start:
@@ -127,3 +152,5 @@ def test_ros2_bag_records_a_launch_and_replays_it_to_the_same_map(tmp_path):
             assert child.wait(LIMIT) == 0
     assert_bag_gives_map(live)
     np.testing.assert_allclose(map_in(again), map_in(live), rtol=0, atol=1e-9)
+    for name in ("samples.csv", "tracks.csv", *["readings.csv"] * bool(sensor)):
+        assert (again / name).read_bytes() == (live / name).read_bytes()

@@ -7,9 +7,9 @@ import pytest
 import yaml
 
 from field_estimation.network.beacon import Beacon
-from field_estimation.network.messages import Sample, Track, Voronoi, Waypoints
+from field_estimation.network.messages import Readings, Sample, Track, Voronoi, Waypoints
 from field_estimation.ros.bringup.rviz import fitted_view
-from field_estimation.ros.visualization.scene import PATH_CORNERS, Scene
+from field_estimation.ros.visualization.scene import PATH_CORNERS, READINGS_SHOWN, Scene
 from field_estimation.simulation.lockstep import Status
 from support import ROOT, small_mission
 
@@ -64,6 +64,29 @@ def test_a_robot_is_shown_where_it_last_was_whatever_order_that_is_heard_in():
     ]:
         scene.receive(message)
     assert scene.layers()["robots"].tolist() == [[5, 6]]
+
+
+def test_readings_are_shown_along_the_trail_whatever_the_rate():
+    scene = Scene(small_mission(robots__count=1, sensor={"rate": 100.0}))
+    t = np.arange(1, 200_001) / 100
+    x = 5 + 4 * np.sin(t / 10)
+    rows = np.column_stack([t, x, np.full(len(t), 2.0), np.where(x > 8, np.nan, 1.0)])
+    batches = [Readings(stamp=0, sender="robot_1", step=1, readings=r) for r in np.split(rows, 200)]
+    for batch in [*batches[:2], batches[0]]:
+        scene.receive(batch)
+    assert scene.layers()["readings"][:, 0] == pytest.approx(np.arange(50, 80) / 10, abs=0.01)
+    for batch in batches[2:]:
+        scene.receive(batch)
+    shown = scene.layers()["readings"]
+    assert len(shown) == READINGS_SHOWN
+    assert shown[-1] == pytest.approx([x[-1], 2], abs=0.1)
+
+
+def test_a_robot_is_shown_at_its_centre_and_not_at_its_sensor():
+    scene = Scene(small_mission(sensor={"offset": [0.5, 0]}))
+    scene.receive(Track(stamp=10, sender="robot_1", step=1, poses=np.array([[10.0, 1, 2]])))
+    scene.receive(sample("robot_1", 1, 1.5, 2))
+    assert scene.layers()["robots"].tolist() == [[1, 2]]
 
 
 def test_a_long_mission_shows_only_its_latest_paths():

@@ -77,3 +77,9 @@ def test_an_unknown_variance_is_drawn_from_its_prior():
     model = Model(Kernel("cubic", 2.0), 2.0, variance_dof=6)
     variances = [draw(model, seed).variance for seed in range(300)]
     assert stats.kstest(variances, stats.invgamma(3, scale=6).cdf).pvalue > 0.01
+
+
+def test_a_streams_quick_values_are_the_fields():
+    field, rng = draw(DRIFTING, 1), np.random.default_rng(0)
+    points, times = rng.uniform(0, 1000, (100, 2)), rng.uniform(0, 1e4, 100)
+    np.testing.assert_allclose(field.quickly(points, times), field(points, times), atol=2e-6)

@@ -22,7 +22,8 @@ const QUANTITIES = [
 ].slice(map.truth ? 0 : 1);
 
 // A frame shows all samples so far, or of fixed sensors only those nearest to it in time.
-const samplesOf = (index) => fleet.samples.filter(([step]) =>
+// Where the sensor streams, some of its readings stand in for them.
+const samplesOf = (index) => (fleet.readings ?? fleet.samples).filter(([step]) =>
   (fleet.sensors ? step === map.frames[index].step : step <= map.frames[index].step));
 const placeAt = (robot, index) => robot.legs.slice(0, index + 1).flat().at(-1);
 const thinning = clamp(15 / Math.sqrt(samplesOf(map.frames.length - 1).length), 0.3, 1);
@@ -45,7 +46,7 @@ const LAYERS = [
         }
       });
     } },
-  { name: "Paths", on: !fleet.survey, there: fleet.robots.length > 0,
+  { name: "Paths", on: !fleet.survey || Boolean(fleet.readings), there: fleet.robots.length > 0,
     draw(panel, index) {
       if (!panel.quantity.estimate) return;
       for (const robot of fleet.robots) {
@@ -55,7 +56,7 @@ const LAYERS = [
         panel.line(path, robot.colour, 0.7 + 0.8 * thinning);
       }
     } },
-  { name: "Samples", on: true, there: true,
+  { name: fleet.readings ? "Readings" : "Samples", on: true, there: true,
     draw(panel, index) {
       for (const [, , x, y, value] of samplesOf(index)) {
         if (fleet.survey && panel.quantity.estimate) {

@@ -67,7 +67,9 @@ for (const { name, colour } of fleet.robots) addToLegend(name, `background: ${co
 if (!fleet.survey && fleet.samples.length < fleet.robots.length * map.frames[lastFrame].step) {
   addToLegend("silent robot", `background: ${DARK}; box-shadow: inset 0 0 0 2px #ffffff`);
 }
-if (fleet.samples.some((each) => each[4] === null)) addToLegend("no reading", "background: #ff3b30");
+if (samplesOf(lastFrame).some((each) => each[4] === null)) {
+  addToLegend("no reading", "background: #ff3b30");
+}
 
 byId("panels").classList.toggle("stacked", map.stacked);
 if (fleet.survey && lastFrame === 0) byId("controls").style.display = "none";
