@@ -118,6 +118,8 @@ class UnicycleBase(SimulatedBase):
         pose, reading = self._pose, self._reading
         if pose is None or reading is None or pose.stamp != reading.stamp:
             return None
+        if pose.stamp < self._controller.sampler.due:  # the clock has outrun them
+            return None
         self._controller.advance(now, now, Control.RUNNING)
         return self._controller.measure()
 

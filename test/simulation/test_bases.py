@@ -40,3 +40,8 @@ def test_a_blind_unicycle_waits_for_a_reading_and_then_samples_without_one():
 def test_a_slow_mission_takes_no_more_ticks_than_a_quick_one():
     poses = [len(Run(unicycles(schedule__period=each)).said(Odometry)) for each in (1.0, 3600.0)]
     assert poses[0] == poses[1]
+
+
+def test_a_unicycle_that_arrives_early_samples_when_the_step_is_due():
+    run = Run(unicycles())
+    assert all(sample.t == run.mission.schedule.due(sample.step) for sample in run.said(Sample))
