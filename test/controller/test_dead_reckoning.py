@@ -1,4 +1,4 @@
-"""The pilot on satellite fixes, with a base that slips and lags, and no ROS."""
+"""The controller on satellite fixes, with a base that slips and lags, and no ROS."""
 
 import math
 from collections import deque

@@ -17,7 +17,7 @@ def sample(step, value=0.1):
     return Sample(stamp=step, sender="robot_2", step=step, t=step, x=0.5, y=0.25, value=value)
 
 
-def test_samples_and_the_memo_come_back_and_a_torn_row_is_cut_off(tmp_path):
+def test_samples_and_the_checkpoint_come_back_and_a_torn_row_is_cut_off(tmp_path):
     journal = Journal(tmp_path / "run" / "robot_2.csv", ORIGIN)
     assert (journal.samples(), journal.checkpoint()) == ([], None)
     journal.add(sample(1, 1 / 3))

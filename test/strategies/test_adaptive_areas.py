@@ -72,13 +72,13 @@ def test_a_pull_through_a_wall_leaves_a_path_that_can_be_driven():
     assert path[-1] == pytest.approx([3.7, 1.0], abs=0.02)
 
 
-def test_a_lead_behind_a_wall_is_as_far_as_the_way_round():
-    leads, path = DistantGoals(), np.tile([4.5, 0.5], (2, 1))
-    leads.add(np.array([[3.0, 0.5, 1.0], [7.5, 0.5, 1.0]]))
-    assert leads.best(path, 0.0, space_of(rooms()), 50).tolist() == [7.5, 0.5]
+def test_a_goal_behind_a_wall_is_as_far_as_the_way_round():
+    goals, path = DistantGoals(), np.tile([4.5, 0.5], (2, 1))
+    goals.add_rows(np.array([[3.0, 0.5, 1.0], [7.5, 0.5, 1.0]]))
+    assert goals.best(path, 0.0, space_of(rooms()), 50).tolist() == [7.5, 0.5]
 
 
-@pytest.mark.parametrize("options", [{}, {"horizon": 2}], ids=["to the end", "by leads"])
+@pytest.mark.parametrize("options", [{}, {"horizon": 2}], ids=["to the end", "by distant goals"])
 def test_a_robot_leaves_a_finished_room_for_an_unexplored_one(options):
     strategy = {"name": "adaptive", "exchanges": 2, **options}
     mission = rooms(strategy=strategy, schedule__steps=40, stations__count=2)
@@ -88,16 +88,16 @@ def test_a_robot_leaves_a_finished_room_for_an_unexplored_one(options):
         assert_drivable(mission, np.vstack([run.places()[0, message.step - 1], message.path]))
 
 
-def test_paths_keep_out_of_a_silent_robots_claim():
+def test_paths_keep_out_of_a_silent_robots_keep_out_zone():
     robots = {**ROBOT, "start": [[1, 4], [5, 4]], "separation": 1.0}
     stop = [{"target": "robot_2", "event": "stop", "after_step": 1}]
     run = Run(small_mission(model=MODEL, robots=robots, faults=stop, schedule__steps=16))
-    claims = {m.step: m.claims for m in run.said(Voronoi) if len(m.claims)}
-    assert len(claims) > 10
+    zones = {m.step: m.claims for m in run.said(Voronoi) if len(m.claims)}
+    assert len(zones) > 10
     for message in run.said(Waypoints):
-        if message.step in claims:
-            claim = shapely.multipoints(claims[message.step]).convex_hull
-            assert claim.distance(shapely.multipoints(message.path)) > 0.9
+        if message.step in zones:
+            zone = shapely.multipoints(zones[message.step]).convex_hull
+            assert zone.distance(shapely.multipoints(message.path)) > 0.9
 
 
 def test_a_budget_is_spread_over_the_whole_mission():

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import approx_fprime
 
+from field_estimation.controller.settings import Settings
 from field_estimation.model.design.correlation_distance import CorrelationDistance
 from field_estimation.model.kernels import Kernel
 from field_estimation.model.prior import Model
@@ -82,12 +83,20 @@ def test_the_fleet_replans_when_a_robot_leaves_and_when_it_returns():
     assert_descends(trace)
 
 
-def test_a_slow_radio_cuts_the_iterations_short_and_robots_still_arrive():
-    run = Run(mission_with(radio__delay=0.9, robots__motion="unicycle", schedule__steps=3))
+@pytest.mark.parametrize(("speed", "ticks_short"), [(0.4, 0), (0.3, 1)], ids=["easy", "hurried"])
+def test_a_slow_radio_cuts_the_iterations_short_and_robots_still_drive(speed, ticks_short):
+    """Talk leaves 6.7 s. At 0.3 m/s the turn and the step take 6.1 s, and then whole ticks of 0.4 s
+    and the last one at rest cost more than is left. At 0.4 m/s there is time to arrive.
+    """
+    robots = {"robots__motion": "unicycle", "robots__max_speed": speed}
+    mission = mission_with(radio__delay=0.9, schedule__steps=3, **robots)
+    run = Run(mission)
     said = [m for m in run.said(Trajectory) if (m.sender, m.step) == ("robot_1", 1)]
     assert 1 < len(said) < 7
     assert {message.recipients for message in said} == {("robot_2", "robot_3")}
-    np.testing.assert_allclose(run.places()[0, 1], said[-1].path[0], atol=0.05)
+    limits = Settings.simulated(mission)
+    allowed = 2 * limits.tolerance + ticks_short * speed / limits.control_rate
+    assert np.hypot(*(run.places()[0, 1] - said[-1].path[0])) <= allowed
 
 
 def test_the_history_is_bounded_keeps_the_newest_and_ignores_order():

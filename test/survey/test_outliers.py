@@ -33,7 +33,7 @@ def test_every_stray_is_counted_and_the_farthest_is_named():
         [RNG.normal(0, 10, (500, 2))],
     ],
 )
-def test_real_layouts_have_no_strays(parts):
+def test_real_layouts_have_no_outliers(parts):
     assert not warnings_of(*parts)
 
 
