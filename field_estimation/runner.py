@@ -61,7 +61,7 @@ def run(
         folder = fleet.folder
         if record:
             fleet = fleet.with_recorder(claim_bag(folder, overwrite), mission.name)
-        _log.info(fleet.whereabouts)
+        _log.info(fleet.greeting)
         go = partial(supervise, fleet, on_step, _log.warning)
     elif options != Options():
         raise InputError("speed, domain, network and processes are for the ros engine. Choose it.")

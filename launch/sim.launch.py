@@ -3,9 +3,9 @@
 from launch import LaunchDescription
 
 from field_estimation.ros.bringup.launch_actions import describe
-from field_estimation.ros.bringup.launching import SIM_ARGUMENTS, Launch, simulated_fleet
+from field_estimation.ros.bringup.launching import SIM_ARGUMENTS, simulated_fleet
 
 
 def generate_launch_description() -> LaunchDescription:
     """Declare the arguments, and start the fleet that they describe."""
-    return describe(SIM_ARGUMENTS, lambda values: Launch.of(simulated_fleet(values)))
+    return describe(SIM_ARGUMENTS, simulated_fleet)

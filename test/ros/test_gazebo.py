@@ -137,7 +137,7 @@ def test_the_launch_passes_an_awkward_path_whole_and_stays_on_loopback(tmp_path,
     monkeypatch.setattr(shutil, "which", lambda name: name)
     out = tmp_path / "my run; $HOME 'x'"
     launch = gazebo_launch(defaults(GAZEBO_ARGUMENTS) | {"out": str(out), "gui": gui})
-    launch.fleet.domain.release()
+    launch.domain.release()
     processes = {process.name: process for process in launch.processes}
     assert processes["gazebo"].arguments == ("sim", "-s", "-r", str(out / "world.sdf"))
     assert ("gazebo_gui" in processes) == (gui == "true")

@@ -8,9 +8,8 @@ from field_estimation.errors import InputError, suggest
 from field_estimation.export.folder import claim_folder
 from field_estimation.mission.document import find_mission
 from field_estimation.registry import load_mission, station_names
-from field_estimation.ros.bringup.fleet import Process, Role, node_variables
+from field_estimation.ros.bringup.fleet import Launch, Process, Role, node_variables
 from field_estimation.ros.bringup.launching import (
-    Launch,
     Values,
     common_arguments,
     config_folder,
@@ -104,4 +103,10 @@ def _launch(agent: Process | None, values: Values) -> Launch:
         f"{leader.name} joins ROS_DOMAIN_ID={os.environ.get('ROS_DOMAIN_ID') or 0}. To start the "
         f"fleet: ros2 service call {start} std_srvs/srv/Trigger"
     )
-    return Launch(processes, node_variables(), greeting, _mission(values)["mission"], folder)
+    return Launch(
+        processes=processes,
+        variables=node_variables(),
+        mission_file=_mission(values)["mission"],
+        folder=folder,
+        advice=greeting,
+    )

@@ -69,35 +69,41 @@ class Process:
     namespace: str = ""
 
 
-@dataclass(frozen=True)
-class Fleet:
-    """The processes, what they add to the environment, and where the monitor writes."""
+@dataclass(frozen=True, kw_only=True)
+class Launch:
+    """Processes, what they add to the environment, and the run folder if it is claimed already."""
 
     processes: list[Process]
     variables: dict[str, str]
+    mission_file: str
+    folder: Path | None
+    advice: str = ""
+
+    @property
+    def greeting(self) -> str:
+        """What to tell the user."""
+        return self.advice
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fleet(Launch):
+    """A simulated fleet. It reads the run folder's copy of the mission, with every override."""
+
     folder: Path
     domain: Domain
 
     @property
-    def mission_file(self) -> str:
-        """The run folder's copy of the mission, which has every override in it."""
-        return str(self.folder / "mission.yaml")
-
-    @property
-    def whereabouts(self) -> str:
-        """A sentence that tells a user where to find the fleet's topics."""
+    def greeting(self) -> str:
+        """Where a user finds the fleet's topics, and any advice."""
         where = " on this computer alone" if "ROS_STATIC_PEERS" in self.variables else ""
-        return f"{len(self.processes)} nodes run{where}, with ROS_DOMAIN_ID={self.domain.number}."
+        count, number = len(self.processes), self.domain.number
+        return f"{count} nodes run{where}, with ROS_DOMAIN_ID={number}. {self.advice}".strip()
 
     def plus(self, *processes: Process, **variables: str) -> "Fleet":
         """Return the fleet with more processes, and more environment variables for all."""
         return replace(
             self, processes=[*self.processes, *processes], variables=self.variables | variables
         )
-
-    def with_robots(self, **parameters: Any) -> "Fleet":
-        """Return the fleet with more parameters for each robot."""
-        return replace(self, processes=with_parameters(self.processes, ("robot",), **parameters))
 
     def with_recorder(self, bag: Path, title: str) -> "Fleet":
         """Return a fleet in lockstep with this package's own recorder."""
@@ -133,19 +139,20 @@ def prepare_fleet(
 ) -> Fleet:
     """Return a fleet that runs in lockstep with the built-in simulator."""
     groups = share_out(agent_names(mission), options.processes)
-    fleet = _claim(mission, out, overwrite, options, len(groups))
+    _check(mission, options, len(groups))
+    fleet = claim_fleet(mission, out, overwrite, options)
     shared = {"mission": fleet.mission_file, "lockstep": True}
-    hosts = [
+    agents = [
         Process("robot", f"agents_{number}", shared | {"agents": ",".join(group)})
         if len(group) > 1
         else Process(_executable(group[0], mission), group[0], shared)
         for number, group in enumerate(groups, start=1)
     ]
     return fleet.plus(
-        _monitor(mission, fleet, shared),
+        monitor_of(mission, fleet, shared),
         Process("simulator", "simulator", {**shared, "speed": float(options.speed)}),
         Process("field_server", "field_server", shared),
-        *hosts,
+        *agents,
     )
 
 
@@ -158,12 +165,13 @@ def prepare_live_fleet(
     The fleet starts once all are ready, and goes on without an agent that ends.
     """
     names = agent_names(mission)
-    fleet = _claim(mission, out, overwrite, options, len(names))
+    _check(mission, options, len(names))
+    fleet = claim_fleet(mission, out, overwrite, options)
     shared = {"mission": fleet.mission_file, "use_sim_time": True}
     own = {"robot": {"pose_origin": "map"}, "station": {}}
     kinds = {name: _executable(name, mission) for name in names}
     return fleet.plus(
-        _monitor(mission, fleet, shared | {"autostart": True}),
+        monitor_of(mission, fleet, shared | {"autostart": True}),
         Process("field_server", "field_server", shared),
         *(Process(kind, name, shared | own[kind], Role.OPTIONAL) for name, kind in kinds.items()),
     )
@@ -184,24 +192,27 @@ def _executable(agent: str, mission: Mission) -> str:
     return "robot" if agent in mission.robots.names else "station"
 
 
-def _monitor(mission: Mission, fleet: Fleet, shared: dict[str, Any]) -> Process:
+def monitor_of(mission: Mission, fleet: Fleet, shared: dict[str, Any]) -> Process:
+    """Return the monitor that writes a fleet's run folder."""
     results = {"out": str(fleet.folder), "title": mission.name}
     return Process("monitor", "monitor", shared | results, Role.LEADS)
 
 
-def _claim(
-    mission: Mission, out: str | Path | None, overwrite: bool, options: Options, processes: int
+def claim_fleet(
+    mission: Mission, out: str | Path | None, overwrite: bool, options: Options
 ) -> Fleet:
-    """Check what would make a node fail, and return a run folder and a domain with no process."""
-    _check(mission, options, processes)
+    """Return a run folder and a domain, with no process yet."""
     domain = Domain.choose(options.domain)
     variables = node_variables() | {"ROS_DOMAIN_ID": str(domain.number)}
     if not options.network:
         variables |= loopback_variables()
-    return Fleet([], variables, claim_folder(mission, out, overwrite), domain)
+    folder = claim_folder(mission, out, overwrite)
+    copy = str(folder / "mission.yaml")
+    return Fleet(processes=[], variables=variables, mission_file=copy, folder=folder, domain=domain)
 
 
 def _check(mission: Mission, options: Options, processes: int) -> None:
+    """Refuse what would make a node fail."""
     if not (find_spec("rclpy") and find_spec("field_estimation.msg")):
         raise InputError(
             "The ros engine needs ROS 2 and this package's messages. Source a workspace in which "

@@ -7,14 +7,13 @@ from typing import Any
 from ament_index_python.packages import PackageNotFoundError, get_package_prefix
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, ExecuteProcess, LogInfo, OpaqueFunction, Shutdown
-from launch.events.process import ProcessExited
+from launch.events.process import Launch, ProcessExited
 from launch_ros.actions import Node
 
 from field_estimation.errors import InputError
-from field_estimation.ros.bringup.fleet import Process
+from field_estimation.ros.bringup.fleet import Launch, Process
 from field_estimation.ros.bringup.launching import (
     Arguments,
-    Launch,
     Values,
     ends_launch,
     flag,
@@ -47,8 +46,8 @@ def _start(
     if record := "record" in arguments and flag(values, "record"):
         require_rosbag()
     launch = recorded(prepare(values), values) if record else prepare(values)
-    context.extend_globals({f"field_estimation_{id(launch)}": launch})  # which keeps it alive
-    processes = launch.processes + viewers(values, launch.mission)
+    context.extend_globals({f"field_estimation_{id(launch)}": launch})  # keeps its domain
+    processes = launch.processes + viewers(values, launch.mission_file)
     _require(process.package for process in processes)
     return [LogInfo(msg=launch.greeting), *(_action(each, launch, values) for each in processes)]
 

@@ -6,7 +6,7 @@ A launch file is a table of arguments, and a function from their values, which c
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from field_estimation.errors import InputError, RunError
@@ -16,6 +16,7 @@ from field_estimation.mission.mission import Mission
 from field_estimation.registry import load_mission
 from field_estimation.ros.bringup.fleet import (
     Fleet,
+    Launch,
     Options,
     Process,
     Role,
@@ -30,34 +31,6 @@ from field_estimation.ros.bringup.rviz import fitted_view
 Arguments = dict[str, tuple[str | None, str]]
 Values = Mapping[str, str]
 _NAMESPACE = re.compile(r"([A-Za-z_]\w*(/[A-Za-z_]\w*)*)?", re.ASCII)
-
-
-@dataclass(frozen=True)
-class Launch:
-    """The processes of one launch, what they add to the environment, and what to tell the user.
-
-    `mission` is the mission's file, and `folder` the run folder if it is claimed already.
-    A simulated `fleet` is kept because its claim on a domain lasts as long as it does.
-    """
-
-    processes: list[Process]
-    variables: dict[str, str]
-    greeting: str
-    mission: str
-    folder: Path | None = None
-    fleet: Fleet | None = None
-
-    @classmethod
-    def of(cls, fleet: Fleet) -> "Launch":
-        """Return the launch of a simulated fleet."""
-        return cls(
-            fleet.processes,
-            fleet.variables,
-            fleet.whereabouts,
-            fleet.mission_file,
-            fleet.folder,
-            fleet,
-        )
 
 
 def common_arguments(mission: str) -> Arguments:
@@ -88,19 +61,16 @@ SIM_ARGUMENTS = simulation_arguments("demo") | {
 
 def simulated_fleet(values: Values) -> Fleet:
     """Return the fleet of sim.launch.py."""
-    speed, processes = number(values, "speed"), _count(values, "processes")
-    options = replace(_options(values), speed=speed, processes=processes)
+    speed, domain = number(values, "speed"), _count(values, "domain")
+    options = Options(speed, domain, flag(values, "network"), _count(values, "processes"))
     mission = load_mission(values["mission"])
     return prepare_fleet(mission, values["out"], flag(values, "overwrite"), options)
 
 
 def live_fleet(mission: Mission, values: Values) -> Fleet:
     """Return `prepare_live_fleet` for the values of `simulation_arguments`."""
-    return prepare_live_fleet(mission, values["out"], flag(values, "overwrite"), _options(values))
-
-
-def _options(values: Values) -> Options:
-    return Options(domain=_count(values, "domain"), network=flag(values, "network"))
+    options = Options(domain=_count(values, "domain"), network=flag(values, "network"))
+    return prepare_live_fleet(mission, values["out"], flag(values, "overwrite"), options)
 
 
 def namespace(values: Values, inner: str = "") -> str:
@@ -128,8 +98,10 @@ def recorded(launch: Launch, values: Values) -> Launch:
     assert launch.folder
     bag = claim_bag(launch.folder, flag(values, "overwrite"))
     lockstep = any(each.executable == "simulator" for each in launch.processes)
-    arguments = record_arguments(load_mission(launch.mission), bag, namespace(values), lockstep)
-    role = Role.NEEDED if launch.fleet else Role.OPTIONAL
+    arguments = record_arguments(
+        load_mission(launch.mission_file), bag, namespace(values), lockstep
+    )
+    role = Role.NEEDED if isinstance(launch, Fleet) else Role.OPTIONAL
     recorder = Process("ros2", "recorder", {}, role, None, tuple(arguments))
     return replace(launch, processes=[recorder, *awaiting(launch.processes, ROSBAG_RECORDER)])
 

@@ -4,23 +4,21 @@ import math
 from pathlib import Path
 
 from field_estimation.errors import InputError
-from field_estimation.export.folder import claim_folder
 from field_estimation.formats.wire import MISSION_TOPIC
 from field_estimation.network.beacon import Beacon
 from field_estimation.network.messages import Waypoints
 from field_estimation.results.record import Record
 from field_estimation.results.recorded import RecordedFleet, find_fleet
-from field_estimation.ros.bringup.fleet import Fleet, Process, Role, node_variables
-from field_estimation.ros.bringup.launching import (
-    Launch,
-    Values,
-    common_arguments,
-    flag,
-    namespace,
-    number,
+from field_estimation.ros.bringup.fleet import (
+    Fleet,
+    Options,
+    Process,
+    Role,
+    claim_fleet,
+    monitor_of,
 )
+from field_estimation.ros.bringup.launching import Values, common_arguments, flag, namespace, number
 from field_estimation.ros.bringup.recording import require_rosbag, shared_arguments
-from field_estimation.ros.isolation import Domain, loopback_variables
 
 #: All that is ever played: what the monitor reads. Nothing here moves a base or starts a fleet.
 REPLAYED = (*Record.hears, Beacon, Waypoints)
@@ -49,21 +47,12 @@ def play_arguments(fleet: RecordedFleet, values: Values) -> list[str]:
     ]
 
 
-def replay_launch(values: Values) -> Launch:
+def replay_launch(values: Values) -> Fleet:
     """Return the launch. It always stays on loopback, in a domain that nothing else is in."""
     require_rosbag()
     recorded = find_fleet(Path(values["bag"]).expanduser(), namespace(values))
     play = tuple(play_arguments(recorded, values))
-    domain = Domain.choose()
-    variables = node_variables() | loopback_variables() | {"ROS_DOMAIN_ID": str(domain.number)}
-    folder = claim_folder(recorded.mission, values["out"], flag(values, "overwrite"))
-    fleet = Fleet([], variables, folder, domain)
-    settings = {"mission": fleet.mission_file, "out": str(folder), "title": recorded.mission.name}
-    return Launch.of(
-        fleet.plus(
-            Process(
-                "monitor", "monitor", settings | {"replay": True, "use_sim_time": True}, Role.LEADS
-            ),
-            Process("ros2", "player", role=Role.OPTIONAL, package=None, arguments=play),
-        )
-    )
+    fleet = claim_fleet(recorded.mission, values["out"], flag(values, "overwrite"), Options())
+    settings = {"mission": fleet.mission_file, "replay": True, "use_sim_time": True}
+    player = Process("ros2", "player", role=Role.OPTIONAL, package=None, arguments=play)
+    return fleet.plus(monitor_of(recorded.mission, fleet, settings), player)

@@ -1,19 +1,13 @@
 """Fitting a mission into turtlesim's space and time, and the processes of turtlesim.launch.py."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from field_estimation.errors import InputError
 from field_estimation.mission.mission import Mission
 from field_estimation.registry import load_mission
-from field_estimation.ros.bringup.fleet import Process
-from field_estimation.ros.bringup.launching import (
-    Launch,
-    Values,
-    live_fleet,
-    number,
-    simulation_arguments,
-)
+from field_estimation.ros.bringup.fleet import Fleet, Process, with_parameters
+from field_estimation.ros.bringup.launching import Values, live_fleet, number, simulation_arguments
 
 #: turtlesim's namespace inside the fleet's, which keeps a turtle's topics apart from its robot's.
 TURTLESIM = "turtlesim"
@@ -40,9 +34,11 @@ class TurtleScale:
     @classmethod
     def fit(cls, mission: Mission, speed: float) -> "TurtleScale":
         """Return the scale at which the area fills the world."""
+        if not 0 < speed < math.inf:
+            raise InputError(f"In turtlesim the speed must be above zero, not {speed}.")
         left, bottom, right, top = mission.area.shape.bounds
         zoom = (WORLD - 2 * _RIM) / max(right - left, top - bottom)
-        return cls(((left + right) / 2, (bottom + top) / 2), zoom, checked_speed(speed))
+        return cls(((left + right) / 2, (bottom + top) / 2), zoom, speed)
 
     def to_turtle(self, x: float, y: float) -> tuple[float, float]:
         """Return where a point of the working frame is in turtlesim."""
@@ -65,24 +61,16 @@ def default_speed(mission: Mission) -> float:
     return mission.schedule.period / _STEP_TIME
 
 
-def checked_speed(speed: float) -> float:
-    """Return the speed, if turtlesim can run at it."""
-    if not 0 < speed < math.inf:
-        raise InputError(f"In turtlesim the speed must be above zero, not {speed}.")
-    return speed
-
-
-def turtlesim_launch(values: Values) -> Launch:
+def turtlesim_launch(values: Values) -> Fleet:
     """Return what turtlesim.launch.py starts."""
     mission = load_mission(values["mission"])
-    speed = checked_speed(number(values, "speed")) if values["speed"] else default_speed(mission)
+    wanted = number(values, "speed") if values["speed"] else default_speed(mission)
+    speed = TurtleScale.fit(mission, wanted).speed
     # A robot's timing is in seconds of its own clock, but delays come in turtlesim's.
     timing = {"control_rate": 20.0 / speed, "latency": 0.06 * speed, "pose_timeout": 0.5 * speed}
-    fleet = live_fleet(mission, values).with_robots(**timing)
+    fleet = live_fleet(mission, values)
     bridge = {"mission": fleet.mission_file, "speed": speed}
-    return Launch.of(
-        fleet.plus(
-            Process("turtlesim_node", "turtlesim", package="turtlesim", namespace=TURTLESIM),
-            Process("turtlesim_bridge", "turtlesim_bridge", bridge),
-        )
+    return replace(fleet, processes=with_parameters(fleet.processes, ("robot",), **timing)).plus(
+        Process("turtlesim_node", "turtlesim", package="turtlesim", namespace=TURTLESIM),
+        Process("turtlesim_bridge", "turtlesim_bridge", bridge),
     )

@@ -7,14 +7,8 @@ import yaml
 
 from field_estimation.errors import InputError
 from field_estimation.registry import load_mission
-from field_estimation.ros.bringup.fleet import Process, Role
-from field_estimation.ros.bringup.launching import (
-    Launch,
-    Values,
-    flag,
-    live_fleet,
-    simulation_arguments,
-)
+from field_estimation.ros.bringup.fleet import Fleet, Process, Role
+from field_estimation.ros.bringup.launching import Values, flag, live_fleet, simulation_arguments
 from field_estimation.ros.gazebo.world import bridges, world_text
 
 GAZEBO_ARGUMENTS = simulation_arguments("gazebo") | {
@@ -22,7 +16,7 @@ GAZEBO_ARGUMENTS = simulation_arguments("gazebo") | {
 }
 
 
-def gazebo_launch(values: Values) -> Launch:
+def gazebo_launch(values: Values) -> Fleet:
     """Put the world and the bridge's configuration in the run folder, and list the processes."""
     mission, gui = load_mission(values["mission"]), flag(values, "gui")
     text = world_text(mission)
@@ -40,16 +34,8 @@ def gazebo_launch(values: Values) -> Launch:
     window = Process("gz", "gazebo_gui", role=Role.OPTIONAL, package=None, arguments=("sim", "-g"))
     # Gazebo has a transport of its own, which knows nothing of ROS domains.
     transport = {"GZ_IP": "127.0.0.1", "GZ_PARTITION": f"field_estimation_{fleet.domain.number}"}
-    launch = Launch.of(
-        fleet.plus(
-            server,
-            Process(
-                "parameter_bridge", "bridge", {"config_file": str(bridge)}, package="ros_gz_bridge"
-            ),
-            *[window] * gui,
-            GZ_RELAY="",
-            **transport,
-        )
-    )
+    config = {"config_file": str(bridge)}
+    link = Process("parameter_bridge", "bridge", config, package="ros_gz_bridge")
+    fleet = fleet.plus(server, link, *[window] * gui, GZ_RELAY="", **transport)
     settings = " ".join(f"{name}={value}" for name, value in transport.items())
-    return replace(launch, greeting=f"{launch.greeting} Gazebo's tools need {settings}.")
+    return replace(fleet, advice=f"Gazebo's tools need {settings}.")

@@ -65,6 +65,12 @@ def test_steps_and_warnings_are_shown_whatever_the_logs_say(tmp_path, monkeypatc
     )
     monkeypatch.setattr(supervisor, "command", lambda _: [sys.executable, "-c", program])
     shown = []
-    fleet = Fleet([Process("monitor", "monitor")], {}, tmp_path, Domain(0))
+    fleet = Fleet(
+        processes=[Process("monitor", "monitor")],
+        variables={},
+        mission_file="",
+        folder=tmp_path,
+        domain=Domain(0),
+    )
     supervisor.supervise(fleet, shown.append, shown.append)
     assert shown == [1, "Two\nlines.", 2]
