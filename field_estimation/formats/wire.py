@@ -75,6 +75,11 @@ def to_seconds(time: Any) -> float:
     return to_nanoseconds(time) / NANOSECONDS
 
 
+def to_heading(q: Any) -> float:
+    """Return the yaw of a geometry_msgs/Quaternion, of any length."""
+    return math.atan2(2 * (q.w * q.z + q.x * q.y), q.w**2 + q.x**2 - q.y**2 - q.z**2)
+
+
 def fill(out: Any, message: Message) -> Any:
     """Write a message into a new ROS message of its type, and return that."""
     match message:
@@ -109,9 +114,8 @@ def from_ros(kind: type[M], wire: Any, now: float = 0.0, robot: str = "") -> M:
     elif kind is Goal:
         content = {"x": wire.pose.position.x, "y": wire.pose.position.y}
     elif kind is Odometry:
-        place, q = wire.pose.pose.position, wire.pose.pose.orientation
-        heading = math.atan2(2 * (q.w * q.z + q.x * q.y), q.w**2 + q.x**2 - q.y**2 - q.z**2)
-        content = {"x": place.x, "y": place.y, "heading": heading}
+        place, turn = wire.pose.pose.position, wire.pose.pose.orientation
+        content = {"x": place.x, "y": place.y, "heading": to_heading(turn)}
     else:
         content = {name: decode(getattr(wire, name)) for name, (_, decode) in _codecs(kind).items()}
     if issubclass(kind, OnboardMessage):

@@ -6,7 +6,7 @@ from field_estimation.controller.settings import Settings
 from field_estimation.errors import InputError, suggest
 from field_estimation.formats.field_path import FieldPath
 from field_estimation.ros.agent_node import AgentNode
-from field_estimation.ros.hardware.pose_sources import SOURCES, Source, Wiring
+from field_estimation.ros.hardware.pose_sources import POSE_TYPES, TF, PoseSource, Source, TfSource
 from field_estimation.ros.hardware.satellites import NAVSAT, SatelliteSource
 from field_estimation.ros.hardware.topics import (
     AutoSubscription,
@@ -43,9 +43,7 @@ class PoseInput:
             raise InputError(f"The parameter pose_origin cannot be '{self._origin}'. {cure}")
         heading = angle_setting(node, "start_heading", "Radians from the x axis, at the start.")
         self._satellites = SatelliteSource(node, settings, heading)
-        self._wiring = Wiring(
-            node,
-            self._subscription.topic,
+        self._frames = (
             name_setting(node, "map_frame", "map", "With tf, the frame that stands still."),
             name_setting(node, "base_frame", "base_link", "With tf, the robot's frame."),
         )
@@ -54,9 +52,14 @@ class PoseInput:
         self._error = ""
 
     def _open(self, kind: str) -> int:
-        if kind not in (*SOURCES, NAVSAT):
-            raise InputError(f"pose_topic must be one of {', '.join(SOURCES)}, {NAVSAT}.")
-        source = self._open_satellites() if kind == NAVSAT else SOURCES[kind](self._wiring)
+        if kind == NAVSAT:
+            source = self._open_satellites()
+        elif kind == TF:
+            source = TfSource(self._node, self._subscription.topic, self._frames)
+        elif kind in POSE_TYPES:
+            source = PoseSource(*POSE_TYPES[kind])
+        else:
+            raise InputError(f"pose_topic must be one of {', '.join(POSE_TYPES)}, {TF}, {NAVSAT}.")
         self._source = source
         if self._origin == "auto":
             self._origin = source.origin

@@ -1,8 +1,6 @@
-"""The types of message that a pose can come from. For another, add a source to `SOURCES`."""
+"""The types of message that a pose can come from. Most need only a row in `POSE_TYPES`."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from operator import attrgetter
 from typing import Any
 
@@ -10,32 +8,19 @@ from rclpy.time import Time
 
 from field_estimation.controller.frames import Pose
 from field_estimation.errors import InputError
+from field_estimation.formats.wire import to_heading
 from field_estimation.ros import qos
 from field_estimation.ros.convert import message_class
 from field_estimation.ros.hardware.topics import stamp_of
 from field_estimation.ros.node import FleetNode
 
-try:
-    from tf_transformations import euler_from_quaternion
-except ImportError:
-    from transforms3d.euler import quat2euler
-
-    def euler_from_quaternion(xyzw: list[float]) -> tuple[float, float, float]:
-        """Return roll, pitch and yaw, by the library that tf_transformations wraps."""
-        return quat2euler([xyzw[3], *xyzw[:3]])
-
-
-_TF = "tf2_msgs/msg/TFMessage"
-
-
-@dataclass(frozen=True)
-class Wiring:
-    """What a source may need: the node, its topic, and the two ends of a transform."""
-
-    node: FleetNode
-    topic: str
-    map_frame: str
-    base_frame: str
+TF = "tf2_msgs/msg/TFMessage"
+#: For each type that holds a geometry_msgs/Pose: its field, and the default of `pose_origin`.
+POSE_TYPES = {
+    "nav_msgs/msg/Odometry": ("pose.pose", "start"),
+    "geometry_msgs/msg/PoseStamped": ("pose", "map"),
+    "geometry_msgs/msg/PoseWithCovarianceStamped": ("pose.pose", "map"),
+}
 
 
 @dataclass(frozen=True)
@@ -49,10 +34,9 @@ class Fix:
 
 def yaw_of(turn: Any) -> float:
     """Return the yaw of a geometry_msgs/Quaternion."""
-    quaternion = [turn.x, turn.y, turn.z, turn.w]
-    if not any(quaternion):
+    if not any((turn.x, turn.y, turn.z, turn.w)):
         raise InputError("its orientation is all zeros. The robot needs a heading.")
-    return float(euler_from_quaternion(quaternion)[2])
+    return to_heading(turn)
 
 
 def fix_of(wire: Any, place: Any, turn: Any) -> Fix:
@@ -78,7 +62,7 @@ class Source:
 class PoseSource(Source):
     """A message with a header, and a geometry_msgs/Pose in one of its fields."""
 
-    def __init__(self, field: str, origin: str, wiring: Wiring) -> None:
+    def __init__(self, field: str, origin: str) -> None:
         """Wait for a message."""
         self._pose_of, self.origin = attrgetter(field), origin
         self._wire: Any = None
@@ -101,14 +85,15 @@ class TfSource(Source):
 
     depth = 1000
 
-    def __init__(self, wiring: Wiring) -> None:
+    def __init__(self, node: FleetNode, topic: str, frames: tuple[str, str]) -> None:
         """Listen. tf2's own listener is not used, as it knows only /tf."""
         import tf2_ros
 
         self._buffer, self._failure = tf2_ros.Buffer(), tf2_ros.TransformException
-        self._frames, self._stamp = (wiring.map_frame, wiring.base_frame), -1.0
-        static = f"{wiring.topic}_static"
-        wiring.node.create_subscription(message_class(_TF), static, self._on_static, qos.READ_ALL)
+        self._frames, self._stamp = frames, -1.0
+        node.create_subscription(
+            message_class(TF), f"{topic}_static", self._on_static, qos.READ_ALL
+        )
 
     def _on_static(self, wire: Any) -> None:
         for transform in wire.transforms:
@@ -129,11 +114,3 @@ class TfSource(Source):
         if self._stamp == last:
             return None
         return fix_of(found, found.transform.translation, found.transform.rotation)
-
-
-SOURCES: dict[str, Callable[[Wiring], Source]] = {
-    "nav_msgs/msg/Odometry": partial(PoseSource, "pose.pose", "start"),
-    "geometry_msgs/msg/PoseStamped": partial(PoseSource, "pose", "map"),
-    "geometry_msgs/msg/PoseWithCovarianceStamped": partial(PoseSource, "pose.pose", "map"),
-    _TF: TfSource,
-}
