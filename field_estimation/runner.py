@@ -2,8 +2,8 @@
 
 import json
 import logging
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, nullcontext
+from collections.abc import Callable
+from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
 
@@ -82,21 +82,17 @@ def run(
     return Run(folder, json.loads(summary.read_text(encoding="utf-8")))
 
 
-@contextmanager
-def _recording(engine: LocalEngine, bag: Path) -> Iterator[None]:
-    from field_estimation.formats.bag.writer import BagWriter  # which is slow to import
-
-    mission, text = engine.mission, pack_mission(engine.mission, "local")
-    with writing_to(bag), closing(BagWriter(bag, text, mission.schedule.steps)) as writer:
-        engine.tap = writer.write
-        yield
-
-
 def _run_locally(
     engine: LocalEngine, folder: Path, bag: Path | None, on_step: Callable[[int], None]
 ) -> None:
     try:
-        with _recording(engine, bag) if bag else nullcontext():
+        with ExitStack() as recording:
+            if bag:
+                from field_estimation.formats.bag.writer import BagWriter  # which is slow to import
+
+                recording.enter_context(writing_to(bag))
+                text, steps = pack_mission(engine.mission, "local"), engine.mission.schedule.steps
+                engine.tap = recording.enter_context(closing(BagWriter(bag, text, steps))).write
             engine.run(on_step)
     finally:
         if engine.record.samples:

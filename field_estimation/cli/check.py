@@ -37,8 +37,13 @@ def execute(arguments: argparse.Namespace) -> None:
         print(f"  {label:<9} {text}")
     for note in mission.notes:
         print(f"Note: {note}")
-    for warning in _warnings(mission):
-        print(f"Warning: {warning}")
+    robots = mission.robots
+    needed = robots.max_step / robots.max_speed + math.pi / robots.max_turn_rate
+    if robots.motion == "unicycle" and needed > mission.schedule.period - mission.window:
+        print(
+            f"Warning: A robot needs {needed:.3g} s to turn round and drive robots.max_step, so "
+            "some samples will fall short of their waypoints. Raise schedule.period."
+        )
     if not arguments.quick:
         _predict(mission, arguments)
 
@@ -114,14 +119,3 @@ def _model(mission: Mission) -> str:
     if mission.unknown:
         return f"to be learned: {', '.join(sorted(mission.unknown))}. The first guess is {text}"
     return text
-
-
-def _warnings(mission: Mission) -> list[str]:
-    robots, warnings = mission.robots, []
-    needed = robots.max_step / robots.max_speed + math.pi / robots.max_turn_rate
-    if robots.motion == "unicycle" and needed > mission.schedule.period - mission.window:
-        warnings.append(
-            f"A robot needs {needed:.3g} s to turn round and drive robots.max_step, so some "
-            "samples will fall short of their waypoints. Raise schedule.period."
-        )
-    return warnings

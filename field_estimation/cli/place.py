@@ -2,13 +2,11 @@
 
 import argparse
 
-import numpy as np
-
 from field_estimation.cli.common import add_mission, add_out, progress
 from field_estimation.errors import InputError
 from field_estimation.export.folder import empty_folder, writing_to
+from field_estimation.export.tables import write_places
 from field_estimation.formats.strict_json import strict_json
-from field_estimation.formats.tables.table import write_table
 from field_estimation.mission.document import parse_overrides
 from field_estimation.model.design import multicenter
 from field_estimation.registry import load_mission
@@ -81,12 +79,8 @@ def execute(arguments: argparse.Namespace) -> None:
     figure = new_figure(8, min(max(7 * height / width, 2), 8) + 1.3)
     draw_placement(figure.add_subplot(), corners + mission.origin, sites + mission.origin, by)
     columns = dict(zip("xy", (sites + mission.origin).T, strict=True))
-    if mission.projection:
-        columns["lat"], columns["lon"] = mission.projection.to_geographic(sites + mission.origin)
     with writing_to(folder):
-        write_table(
-            folder / "positions.csv", list(columns), np.transpose([*columns.values()]).tolist()
-        )
+        write_places(folder / "positions.csv", columns, mission.projection)
         (folder / "summary.json").write_text(strict_json(summary, indent=2) + "\n")
         save_figure(figure, folder / "positions.png")
     print(

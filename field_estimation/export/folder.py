@@ -121,7 +121,9 @@ def write_results(
         if targets is not None:
             points, times = targets.points, final.time if targets.times is None else targets.times
             field = result.posterior.predict(points, times)
-        tables.write_map_table(map_data, points, field, folder)
+        x, y = (points + map_data.origin).T
+        columns = {"x": x, "y": y, "mean": field.mean, "variance": field.variance}
+        tables.write_places(folder / "map.csv", columns, map_data.projection)
         (folder / "summary.json").write_text(strict_json(result.summary, indent=2) + "\n")
         tables.write_exports(map_data, final, folder)
         save_figure(report.map_figure(result), folder / "map.png")

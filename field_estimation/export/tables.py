@@ -10,8 +10,7 @@ import numpy as np
 from field_estimation.formats.geojson import write_geojson
 from field_estimation.formats.geotiff import write_geotiff
 from field_estimation.formats.tables.table import write_table
-from field_estimation.geometry import Array
-from field_estimation.model.kriging.posterior import Prediction
+from field_estimation.geometry.geography import Projection
 from field_estimation.results.map_data import MapData
 from field_estimation.results.snapshot import Snapshot
 
@@ -20,18 +19,14 @@ def write_samples(map_data: MapData, folder: Path) -> None:
     """Write samples.csv and tracks.csv."""
     samples = map_data.samples
     times = ["" if math.isnan(time) else time for time in samples.times.tolist()]
-    first = {"step": samples.steps, "robot": samples.robots, "t": times}
-    _write(folder / "samples.csv", map_data, first, samples.points, {"value": samples.values})
+    x, y = (samples.points + map_data.origin).T
+    columns = {"step": samples.steps, "robot": samples.robots, "t": times, "x": x, "y": y}
+    write_places(folder / "samples.csv", columns | {"value": samples.values}, map_data.projection)
     poses = np.vstack([np.empty((0, 3)), *map_data.tracks.values()])
     robots = [name for name, own in map_data.tracks.items() for _ in range(len(own))]
-    _write(folder / "tracks.csv", map_data, {"robot": robots, "t": poses[:, 0]}, poses[:, 1:], {})
-
-
-def write_map_table(map_data: MapData, points: Array, field: Prediction, folder: Path) -> None:
-    """Write map.csv."""
-    _write(
-        folder / "map.csv", map_data, {}, points, {"mean": field.mean, "variance": field.variance}
-    )
+    x, y = (poses[:, 1:] + map_data.origin).T
+    columns = {"robot": robots, "t": poses[:, 0], "x": x, "y": y}
+    write_places(folder / "tracks.csv", columns, map_data.projection)
 
 
 def write_exports(map_data: MapData, final: Snapshot, folder: Path) -> None:
@@ -42,17 +37,11 @@ def write_exports(map_data: MapData, final: Snapshot, folder: Path) -> None:
     write_geojson(folder / "samples.geojson", map_data.survey, paths)
 
 
-def _write(
-    path: Path,
-    map_data: MapData,
-    before: Mapping[str, Any],
-    points: Array,
-    after: Mapping[str, Any],
-) -> None:
-    """Write columns round x and y, in the user's frame, and last lat and lon if there are any."""
-    points = points + map_data.origin
-    columns = {**before, "x": points[:, 0], "y": points[:, 1], **after}
-    if map_data.projection:
-        columns["lat"], columns["lon"] = map_data.projection.to_geographic(points)
+def write_places(path: Path, columns: Mapping[str, Any], projection: Projection | None) -> None:
+    """Write columns among which are x and y, and last lat and lon if there are any."""
+    columns = dict(columns)
+    if projection:
+        points = np.column_stack([columns["x"], columns["y"]])
+        columns["lat"], columns["lon"] = projection.to_geographic(points)
     cells = (each.tolist() if isinstance(each, np.ndarray) else each for each in columns.values())
     write_table(path, list(columns), zip(*cells, strict=True))

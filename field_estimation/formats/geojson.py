@@ -31,10 +31,11 @@ def write_geojson(path: Path, survey: Survey, paths: Mapping[str, Array] | None 
 
 
 def _features(survey: Survey, paths: Mapping[str, Array] | None) -> Iterator[dict[str, Any]]:
-    columns = {"robot": survey.robots, "t": survey.times, "value": survey.values}
+    times = None if survey.times is None else survey.times.tolist()
+    columns = {"robot": survey.robots, "t": times, "value": survey.values.tolist()}
     given = {name: column for name, column in columns.items() if column is not None}
     for index, place in enumerate(_coordinates(survey.points, survey.projection)):
-        properties = {name: _plain(column[index]) for name, column in given.items()}
+        properties = {name: column[index] for name, column in given.items()}
         yield _feature("Point", place, {"kind": "sample", **properties})
     for robot, points in (survey.paths() if paths is None else paths).items():
         if len(points) > 1:
@@ -44,10 +45,6 @@ def _features(survey: Survey, paths: Mapping[str, Array] | None) -> Iterator[dic
                 ("LineString", parts[0]) if len(parts) == 1 else ("MultiLineString", parts)
             )
             yield _feature(kind, shape, {"kind": "path", "robot": robot})
-
-
-def _plain(cell: Any) -> str | float:
-    return cell if isinstance(cell, str) else float(cell)
 
 
 def _feature(kind: str, coordinates: object, properties: dict[str, Any]) -> dict[str, Any]:

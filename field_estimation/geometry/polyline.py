@@ -36,6 +36,14 @@ def cut(line: Array, most: float) -> Array:
     return np.vstack([line[0], line[1:][at[1:] < most], along(line, most)])
 
 
+def simplified(line: Array, tolerance: float) -> Array:
+    """Return a line with fewer corners and the same ends, within `tolerance` of it."""
+    if len(line) < 3:
+        return line
+    fewer = shapely.simplify(shapely.LineString(line), tolerance, preserve_topology=False)
+    return np.vstack([line[0], shapely.get_coordinates(fewer)[1:-1], line[-1]])
+
+
 def within(line: Array, region: Array) -> float:
     """Return how far a line goes before it leaves a convex region, or goes further out of it."""
     if len(region) < 3 or not np.ptp(region, axis=0).any():

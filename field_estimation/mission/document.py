@@ -1,6 +1,7 @@
 """Finding and reading a mission file, and applying overrides to it."""
 
 from collections.abc import Iterable, Mapping
+from os.path import exists  # pathlib's raises on a name that is too long
 from pathlib import Path
 from typing import Any
 
@@ -32,11 +33,11 @@ def packaged_missions() -> dict[str, Path]:
 def find_mission(mission: str | Path) -> Path:
     """Return the file that a path, or a packaged mission's name, stands for."""
     path, packaged = _expand(mission), packaged_missions()
-    if _exists(path) and not path.is_dir():
+    if exists(path) and not path.is_dir():
         return path
     if name := packaged.get(str(mission).removesuffix(".yaml")):
         return name
-    if _exists(path / "mission.yaml"):
+    if exists(path / "mission.yaml"):
         return path / "mission.yaml"
     raise InputError(
         f"{mission}: no such mission file, and no packaged mission of that name. "
@@ -50,13 +51,6 @@ def _expand(name: str | Path) -> Path:
         return Path(name).expanduser()
     except (RuntimeError, ValueError):
         return Path(name)
-
-
-def _exists(path: Path) -> bool:
-    try:
-        return path.exists()
-    except OSError:  # such as a name that is too long
-        return False
 
 
 def read_document(path: Path, overrides: Mapping[str, Any]) -> dict[str, Any]:
@@ -114,6 +108,6 @@ def resolve_files(document: dict[str, Any], folders: list[Path]) -> None:
         if isinstance(name, str) and name and name != SAMPLE_TERRAIN:
             options = [folder / _expand(name) for folder in folders]
             # A link is not followed: a Nav2 map's image is beside the name that it was given by.
-            found = next((option for option in options if _exists(option)), options[0])
-            whole = found.resolve() if key == "field" and _exists(found) else found.absolute()
+            found = next((option for option in options if exists(option)), options[0])
+            whole = found.resolve() if key == "field" and exists(found) else found.absolute()
             document[key] = {**document[key], "file": str(whole)}

@@ -106,14 +106,10 @@ class StationTopology:
         """The stations that run: all, unless the radio is too short for them to be of use."""
         return self.names if self._mission.radio.range >= self.least_range else ()
 
-    @cached_property
-    def _parts(self) -> list[frozenset[str]]:
-        count, labels = connected_components(self.coupled)
-        return [frozenset(self.named(labels == label)) for label in range(count)]
-
     def linked_to(self, name: str) -> frozenset[str]:
         """Return the stations that consensus can reach from one, itself included."""
-        return next(part for part in self._parts if name in part)
+        _, labels = connected_components(self.coupled)
+        return frozenset(self.named(labels == labels[self.names.index(name)]))
 
     def named(self, chosen: Array) -> tuple[str, ...]:
         """Return the names of the stations that a boolean array picks."""

@@ -6,22 +6,23 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import shapely
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
-from matplotlib.patches import PathPatch, Polygon
-from matplotlib.path import Path as Curve
+from matplotlib.patches import Patch, Polygon
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
+from shapely.plotting import patch_from_polygon
 
 from field_estimation.geometry import Array
-from field_estimation.geometry.area import Area, Grid
+from field_estimation.geometry.area import Grid, parts_of
 from field_estimation.report import style
 from field_estimation.results.map_data import MapData
 from field_estimation.results.snapshot import Snapshot
 
-_INK, _MUTED, _CELL = "#17212b", "#5b6773", "#4cc9e0"
+INK, _MUTED, _CELL = "#17212b", "#5b6773", "#4cc9e0"
 _DPI = 130
 #: Inches: round the figure, above and below a panel, and between panels.
 _MARGIN, _HEADER, _ABOVE, _BELOW, _GAP = 0.95, 0.85, 0.4, 1.0, 0.45
@@ -47,6 +48,7 @@ def draw_map(
     `header` is a title and two lines of notes. Paths start at the time `since`.
     """
     area = map_data.area
+    low, high = area.low + map_data.origin, area.low + map_data.origin + area.size
     deviation = np.sqrt(final.map.variance)
     values = (style.VALUE_COLOURS, style.limits(final.truth, final.map.mean))
     deviations = (style.DEVIATION_COLOURS, style.limits(deviation, np.zeros(1)))
@@ -59,13 +61,16 @@ def draw_map(
 
     figure, slots = _lay_out(len(panels), style.panel_aspect(area), style.is_stacked(area))
     for (axes, bar), (title, detail, data, colours, scale) in zip(slots, panels, strict=True):
-        image = draw_image(axes, area.low + map_data.origin, final.grid, data, colours)
-        image.set(clim=scale, clip_path=_draw_outline(axes, area, map_data.origin))
+        image = draw_image(axes, low, final.grid, data, colours)
+        edge = draw_ground(axes, area.shape, map_data.origin, fc="none", ec=INK, lw=0.6, zorder=2)
+        edge.set_clip_on(False)
+        image.set(clim=scale, clip_path=edge)
+        axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
         figure.colorbar(image, cax=bar, orientation="horizontal", ticks=MaxNLocator(5))
         bar.spines[:].set_visible(False)
         bar.set_xlabel(detail, color=_MUTED, fontsize=9, labelpad=2)
         bar.tick_params(colors=_MUTED, labelsize=8, length=2)
-        axes.set_title(title, loc="left", color=_INK, fontsize=12, fontweight="bold")
+        axes.set_title(title, loc="left", color=INK, fontsize=12, fontweight="bold")
     _draw_stations(slots[-1][0], stations, map_data.origin)
     _draw_samples(slots[-1][0], map_data)
     _draw_paths(slots[-2][0], map_data, since)
@@ -113,46 +118,43 @@ def draw_image(axes: Axes, corner: Array, grid: Grid, values: Array, colours: st
     )
 
 
-def _draw_outline(axes: Axes, area: Area, origin: Array) -> PathPatch:
-    (left, bottom), (width, height) = area.low + origin, area.size
-    rings = (Curve(ring + origin, closed=True) for ring in style.rings(area))
-    outline = Curve.make_compound_path(*rings)
-    edge = PathPatch(outline, fill=False, edgecolor=_INK, linewidth=0.6, clip_on=False, zorder=2)
-    axes.add_patch(edge)
-    axes.set(xlim=(left, left + width), ylim=(bottom, bottom + height))
-    return edge
+def draw_ground(axes: Axes, shape: shapely.Geometry, origin: Array, **look: object) -> Patch:
+    """Draw the polygons in a shape, moved by `origin`, with matplotlib's `look`."""
+    moved = shapely.transform(shapely.MultiPolygon(parts_of(shape)), lambda points: points + origin)
+    # matplotlib leaves a hole empty only if it runs against its outline, which this ensures.
+    return axes.add_patch(patch_from_polygon(shapely.normalize(moved), **look))
 
 
 def _draw_paths(axes: Axes, map_data: MapData, since: float) -> None:
     width = float(np.clip(25 / np.sqrt(len(map_data.samples.values) + 1), 0.4, 1.3))
-    halo = [withStroke(linewidth=1.9 * width, foreground=_INK, alpha=0.55)]
+    halo = [withStroke(linewidth=1.9 * width, foreground=INK, alpha=0.55)]
     for index, rows in enumerate(map_data.paths.values()):
         shown = rows[:, 0] >= since
         shown[-1:] = True  # a robot that stopped long ago is still there
         x, y = (rows[shown, 1:] + map_data.origin).T
         colour = style.robot_colour(index)
         axes.plot(x, y, color=colour, linewidth=width, path_effects=halo, zorder=3)
-        axes.plot(x[-1:], y[-1:], "o", ms=8, mfc=colour, mec=_INK, clip_on=False, zorder=6)
+        axes.plot(x[-1:], y[-1:], "o", ms=8, mfc=colour, mec=INK, clip_on=False, zorder=6)
 
 
 def _draw_samples(axes: Axes, map_data: MapData) -> None:
     points = map_data.samples.points[np.isfinite(map_data.samples.values)]
     x, y = (points + map_data.origin).T
     size = float(np.clip(40 / np.sqrt(len(points) + 1), 1.0, 3.2))
-    axes.plot(x, y, "o", ms=size, mfc="white", mec=_INK, mew=size / 8 * (size > 1), zorder=4)
+    axes.plot(x, y, "o", ms=size, mfc="white", mec=INK, mew=size / 8 * (size > 1), zorder=4)
 
 
 def _draw_stations(axes: Axes, stations: Iterable[tuple[Array, Array]], origin: Array) -> None:
     for position, cell in stations:
         border = axes.add_patch(Polygon(cell + origin, fill=False, edgecolor=_CELL, linewidth=0.8))
         border.set_clip_path(axes.images[0].get_clip_path())
-        axes.plot(*(position + origin), "^", ms=9, mfc="#7fe7ff", mec=_INK, zorder=5)
+        axes.plot(*(position + origin), "^", ms=9, mfc="#7fe7ff", mec=INK, zorder=5)
 
 
 def _write_header(figure: Figure, title: str, detail: str, notes: str) -> None:
     across, up = figure.get_size_inches()
     # Without parse_math=False, a name between dollar signs would be read as a formula.
     write = partial(figure.text, _MARGIN / across, parse_math=False)
-    write(1 - 0.42 / up, title, color=_INK, fontsize=15, fontweight="bold")
+    write(1 - 0.42 / up, title, color=INK, fontsize=15, fontweight="bold")
     write(1 - 0.68 / up, detail, color=_MUTED, fontsize=9)
     write(1 - 0.86 / up, notes, color=_MUTED, fontsize=9)

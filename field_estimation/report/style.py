@@ -1,8 +1,6 @@
 """What map.png and the report share, so that the two show a map in the same way."""
 
 import numpy as np
-import shapely
-from shapely.geometry.polygon import orient
 
 from field_estimation.geometry import Array
 from field_estimation.geometry.area import Area, Grid
@@ -56,11 +54,6 @@ def pixel_note(shown: Grid, full: Grid) -> str:
 def is_stacked(area: Area) -> bool:
     """Whether the area is so wide that its panels go one above the other."""
     return panel_aspect(area) > 2.5
-
-
-def rings(area: Area) -> list[Array]:
-    """Return the outline and the holes, closed, and wound so that a fill leaves the holes out."""
-    return [shapely.get_coordinates(ring) for ring in shapely.get_rings(orient(area.shape))]
 
 
 def axes_note(projection: Projection | None) -> str:

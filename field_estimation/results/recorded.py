@@ -1,9 +1,7 @@
 """What a monitor would have heard, from a bag of one of this package's fleets."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from field_estimation.errors import InputError
 from field_estimation.formats.bag.reader import Bag
@@ -22,7 +20,6 @@ class RecordedFleet:
     bag: Bag
     prefix: str
     mission: Mission
-    mission_file: Path
     engine: str
 
     def topics(self, kinds: tuple[type[Message], ...]) -> dict[str, type[Message]]:
@@ -75,18 +72,13 @@ def find_fleet(path: str | Path, namespace: str = "/") -> RecordedFleet:
         mission = replace(load_mission(file), name=name)
     except InputError as error:
         raise InputError(str(error).replace(str(file), f"{path}: its mission")) from error
-    return RecordedFleet(bag, prefix, mission, file, engine)
+    return RecordedFleet(bag, prefix, mission, engine)
 
 
-def read_recorded(
-    path: str | Path, overrides: Mapping[str, Any] | None = None
-) -> tuple[Record, list[str]]:
-    """Return a bag's record, and warnings. `record.mission` is the bag's, with any overrides."""
+def read_recorded(path: str | Path) -> tuple[Record, list[str]]:
+    """Return a bag's record, and warnings."""
     fleet = find_fleet(path)
-    mission, strangers = fleet.mission, 0
-    if overrides:
-        mission = replace(load_mission(fleet.mission_file, overrides), name=mission.name)
-    record, kinds = Record(mission, fleet.engine), fleet.topics(Record.hears)
+    record, kinds, strangers = Record(fleet.mission, fleet.engine), fleet.topics(Record.hears), 0
     for name, _, wire in fleet.bag.messages(kinds):
         try:
             if wire.checksum == fleet.mission.checksum:

@@ -7,9 +7,10 @@ from matplotlib.patches import Circle, Polygon
 
 from field_estimation.geometry import Array, voronoi
 from field_estimation.model.design.multicenter import covering_radius, packing_radius
+from field_estimation.report.figures import INK
 from field_estimation.wording import counted
 
-INK, BLUE, ORANGE = "#17212b", "#1f77b4", "#e07b00"
+BLUE, ORANGE = "#1f77b4", "#e07b00"
 
 
 def draw_placement(

@@ -5,17 +5,14 @@ import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.patches import PathPatch
 from matplotlib.ticker import MaxNLocator
-from shapely.plotting import patch_from_polygon
 
-from field_estimation.geometry import Array
 from field_estimation.mission.reach import unreachable
 from field_estimation.model.kernels import distances
 from field_estimation.report import style
-from field_estimation.report.figures import draw_image
+from field_estimation.report.figures import INK, draw_ground, draw_image
 from field_estimation.results.fleet_view import paths, running_stations
-from field_estimation.studies.place_figure import BLUE, INK, ORANGE
+from field_estimation.studies.place_figure import BLUE, ORANGE
 from field_estimation.studies.rehearsal import Forecast
 from field_estimation.studies.study import new_figure
 from field_estimation.wording import counted
@@ -46,25 +43,20 @@ def draw_forecast(forecast: Forecast) -> Figure:
     return figure
 
 
-def _fill(axes: Axes, shape: shapely.Geometry, origin: Array, **style: object) -> PathPatch:
-    parts = [part for part in shapely.get_parts(shape) if isinstance(part, shapely.Polygon)]
-    moved = shapely.transform(shapely.MultiPolygon(parts), lambda points: points + origin)
-    # matplotlib leaves a hole empty only if it runs against its outline, which this ensures.
-    patch = patch_from_polygon(shapely.normalize(moved), **style)
-    axes.add_patch(patch)
-    return patch
-
-
 def _draw_site(axes: Axes, forecast: Forecast) -> None:
     mission, stations = forecast.mission, running_stations(forecast.record)
     shape, origin = mission.area.shape, mission.origin
-    _fill(axes, shape, origin, fc="none", ec=INK, lw=1.2, zorder=2)
+    draw_ground(axes, shape, origin, fc="none", ec=INK, lw=1.2, zorder=2)
     for index, (_, corners) in enumerate(stations.values()):
         cell, label = shapely.Polygon(corners) & shape, "_" * bool(index) + "station's cell"
-        _fill(axes, cell, origin, fc=_TINTS[index % len(_TINTS)], ec=_GREY, lw=0.6, label=label)
+        draw_ground(
+            axes, cell, origin, fc=_TINTS[index % len(_TINTS)], ec=_GREY, lw=0.6, label=label
+        )
     if parts := unreachable(mission.area, mission.robots):
         lost = shapely.MultiPolygon(parts)
-        _fill(axes, lost, origin, fc="none", ec=_RED, hatch="////", lw=0.6, label="out of reach")
+        draw_ground(
+            axes, lost, origin, fc="none", ec=_RED, hatch="////", lw=0.6, label="out of reach"
+        )
     posts = np.reshape([position for position, _ in stations.values()], (-1, 2)) + origin
     starts = mission.robots.starts + origin
     agents = np.vstack([posts, starts])
@@ -85,7 +77,7 @@ def _draw_deviation(axes: Axes, forecast: Forecast) -> None:
     grid, origin, deviation = mission.grid, mission.origin, forecast.deviation(last)
     image = draw_image(axes, mission.area.low + origin, grid, deviation, style.DEVIATION_COLOURS)
     image.set_clim(0)
-    image.set_clip_path(_fill(axes, mission.area.shape, origin, fc="none", ec=INK, lw=1.2))
+    image.set_clip_path(draw_ground(axes, mission.area.shape, origin, fc="none", ec=INK, lw=1.2))
     axes.figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.03, 1)), label=_unit(forecast))
     for index, rows in enumerate(paths(forecast.record).values()):
         axes.plot(*(rows[:, 1:] + origin).T, color=style.robot_colour(index), lw=0.9)

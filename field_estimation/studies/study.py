@@ -1,21 +1,16 @@
 """What a paper's reproduction is given, and what it returns."""
 
 from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from field_estimation.report.figures import save_figure
 from field_estimation.studies.parallel import Job, T, run_all
 
 Progress = Callable[[str, int], AbstractContextManager[Callable[[int], None]]]
-
-
-def _unseen(unit: str, total: int) -> AbstractContextManager[Callable[[int], None]]:
-    return nullcontext(lambda count: None)
 
 
 @dataclass(frozen=True)
@@ -33,7 +28,7 @@ class Study:
 
     folder: Path
     quick: bool
-    progress: Progress = _unseen
+    progress: Progress
 
     def run_all(self, unit: str, work: Callable[[Job], T], jobs: Sequence[Job]) -> list[T]:
         """Do jobs on every core, with a progress bar that counts in `unit`."""
@@ -47,9 +42,7 @@ class Study:
 
 def new_figure(width: float, height: float) -> Figure:
     """Return an empty figure of a size in inches, which needs no screen."""
-    figure = Figure(figsize=(width, height), layout="constrained")
-    FigureCanvasAgg(figure)
-    return figure
+    return Figure(figsize=(width, height), layout="constrained")
 
 
 def findings_table(findings: Sequence[Finding]) -> str:

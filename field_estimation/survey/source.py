@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from field_estimation.errors import InputError
-from field_estimation.formats.tables.survey import Survey, read_survey
+from field_estimation.formats.tables.survey import SUFFIXES, Survey, read_survey
 from field_estimation.geometry.geography import Projection
 from field_estimation.mission.document import read_document
 from field_estimation.mission.schema import mission_schema, validate
@@ -16,8 +16,6 @@ from field_estimation.mission.site import build_site
 
 if TYPE_CHECKING:
     from field_estimation.results.result import Result
-
-_TABLES = (".csv", ".tsv", ".txt")
 
 
 @dataclass(frozen=True)
@@ -65,7 +63,7 @@ def _frame_flown(document: dict[str, Any]) -> Projection | None:
 
 
 def _is_bag(path: Path) -> bool:
-    if path.suffix.lower() in _TABLES and not path.is_dir():
+    if path.suffix.lower() in SUFFIXES and not path.is_dir():
         return False  # and the library for bags is slow to import
     from field_estimation.formats.bag.reader import is_bag
 

@@ -7,6 +7,7 @@ import pytest
 from scipy.spatial.distance import pdist
 
 import field_estimation as fe
+from field_estimation.cli.common import progress
 from field_estimation.cli.main import main
 from field_estimation.studies import parallel
 from field_estimation.studies.papers import multicenter
@@ -68,7 +69,7 @@ def test_the_command_writes_positions_in_the_missions_coordinates(tmp_path):
 
 def test_the_reproduction_draws_its_figures(tmp_path, monkeypatch):
     monkeypatch.setattr(multicenter, "QUICK", multicenter.Sizes(1, 1, 3, 1, (1, 15)))
-    findings = multicenter.reproduce(Study(tmp_path, quick=True))
+    findings = multicenter.reproduce(Study(tmp_path, quick=True, progress=progress))
     assert len(list(tmp_path.glob("figure_*.png"))) == 3
     assert all(finding.holds for finding in findings[:2])
     table = np.genfromtxt(tmp_path / "table_2.csv", delimiter=",", names=True)

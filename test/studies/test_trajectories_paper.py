@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
+from field_estimation.cli.common import progress
 from field_estimation.registry import load_mission
 from field_estimation.studies.papers import trajectories
 from field_estimation.studies.papers.trajectories import Row, findings
@@ -20,7 +21,7 @@ def test_both_figures_and_the_table_are_written(tmp_path, monkeypatch):
         return [work(jobs[0]), *(good._replace(case=case) for case, _ in jobs[1:])]
 
     monkeypatch.setattr(Study, "run_all", one_real_run)
-    found = trajectories.reproduce(Study(tmp_path, quick=True))
+    found = trajectories.reproduce(Study(tmp_path, quick=True, progress=progress))
     assert found[0].holds
     assert found[1].holds
     written = {path.name for path in tmp_path.iterdir()}

@@ -12,16 +12,14 @@ import numpy as np
 from field_estimation.errors import InputError
 from field_estimation.formats.tables.columns import Columns
 from field_estimation.formats.tables.dialect import EmptyTableError
-from field_estimation.formats.tables.positions import look_like_degrees, project, read_points
+from field_estimation.formats.tables.positions import look_like_degrees, project
 from field_estimation.formats.tables.survey_rows import Notes, TableSamples, read_rows, site_column
 from field_estimation.formats.tables.table import MAX_BYTES, MAX_DAMAGED, MAX_ROWS, read_table
 from field_estimation.geometry import Array
 from field_estimation.geometry.geography import Projection, stretch
 
-__all__ = ["Survey", "read_points", "read_survey"]
-
 MAX_FILES = 1000
-_SUFFIXES = (".csv", ".tsv", ".txt")
+SUFFIXES = (".csv", ".tsv", ".txt")
 
 
 @dataclass(frozen=True)
@@ -108,7 +106,7 @@ def _files(paths: list[Path], source: str) -> list[Path]:
             size += sum(each.stat().st_size for each in found)
         files |= {each.absolute(): each for each in found}
     if not files:
-        raise InputError(f"{source}: no {' or '.join(_SUFFIXES)} file there. Check the path.")
+        raise InputError(f"{source}: no {' or '.join(SUFFIXES)} file there. Check the path.")
     if len(files) > MAX_FILES or size > MAX_BYTES:
         raise InputError(
             f"{source}: over {MAX_FILES:,} files or {MAX_BYTES / 1e6:g} MB. Map a part."
@@ -127,7 +125,7 @@ def _tables_in(folder: Path) -> list[Path]:
     return [
         path
         for path in sorted(folder.iterdir())
-        if path.suffix.lower() in _SUFFIXES and path.name[0] not in ".~" and path.is_file()
+        if path.suffix.lower() in SUFFIXES and path.name[0] not in ".~" and path.is_file()
     ]
 
 

@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 import shapely
 from matplotlib import colormaps
+from shapely.geometry.polygon import orient
 
-from field_estimation.geometry import Array
+from field_estimation.geometry import Array, polyline
 from field_estimation.geometry.area import Area
 from field_estimation.report import style
 from field_estimation.results.map_data import MapData, Samples
@@ -36,11 +37,12 @@ def frame_data(
     if settled:
         means.append(np.quantile([frame.map.mean for frame in frames], [0.005, 0.995]))
     values = style.limits(*means, *(frame.truth for frame in frames))
+    rings = shapely.get_rings(orient(area.shape))  # wound so that a fill leaves the holes out
     moving = last.truth is not None and any(np.any(each.truth != last.truth) for each in frames)
     return {
         "corner": area.low + map_data.origin,
         "size": area.size,
-        "rings": [placed(area, ring) for ring in style.rings(area)],
+        "rings": [placed(area, ring) for ring in map(shapely.get_coordinates, rings)],
         "aspect": style.panel_aspect(area),
         "stacked": style.is_stacked(area),
         "grid": {
@@ -99,17 +101,10 @@ def _sample_rows(area: Area, samples: Samples, robots: Sequence[str]) -> list[li
 def _simplified_legs(legs: dict[str, list[Array]], area: Area) -> dict[str, list[Array]]:
     """Return each robot's legs with few enough corners for a page."""
     for tolerance in area.size.min() / 1000 * 2.0 ** np.arange(10):
-        legs = {name: [_simplified(leg, tolerance) for leg in legs[name]] for name in legs}
+        legs = {name: [polyline.simplified(leg, tolerance) for leg in legs[name]] for name in legs}
         if sum(len(leg) for each in legs.values() for leg in each) <= _CORNERS:
             break
     return legs
-
-
-def _simplified(points: Array, tolerance: float) -> Array:
-    if len(points) < 3:
-        return points
-    line = shapely.simplify(shapely.LineString(points), tolerance, preserve_topology=False)
-    return np.vstack([points[0], shapely.get_coordinates(line)[1:-1], points[-1]])
 
 
 def _deviations(variance: float, frames: Sequence[Snapshot]) -> tuple[float, float]:

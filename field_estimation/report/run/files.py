@@ -4,9 +4,11 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from field_estimation.formats.yaml_text import as_yaml
 from field_estimation.report import style
 from field_estimation.report.figures import draw_map
 from field_estimation.report.page.maps import frame_data
+from field_estimation.report.page.markup import tag
 from field_estimation.report.page.template import write_page
 from field_estimation.report.run import text
 from field_estimation.report.run.charts import charts_of
@@ -33,7 +35,7 @@ def write_report(result: Result, path: Path) -> None:
         map_note=text.map_note(result, frames, most),
         traffic=text.traffic(result),
         faults=text.faults(result),
-        mission=text.mission_as_used(result),
+        mission=tag("pre", as_yaml(mission.document)),
     )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from field_estimation.geometry import Array
 from field_estimation.report import style
-from field_estimation.report.page.frames import choose_frames, for_slider
+from field_estimation.report.page.frames import SLIDER_PIXELS, choose_frames
 from field_estimation.report.page.maps import fleet_data, placed
 from field_estimation.results.fleet_view import running_stations
 from field_estimation.results.result import Result
@@ -16,7 +16,7 @@ from field_estimation.results.snapshot import Snapshot
 
 def frames_of(result: Result) -> tuple[list[Snapshot], int | None]:
     """Return the maps from the first step with a sample to the last, and any limit on samples."""
-    last = for_slider(result.final)
+    last = result.final.coarsened(*SLIDER_PIXELS)
     steps, counts = np.unique(result.map_data.samples.steps, return_counts=True)
     chosen, most = choose_frames(np.cumsum(counts), last)
     earlier = [result.snapshot(step, last.grid, most) for step in steps[chosen].tolist()]

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from field_estimation.formats.yaml_text import as_yaml
 from field_estimation.network.messages import FleetMessage
 from field_estimation.report.page.markup import bullets, figure_list, table, tag, warning_box
 from field_estimation.report.style import axes_note, pixel_note, stretch_note, trail_note
@@ -114,11 +113,6 @@ def faults(result: Result) -> str:
     """Return what failed, and when."""
     found = failures(result.record)
     return bullets(found) if found else tag("p", "None. Every robot sent a sample at every step.")
-
-
-def mission_as_used(result: Result) -> str:
-    """Return the mission, with every default filled in."""
-    return tag("pre", as_yaml(result.mission.document))
 
 
 def _bytes(count: float) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 
 from field_estimation.model.kriging.posterior import Posterior
 from field_estimation.model.thinning import most_telling
-from field_estimation.report.page.frames import QUICK_SAMPLES, choose_frames, for_slider, for_still
+from field_estimation.report.page import frames as slider
 from field_estimation.report.page.maps import fleet_data
 from field_estimation.results.map_data import Samples
 from field_estimation.results.snapshot import Snapshot
@@ -24,12 +24,12 @@ def frames_of(mapped: SurveyMap) -> list[Snapshot]:
     """Return the map, or if the field drifts the maps at evenly spread samples' times."""
     model, samples = mapped.fit.model, mapped.map_data.samples
     if model.time is None:
-        return [for_still(mapped.final)]
-    last, times = for_slider(mapped.final), np.unique(samples.times)
+        return [mapped.final.coarsened(*slider.STILL_PIXELS)]
+    last, times = mapped.final.coarsened(*slider.SLIDER_PIXELS), np.unique(samples.times)
     if mapped.schedule:
         times = np.unique(samples.steps) * mapped.schedule.period
-    size = min(len(samples.values), QUICK_SAMPLES)
-    chosen, _ = choose_frames(np.full(len(times), size), last)
+    size = min(len(samples.values), slider.QUICK_SAMPLES)
+    chosen, _ = slider.choose_frames(np.full(len(times), size), last)
     frames = []
     for time in times[chosen].tolist():
         used = most_telling(model, samples.rows, time, size)

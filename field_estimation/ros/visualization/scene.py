@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 import shapely
 
-from field_estimation.geometry import Array
+from field_estimation.geometry import Array, polyline
 from field_estimation.mission.mission import Mission
 from field_estimation.mission.topology import topology_of
 from field_estimation.network.beacon import Beacon
@@ -69,7 +69,9 @@ class Scene:
                 self._step = max(self._step, message.step)
                 self._place(message.sender, message.t, message.x, message.y)
             case Track() if message.sender in self._paths:
-                self._extend(self._paths[message.sender], message.poses[:, 1:])
+                points = message.poses[np.isfinite(message.poses).all(axis=1), 1:]
+                unseen = self.mission.area.size.max() / 1000
+                self._paths[message.sender].extend(polyline.simplified(points, unseen))
             case Voronoi(round=Voronoi.CELL):
                 self._cells[message.sender] = message
             case Voronoi(round=Voronoi.COMMIT):
@@ -82,14 +84,6 @@ class Scene:
     def _place(self, robot: str, time: float, x: float, y: float) -> None:
         if robot in self._paths and time >= self._seen.get(robot, 0) and np.isfinite(x + y):
             self._seen[robot], self.places[robot] = time, (x, y)
-
-    def _extend(self, path: deque[Array], points: Array) -> None:
-        points = points[np.isfinite(points).all(axis=1)]
-        if len(points) > 2:
-            unseen = self.mission.area.size.max() / 1000
-            line = shapely.simplify(shapely.LineString(points), unseen, preserve_topology=False)
-            points = shapely.get_coordinates(line)
-        path.extend(points)
 
     def layers(self) -> dict[str, Array]:
         """Return each layer's points. Those of lines come in pairs."""
@@ -108,7 +102,7 @@ class Scene:
 
     def _borders(self, cells: Iterable[Array]) -> Array:
         """Return the edges of convex cells, as far as they run through the area."""
-        edges, area = _edges(map(_closed, cells)), self.mission.area
+        edges, area = _edges(np.vstack([cell, cell[:1]]) for cell in cells), self.mission.area
         if area.is_convex or not len(edges):
             return edges
         lines = shapely.intersection(shapely.linestrings(edges.reshape(-1, 2, 2)), area.shape)
@@ -120,10 +114,6 @@ class Scene:
     def _links(self, pairs: Iterable[tuple[str, str]]) -> Array:
         known = sorted({tuple(sorted(pair)) for pair in pairs if self.places.keys() >= set(pair)})
         return self._points(name for pair in known for name in pair)
-
-
-def _closed(corners: Array) -> Array:
-    return np.vstack([corners, corners[:1]])
 
 
 def _edges(lines: Iterable[Array]) -> Array:

@@ -54,7 +54,7 @@ class TrajectoriesRobot(Robot):
         count = min(self.options["horizon"], mission.schedule.steps - step)
         ages = mission.schedule.period * np.arange(count - 1, -1, -1)
         limits = self._limits(here)
-        self._remember(step, np.array([[*here.position, step]]))
+        self._taken = history.merge(step, self._taken, np.array([[*here.position, step]]))
         path = continue_path(self._kept(here), ages, here, self._partition(step, count), limits)
 
         until = self.now + mission.window
@@ -63,7 +63,8 @@ class TrajectoriesRobot(Robot):
         # Whether a robot has left shows only in the roll call, so round 0 promises one more.
         heard = yield from self._exchange(step, 0, sorted(team), path, 1, until)
         silent = [[*here.others[other], step] for other in sorted(team - heard.keys())]
-        self._remember(step, np.reshape(silent, (-1, 3)), *(m.taken for m in heard.values()))
+        told = (message.taken for message in heard.values())
+        self._taken = history.merge(step, self._taken, np.reshape(silent, (-1, 3)), *told)
         if self._planned == (step - 1, frozenset(heard)):
             budget = math.ceil(budget / 10)
         self._planned = (step, frozenset(heard))
@@ -96,9 +97,6 @@ class TrajectoriesRobot(Robot):
         if not len(self.path) or not self._planned or self._planned[0] != here.step - 1:
             return NO_POINTS
         return self.path
-
-    def _remember(self, step: int, *lists: Array) -> None:
-        self._taken = history.merge(step, self._taken, *lists)
 
     def _partition(self, step: int, count: int) -> Partition:
         """Return the partition for a prediction `count` steps from now."""

@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 
 from field_estimation.errors import InputError
 from field_estimation.formats.tables import survey as survey_module
-from field_estimation.formats.tables.survey import read_points, read_survey
+from field_estimation.formats.tables.positions import read_points
+from field_estimation.formats.tables.survey import read_survey
 from field_estimation.formats.tables.table import read_table, write_table
 from support import shared
 

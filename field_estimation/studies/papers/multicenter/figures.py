@@ -6,9 +6,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from field_estimation.geometry import Array
+from field_estimation.report.figures import INK
 from field_estimation.studies.papers.charts import finish_chart
 from field_estimation.studies.papers.multicenter.experiment import POLYGON, Outcome
-from field_estimation.studies.place_figure import BLUE, INK, ORANGE, draw_placement
+from field_estimation.studies.place_figure import BLUE, ORANGE, draw_placement
 from field_estimation.studies.study import new_figure
 
 #: Where the paper stops figure 2.
