@@ -10,6 +10,7 @@ from rich.text import Text
 
 from field_estimation.cli.common import add_mission, add_out, progress
 from field_estimation.export.folder import empty_folder, writing_to
+from field_estimation.geometry import Array
 from field_estimation.mission.document import parse_overrides
 from field_estimation.studies import compare
 from field_estimation.studies.parallel import run_all
@@ -57,7 +58,8 @@ def _table(comparison: compare.Comparison) -> Table:
     table = Table("strategy", *(compare.METRICS[key] for key in _SHOWN), box=SIMPLE_HEAD)
     columns = [list(compare.METRICS).index(key) for key in _SHOWN]
 
-    def add(label: str, means: list[float], margins: list[float], sign: str) -> None:
+    def add(label: str, values: Array, sign: str) -> None:
+        means, margins = compare.mean_and_margin(values)
         cells = [
             f"{means[j]:{sign}.4g}" + ("" if math.isnan(margins[j]) else f" +/- {margins[j]:.2g}")
             for j in columns
@@ -66,9 +68,7 @@ def _table(comparison: compare.Comparison) -> Table:
 
     names = comparison.strategies
     for index, name in enumerate(names):
-        means, margins = compare.mean_and_margin(comparison.values[:, index])
-        add(name, means.tolist(), margins.tolist(), "")
+        add(name, comparison.values[:, index], "")
     for index, name in enumerate(names[1:], 1):
-        means, margins = compare.mean_and_margin(comparison.differences[:, index])
-        add(f"{name} - {names[0]}", means.tolist(), margins.tolist(), "+")
+        add(f"{name} - {names[0]}", comparison.differences[:, index], "+")
     return table

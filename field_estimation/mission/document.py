@@ -1,7 +1,8 @@
 """Finding and reading a mission file, and applying overrides to it."""
 
+# ruff: noqa: PTH110, as pathlib's `exists` raises on a name that is too long
 from collections.abc import Iterable, Mapping
-from os.path import exists  # pathlib's raises on a name that is too long
+from os.path import exists
 from pathlib import Path
 from typing import Any
 

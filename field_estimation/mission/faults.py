@@ -34,7 +34,14 @@ def build_faults(
     for item in sorted(section, key=lambda item: item["after_step"]):
         event, step, target = item["event"], item["after_step"], item["target"]
         targets = (target,) if isinstance(target, str) else tuple(dict.fromkeys(target))
-        _check_targets(event, targets, robots, stations)
+        for name in targets:
+            if name not in robots and name not in stations:
+                raise InputError(
+                    f"faults: the target '{name}' is none of this mission's agents, robot_1 to "
+                    f"{robots[-1]} and station_1 to {stations[-1]}. Change it, or remove the fault."
+                )
+            if event in _ROBOTS_ONLY and name not in robots:
+                raise InputError(f"faults: {name} cannot {event}. Only a robot can.")
         key = frozenset(targets)
         if (event == "resume") != (key in begun):
             raise InputError(
@@ -47,16 +54,3 @@ def build_faults(
         else:
             begun[key] = Fault(event, targets, step)
     return tuple(sorted([*faults, *begun.values()], key=lambda fault: fault.after_step))
-
-
-def _check_targets(
-    event: str, targets: Sequence[str], robots: Sequence[str], stations: Sequence[str]
-) -> None:
-    for name in targets:
-        if name not in robots and name not in stations:
-            raise InputError(
-                f"faults: the target '{name}' is none of this mission's agents, robot_1 to "
-                f"{robots[-1]} and station_1 to {stations[-1]}. Change it, or remove the fault."
-            )
-        if event in _ROBOTS_ONLY and name not in robots:
-            raise InputError(f"faults: {name} cannot {event}. Only a robot can.")

@@ -15,21 +15,16 @@ from field_estimation.model.section import from_section, left_out, merged
 _KERNEL, _LENGTH, _NUGGET = "matern32", 0.25, 0.01
 
 
-def build_model(section: dict[str, Any], origin: Array) -> Model:
-    """Return the model of a full section that has passed the schema, and fill in its mean."""
-    _check_trend(section)
-    section.setdefault("mean", 0.0)
-    return from_section(section, (float(origin[0]), float(origin[1])))
-
-
 def model_to_fly(
     document: dict[str, Any], origin: Array, area: Area
 ) -> tuple[Model, frozenset[str]]:
     """Return the model that a fleet starts with, and the keys that it is to learn."""
     given = check_partial(document.get("model"))
     unknown = frozenset(left_out(given))
+    corner = float(origin[0]), float(origin[1])
     if not unknown:
-        return build_model(document["model"], origin), unknown
+        document["model"].setdefault("mean", 0.0)
+        return from_section(document["model"], corner), unknown
     field = document.get("field", {})
     if field.get("kind") == "random" and (missing := sorted(unknown - {"noise_variance"})):
         raise InputError(
@@ -40,7 +35,7 @@ def model_to_fly(
         field.setdefault("noise_variance", 0.0)  # the guess says nothing of the sensor
     schedule = document["schedule"]
     guess = _first_guess(given, area, schedule["steps"] * schedule["period"])
-    return build_model(merged(guess, given), origin), unknown
+    return from_section(merged(guess, given), corner), unknown
 
 
 def _first_guess(given: dict[str, Any], area: Area, duration: float) -> dict[str, Any]:
@@ -62,12 +57,8 @@ def check_partial(section: Any) -> dict[str, Any]:
     for part in (schema, schema["properties"]["space"], schema["properties"]["time"]):
         part.pop("required", None)
     section = validate({} if section is None else section, schema, ("model",))
-    _check_trend(section)
-    return section
-
-
-def _check_trend(section: dict[str, Any]) -> None:
     if section["trend"] == "known" and "mean" not in section:
         raise InputError("model.mean is missing. Add it, or set model.trend to constant.")
     if section["trend"] == "known" and "trend_variance" in section:
         raise InputError("model.trend_variance has no meaning with a known trend. Remove it.")
+    return section

@@ -7,7 +7,6 @@ centre the sensors that the optimum leaves loose.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from numbers import Integral
 
 import numpy as np
@@ -76,7 +75,8 @@ def place(
         raise InputError(f"A clearance of {clearance:g} m leaves no room in the area. Lower it.")
     # The spacing of sensors, which in a narrow strip stand in one row.
     unit = max(np.sqrt(area.shape.area / count), area.shape.length / 4 / count)
-    search = _Search(by, area.corners / unit, bounds / unit, count, seed)
+    corners = area.corners / unit
+    search = _Search(by, Walls.of(corners), corners, bounds / unit, count, seed)
     found = run_all(search.descend, range(starts), on_start, parallel)
     return origin + unit * search.best_of(found, separation / unit)
 
@@ -86,14 +86,11 @@ class _Search:
     """The problem in units of the sensors' spacing."""
 
     by: str
+    walls: Walls
     corners: Array
     bounds: Array
     count: int
     seed: int
-
-    @cached_property
-    def walls(self) -> Walls:
-        return Walls.of(self.corners)
 
     def terms(self, sites: Array) -> Terms:
         return (covering_terms if self.by == "circumcenter" else packing_terms)(self.walls, sites)

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from field_estimation.geometry import Array
+from field_estimation.geometry import Array, polyline
 from field_estimation.local.engine import LocalEngine
 from field_estimation.mission.mission import Mission
 from field_estimation.results.fleet_view import paths
@@ -96,10 +96,7 @@ class Forecast:
     @cached_property
     def distances(self) -> dict[str, float]:
         """The metres that each robot drives."""
-        return {
-            robot: float(np.linalg.norm(np.diff(rows[:, 1:], axis=0), axis=1).sum())
-            for robot, rows in paths(self.record).items()
-        }
+        return {robot: polyline.length(rows[:, 1:]) for robot, rows in paths(self.record).items()}
 
     @property
     def caveats(self) -> list[str]:

@@ -32,6 +32,7 @@ MAX_CELLS = 50_000_000
 MAX_DAMAGED = 0.01
 _BATCH = 500  # rows
 _NUMBER = re.compile(r"[-+\u2212]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
+#: A number whose point or comma could be a thousands separator.
 _AMBIGUOUS = re.compile(r"[-+\u2212]?[1-9]\d{0,2}[.,]\d{3}")
 #: What a spreadsheet would run or our reader pass over, and the same with apostrophes in front.
 _ACTIVE = re.compile(r"'*\s*[-+=@#]")
@@ -103,11 +104,12 @@ class Table:
 
     def _has_decimal_commas(self, cells: list[str]) -> bool:
         """Decide for a whole column, so that 1.234 beside 5,6 is refused, and not misread."""
-        if any("." in cell and _NUMBER.fullmatch(cell) and _is_plain(cell) for cell in cells):
+        pointed = (cell for cell in cells if "." in cell and _NUMBER.fullmatch(cell))
+        if not all(map(_AMBIGUOUS.fullmatch, pointed)):
             return False
         marked = (cell for cell in cells if "," in cell and _NUMBER.fullmatch(cell))
         # With semicolons between cells, a comma can only be the decimal mark.
-        return any(self.delimiter == ";" or _is_plain(cell) for cell in marked)
+        return any(self.delimiter == ";" or not _AMBIGUOUS.fullmatch(cell) for cell in marked)
 
 
 def _float(cell: str) -> float:
@@ -115,11 +117,6 @@ def _float(cell: str) -> float:
         return float(cell)
     except ValueError:
         return math.nan
-
-
-def _is_plain(number: str) -> bool:
-    """Return whether a number's point or comma cannot be a thousands separator."""
-    return not _AMBIGUOUS.fullmatch(number)
 
 
 def read_table(path: Path, damaged: float = 0.0) -> Table:

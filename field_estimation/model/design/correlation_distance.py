@@ -54,13 +54,8 @@ class CorrelationDistance:
 
     def __init__(self, model: Model) -> None:
         """Take phi from the kernel in space, and w from the one in time, if there is one."""
-        self.phi = Decay(model.space)
+        self.phi, self.static = Decay(model.space), model.time is None
         self._in_time = Decay(model.time) if model.time else None
-
-    @property
-    def static(self) -> bool:
-        """Whether w is zero at every age."""
-        return self._in_time is None
 
     def sites(self, points: Array, ages: ArrayLike) -> Array:
         """Return the sites of samples that are taken `ages` seconds before the prediction."""

@@ -9,6 +9,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
+import yaml
+
 from field_estimation.errors import InputError, RunError
 from field_estimation.formats.scratch import scratch_folder
 from field_estimation.mission.document import packaged_missions
@@ -25,12 +27,13 @@ from field_estimation.ros.bringup.fleet import (
     prepare_live_fleet,
 )
 from field_estimation.ros.bringup.recording import ROSBAG_RECORDER, claim_bag, record_arguments
-from field_estimation.ros.bringup.rviz import fitted_view
 
 #: Each argument's default, or None if it must be given, and what it means.
 Arguments = dict[str, tuple[str | None, str]]
 Values = Mapping[str, str]
 _NAMESPACE = re.compile(r"([A-Za-z_]\w*(/[A-Za-z_]\w*)*)?", re.ASCII)
+#: The pixels of the window's view that the area may fill, across and down.
+_VIEW = (850, 680)
 
 
 def common_arguments(mission: str) -> Arguments:
@@ -91,6 +94,15 @@ def viewers(values: Values, mission: str) -> list[Process]:
     view = scratch_folder() / "fleet.rviz"
     view.write_text(fitted_view(config_folder() / view.name, load_mission(mission)), "utf-8")
     return [Process("rviz2", "rviz", {}, Role.OPTIONAL, "rviz2", ("-d", str(view)))]
+
+
+def fitted_view(template: Path, mission: Mission) -> str:
+    """Return `template` with its camera over the area, as RViz cannot frame that by itself."""
+    config, area = yaml.safe_load(template.read_text(encoding="utf-8")), mission.area
+    x, y = (area.low + area.size / 2).tolist()
+    scale = float((_VIEW / area.size).min())
+    config["Visualization Manager"]["Views"]["Current"] |= {"X": x, "Y": y, "Scale": scale}
+    return yaml.safe_dump(config, sort_keys=False)
 
 
 def recorded(launch: Launch, values: Values) -> Launch:

@@ -32,12 +32,7 @@ class Scene:
         """Show what the mission file says."""
         self.mission, self.revision, self._step = mission, 0, 0
         self._stations = station_names(mission)
-        self.places: dict[str, tuple[float, float]] = {
-            name: (x, y)
-            for name, (x, y) in zip(
-                self._stations, mission.stations.positions.tolist(), strict=False
-            )
-        }
+        self.places = {n: tuple(mission.stations.places[n].tolist()) for n in self._stations}
         self.tiles: dict[str, Tile] = {}
         names = mission.robots.names
         corners = max(PATH_CORNERS // len(names), 20)

@@ -8,7 +8,7 @@ import yaml
 
 from field_estimation.network.beacon import Beacon
 from field_estimation.network.messages import Sample, Track, Voronoi, Waypoints
-from field_estimation.ros.bringup.rviz import fitted_view
+from field_estimation.ros.bringup.launching import fitted_view
 from field_estimation.ros.visualization.scene import PATH_CORNERS, Scene
 from field_estimation.simulation.lockstep import Status
 from support import ROOT, small_mission
