@@ -54,6 +54,7 @@ def _first_guess(given: dict[str, Any], area: Area, duration: float) -> dict[str
 def check_partial(section: Any) -> dict[str, Any]:
     """Return a checked copy of a section from which any value that can be fitted may be missing."""
     schema = copy.deepcopy(mission_schema()["properties"]["model"])
+    schema["definitions"] = mission_schema()["definitions"]
     for part in (schema, schema["properties"]["space"], schema["properties"]["time"]):
         part.pop("required", None)
     section = validate({} if section is None else section, schema, ("model",))

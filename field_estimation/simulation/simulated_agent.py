@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import count
 
 from field_estimation.agents.robot import Robot
+from field_estimation.errors import RunError
 from field_estimation.mission.mission import Mission
 from field_estimation.network.agent import NEVER, Agent, Kinds, Outlet
 from field_estimation.network.messages import FleetMessage, Message, Sample
@@ -143,6 +144,8 @@ class SimulatedAgent:
             return []
         if self._base and isinstance(message, Leg):
             return self._unless_stuck(self._base.drive(message), now)
+        if not isinstance(message, self.says):
+            raise RunError(f"{self.agent.name} sent {type(message).__name__}. Add that to `says`.")
         if self._faults.restarts and isinstance(message, Sample):
             self._samples.append(message)
         return [message]

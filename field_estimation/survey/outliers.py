@@ -7,7 +7,7 @@ from field_estimation.wording import counted, distance
 
 #: The share of the places that may be outliers, and the fewest places that show where the rest are.
 _SHARE, _LEAST_PLACES = 0.05, 10
-#: A stray is this many times as far from the middle as the farthest of the rest.
+#: An outlier is this many times as far from the middle as the farthest of the rest.
 _JUMP = 4.0
 
 

@@ -29,7 +29,8 @@ def test_the_schema_is_a_json_schema_that_knows_every_kernel_and_trend():
     Draft7Validator.check_schema(schema)
     model = schema["properties"]["model"]["properties"]
     for part in ("space", "time"):
-        assert model[part]["properties"]["kernel"]["enum"] == list(SHAPES)
+        assert model[part]["properties"]["kernel"]["$ref"] == "#/definitions/kernel"
+    assert mission_schema()["definitions"]["kernel"]["enum"] == list(SHAPES)
     assert model["trend"]["enum"] == list(TERMS)
 
 

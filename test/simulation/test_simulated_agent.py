@@ -3,6 +3,9 @@
 import numpy as np
 import pytest
 
+from field_estimation.agents.robot import Robot
+from field_estimation.errors import RunError
+from field_estimation.local.engine import LocalEngine
 from field_estimation.network.agent import NEVER, Agent
 from field_estimation.network.messages import Sample
 from field_estimation.network.onboard import Reading, Velocity
@@ -104,3 +107,9 @@ def test_a_unicycle_that_is_stopped_on_its_way_brakes():
     commands = [c for c in run.said(Velocity) if c.robot == "robot_1"]
     last = max(index for index, command in enumerate(commands) if command.speed)
     assert [command.stamp for command in commands[last : last + 2]] == [24.0, 24.4]
+
+
+def test_a_message_that_says_lacks_is_refused_on_the_local_engine_too(monkeypatch):
+    monkeypatch.setattr(Robot, "says", tuple(kind for kind in Robot.says if kind is not Sample))
+    with pytest.raises(RunError, match="robot_1 sent Sample"):
+        LocalEngine(small_mission(strategy={"name": "static"})).run()

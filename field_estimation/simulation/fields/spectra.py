@@ -26,6 +26,8 @@ def wavenumber(shape: str, tail: Array) -> Array:
     if shape in _SMOOTHNESS:
         nu = _SMOOTHNESS[shape]
         return np.sqrt(2 * nu * (1 / betaincinv(nu, 1.5, tail) - 1))
+    if shape not in _TAIL_POWER:
+        raise NotImplementedError(f"The kernel {shape} has no spectrum. Give it one in {__name__}.")
     k, beyond = _table(shape)
     far = k[-1] * (beyond[-1] / tail) ** (1 / _TAIL_POWER[shape])
     return np.where(tail < beyond[-1], far, np.interp(-tail, -beyond, k))

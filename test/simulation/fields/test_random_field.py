@@ -77,3 +77,8 @@ def test_an_unknown_variance_is_drawn_from_its_prior():
     model = Model(Kernel("cubic", 2.0), 2.0, variance_dof=6)
     variances = [draw(model, seed).variance for seed in range(300)]
     assert stats.kstest(variances, stats.invgamma(3, scale=6).cdf).pvalue > 0.01
+
+
+def test_a_kernel_with_no_spectrum_is_named():
+    with pytest.raises(NotImplementedError, match="cauchy has no spectrum"):
+        wavenumber("cauchy", np.array([0.5]))
