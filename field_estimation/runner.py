@@ -4,6 +4,7 @@ import json
 import logging
 from collections.abc import Callable
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -15,8 +16,8 @@ from field_estimation.registry import load_mission
 from field_estimation.results.outcome import Run
 from field_estimation.results.packed_mission import pack_mission
 from field_estimation.results.result import Result
-from field_estimation.ros.bringup.fleet import Options, prepare_fleet
-from field_estimation.ros.bringup.recording import claim_bag
+from field_estimation.ros.bringup.fleet import Options, Process, awaiting, prepare_fleet
+from field_estimation.ros.bringup.recording import RECORDER, claim_bag
 from field_estimation.ros.bringup.supervisor import supervise
 
 ENGINES = ("local", "ros")
@@ -60,7 +61,9 @@ def run(
         fleet = prepare_fleet(mission, out, overwrite, options)
         folder = fleet.folder
         if record:
-            fleet = fleet.with_recorder(claim_bag(folder, overwrite), mission.name)
+            own = {"mission": fleet.mission_file, "lockstep": True, "title": mission.name}
+            recorder = Process(RECORDER, RECORDER, own | {"bag": str(claim_bag(folder, overwrite))})
+            fleet = replace(fleet, processes=[*awaiting(fleet.processes, RECORDER), recorder])
         _log.info(fleet.greeting)
         go = partial(supervise, fleet, on_step, _log.warning)
     elif options != Options():

@@ -8,7 +8,6 @@ import array
 import math
 from collections.abc import Callable
 from dataclasses import fields
-from functools import cache
 from typing import Annotated, Any, TypeVar, get_args, get_origin
 
 import numpy as np
@@ -37,6 +36,7 @@ _STANDARD: dict[type, str] = {
     Goal: "geometry_msgs/msg/PoseStamped",
 }
 _Codec = tuple[Callable[[Any], Any], Callable[[Any], Any]]
+_CODECS: dict[type, dict[str, _Codec]] = {}
 
 
 def type_name(kind: type[Message]) -> str:
@@ -123,10 +123,11 @@ def from_ros(kind: type[M], wire: Any, now: float = 0.0, robot: str = "") -> M:
     return kind(stamp=now if kind is Velocity else to_seconds(wire.header.stamp), **content)
 
 
-@cache
-def _codecs(kind: type) -> dict[str, _Codec]:
-    implied = ("stamp", "robot")  # by the header and by the topic
-    return {f.name: _codec(f.type) for f in fields(kind) if f.name not in implied}
+def _codecs(kind: type[Message]) -> dict[str, _Codec]:
+    if kind not in _CODECS:
+        implied = ("stamp", "robot")  # by the header and by the topic
+        _CODECS[kind] = {f.name: _codec(f.type) for f in fields(kind) if f.name not in implied}
+    return _CODECS[kind]
 
 
 def _codec(annotation: Any) -> _Codec:

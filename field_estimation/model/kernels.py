@@ -103,10 +103,6 @@ class Kernel:
         origin, M = b[0, :2], self.stretch
         return distances((a[:, :2] - origin) @ M, (b[:, :2] - origin) @ M)
 
-    def between(self, a: Array, b: Array) -> Array:
-        """Return the correlation in the plane of each row of `a` with each row of `b`."""
-        return self(self.distances(a, b))
-
     @property
     def factors(self) -> list[tuple[str, float]]:
         """The names and lengths of the shapes whose product this kernel is."""

@@ -83,7 +83,7 @@ class Model:
             for start in range(0, len(a), step):
                 whole[start : start + step] = self.correlation(a[start : start + step], b)
             return whole
-        spatial = self.space.between(a, b)
+        spatial = self.space(self.space.distances(a, b))
         return spatial if self.time is None else spatial * self.in_time(a[:, 2], b[:, 2])
 
     def correlation_at(self, offsets: Array) -> Array:

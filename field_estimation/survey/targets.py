@@ -8,11 +8,12 @@ import numpy as np
 
 from field_estimation.errors import InputError
 from field_estimation.formats.tables.columns import Columns
-from field_estimation.formats.tables.positions import read_points
+from field_estimation.formats.tables.positions import look_like_degrees, project, read_pairs
 from field_estimation.formats.tables.survey import Survey
 from field_estimation.formats.tables.table import read_table
 from field_estimation.formats.tables.times import read_times
 from field_estimation.geometry import Array
+from field_estimation.geometry.geography import Projection
 
 
 @dataclass(frozen=True)
@@ -26,14 +27,14 @@ class Targets:
 
 def read_targets(path: Path, survey: Survey, columns: Mapping[str, str] | None) -> Targets:
     """Read every row of a table, in order. The survey's `columns` apply where it has them too."""
-    points = read_points(path, survey.projection, columns)
-    if survey.times is None:
-        return Targets(points, None)
     table = read_table(path)
     chosen = {
         role: name for role, name in (columns or {}).items() if name.lower() in ("", *table.names)
     }
     found = Columns(table, chosen)
+    points = _points(found, survey.projection)
+    if survey.times is None:
+        return Targets(points, None)
     notes: list[str] = []
     if not (moments := read_times(table, found.find("t"), found.find("date"), notes.append)):
         return Targets(points, None)
@@ -48,3 +49,18 @@ def read_targets(path: Path, survey: Survey, columns: Mapping[str, str] | None) 
     if survey.epoch is None:
         raise InputError(f"{path} has dates, but the survey has none. Give t in its seconds.")
     return Targets(points, times - survey.epoch, notes)
+
+
+def _points(found: Columns, projection: Projection | None) -> Array:
+    """Return the places in the survey's frame. None is skipped, so results line up with rows."""
+    path, (pairs, geographic) = found.table.path, read_pairs(found, projection is not None)
+    if projection is None:
+        if geographic:
+            raise InputError(f"{path}: the survey has no latitude and longitude. Give x and y.")
+        return pairs
+    if geographic:
+        return project(path, pairs, projection)
+    origin = np.array([projection.longitude, projection.latitude])
+    if look_like_degrees(pairs) and np.abs(np.median(pairs, axis=0) - origin).max() < 5:
+        raise InputError(f"{path}: x and y look like degrees. Name the columns lon and lat.")
+    return pairs

@@ -10,7 +10,9 @@ from field_estimation.formats.areas.features import could_be_degrees, read_geojs
 from field_estimation.formats.areas.nav2 import read_nav2
 from field_estimation.formats.areas.outline import Outline, polygons_of
 from field_estimation.formats.areas.plan import read_plan
+from field_estimation.formats.tables.columns import Columns
 from field_estimation.formats.tables.positions import read_pairs
+from field_estimation.formats.tables.table import read_table
 from field_estimation.formats.text import read_text
 from field_estimation.formats.yaml_text import parse_yaml
 
@@ -55,7 +57,7 @@ def _parse_json(text: str) -> Any:
 
 
 def _read_table(path: Path) -> Outline:
-    corners, geographic = read_pairs(path, geographic=True)
+    corners, geographic = read_pairs(Columns(read_table(path)), geographic=True)
     note = (
         f"x and y in {path.name} were read as metres. If they are degrees, name them lon and lat."
     )

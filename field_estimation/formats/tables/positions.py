@@ -1,13 +1,12 @@
 """A table's positions: metres, or degrees in the forms that receivers log."""
 
-from collections.abc import Callable, Mapping
-from pathlib import Path
+from collections.abc import Callable
 
 import numpy as np
 
 from field_estimation.errors import InputError
 from field_estimation.formats.tables.columns import METRES, Column, Columns
-from field_estimation.formats.tables.table import MAX_DAMAGED, Table, read_table
+from field_estimation.formats.tables.table import MAX_DAMAGED, Table
 from field_estimation.geometry import Array
 from field_estimation.geometry.geography import Projection
 
@@ -67,17 +66,12 @@ def look_like_degrees(points: Array) -> bool:
     return bool(far and small <= 90 and large <= 180)
 
 
-def read_pairs(
-    path: Path, geographic: bool, columns: Mapping[str, str] | None = None
-) -> tuple[Array, bool]:
+def read_pairs(found: Columns, geographic: bool) -> tuple[Array, bool]:
     """Return a table's x and y, or its longitudes and latitudes and True. No row is skipped.
 
     `geographic` says which to take from a table that has both.
     """
-    table = read_table(Path(path))
-    shared = {role: name for role, name in (columns or {}).items() if name.lower() in table.names}
-    found = Columns(table, shared)
-    position = found.position(geographic)
+    table, path, position = found.table, found.table.path, found.position(geographic)
     if position is None:
         raise InputError(
             f"{path}: no columns x and y, or lat and lon, among {', '.join(table.names)}. Rename "
@@ -93,24 +87,3 @@ def read_pairs(
         line = table.lines[int(missing.argmax())]
         raise InputError(f"{path}, line {line}: the position is missing or impossible. Correct it.")
     return pairs, geographic
-
-
-def read_points(
-    path: Path, projection: Projection | None = None, columns: Mapping[str, str] | None = None
-) -> Array:
-    """Read places to predict at, in their order and in the frame of a survey with `projection`.
-
-    `columns` are the survey's, and apply if this table has them too. No row is skipped, as the
-    results must line up with the file.
-    """
-    pairs, geographic = read_pairs(path, projection is not None, columns)
-    if projection is None:
-        if geographic:
-            raise InputError(f"{path}: the survey has no latitude and longitude. Give x and y.")
-        return pairs
-    if geographic:
-        return project(path, pairs, projection)
-    origin = np.array([projection.longitude, projection.latitude])
-    if look_like_degrees(pairs) and np.abs(np.median(pairs, axis=0) - origin).max() < 5:
-        raise InputError(f"{path}: x and y look like degrees. Name the columns lon and lat.")
-    return pairs

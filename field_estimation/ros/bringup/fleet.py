@@ -12,7 +12,6 @@ from field_estimation.errors import InputError
 from field_estimation.export.folder import claim_folder
 from field_estimation.mission.mission import Mission
 from field_estimation.registry import agent_names
-from field_estimation.ros.bringup.recording import RECORDER
 from field_estimation.ros.isolation import PARENT, Domain, loopback_variables
 from field_estimation.simulation.fields.true_field import true_field
 
@@ -104,12 +103,6 @@ class Fleet(Launch):
         return replace(
             self, processes=[*self.processes, *processes], variables=self.variables | variables
         )
-
-    def with_recorder(self, bag: Path, title: str) -> "Fleet":
-        """Return a fleet in lockstep with this package's own recorder."""
-        own = {"mission": self.mission_file, "lockstep": True, "bag": str(bag), "title": title}
-        processes = [*awaiting(self.processes, RECORDER), Process(RECORDER, RECORDER, own)]
-        return replace(self, processes=processes)
 
 
 def with_parameters(

@@ -7,7 +7,7 @@ from typing import Any
 from ament_index_python.packages import PackageNotFoundError, get_package_prefix
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, ExecuteProcess, LogInfo, OpaqueFunction, Shutdown
-from launch.events.process import Launch, ProcessExited
+from launch.events.process import ProcessExited
 from launch_ros.actions import Node
 
 from field_estimation.errors import InputError

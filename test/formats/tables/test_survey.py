@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -5,9 +7,9 @@ from hypothesis import strategies as st
 
 from field_estimation.errors import InputError
 from field_estimation.formats.tables import survey as survey_module
-from field_estimation.formats.tables.positions import read_points
 from field_estimation.formats.tables.survey import read_survey
 from field_estimation.formats.tables.table import read_table, write_table
+from field_estimation.survey.targets import read_targets
 from support import shared
 
 BODY = "0,0,0,1.5\n10,2.5,0,-2\n20,0,10,3.25\n"
@@ -169,14 +171,15 @@ def test_guesses_are_warnings(saved):
 def test_points_keep_their_order_and_join_the_surveys_frame(saved):
     survey = read_survey(saved(GEOGRAPHIC))
     path = saved("Lon;Lat\n149,102;-35,3\n149,1;-35,3\n149,102;-35,3\n", "at.csv")
-    np.testing.assert_array_equal(read_points(path, survey.projection), survey.points[[2, 0, 2]])
+    flat = replace(survey, projection=None)
+    np.testing.assert_array_equal(read_targets(path, survey, None).points, survey.points[[2, 0, 2]])
     with pytest.raises(InputError, match="the survey has no latitude"):
-        read_points(path)
+        read_targets(path, flat, None)
     with pytest.raises(InputError, match="look like degrees"):
-        read_points(saved("x,y\n149.1,-35.3\n"), survey.projection)
+        read_targets(saved("x,y\n149.1,-35.3\n"), survey, None)
     with pytest.raises(InputError, match="line 3: the position is missing"):
-        read_points(saved("x,y\n1,2\n3,\n5,6\n"))
-    assert read_points(saved(PLAIN)).tolist() == POINTS
+        read_targets(saved("x,y\n1,2\n3,\n5,6\n"), flat, None)
+    assert read_targets(saved(PLAIN), flat, None).points.tolist() == POINTS
 
 
 def test_a_folder_of_logs_counts_each_step_of_a_robot_once(tmp_path, monkeypatch):

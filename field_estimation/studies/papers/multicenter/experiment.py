@@ -57,8 +57,8 @@ def experiment(study: Study, by: str, sizes: Sizes) -> Outcome:
     rng = random_stream(SEED, "trials")
     starts = [scatter(POLYGON, ROBOTS, 0.0, rng) for _ in range(sizes.trials)]
     variance = Variance(by, Walls.of(POLYGON), _mission(by, 1, starts[0]).model)
-    minima = study.run_all(f"{by} trial", partial(_trial, variance), starts)
-    best = variance.descend(max(minima, key=lambda found: found[0])[1], 1, rounds=6)
+    minima = study.run_all(f"{by} trial", variance.rough_descent, starts)
+    best = variance.descend(max(minima, key=lambda sites: variance.merit(sites, 1)), 1, rounds=6)
     flown = [best, *starts[: sizes.runs]]
     path, *runs = study.run_all(f"{by} run", partial(_fly, by, sizes.steps), flown)
     descend = partial(_descended, variance, (best, path[-1]))
@@ -69,11 +69,6 @@ def experiment(study: Study, by: str, sizes: Sizes) -> Outcome:
     }
     placed = place(POLYGON, ROBOTS, by, starts=sizes.starts, seed=SEED)
     return Outcome(by, runs, path, placed, np.array(sizes.powers), merits)
-
-
-def _trial(variance: Variance, start: Array) -> tuple[float, Array]:
-    sites = variance.rough_descent(start)
-    return variance.merit(sites, 1), sites
 
 
 def _descended(variance: Variance, starts: tuple[Array, ...], power: int) -> float:

@@ -76,15 +76,12 @@ class Trace:
         self._paths: dict[int, dict[str, list[Array]]] = defaultdict(lambda: defaultdict(list))
         self.samples = LocalEngine(mission, self._overhear).run().samples
         self._final = _partition(mission, self.samples, mission.schedule.steps)
+        #: H of the samples that were really taken, at the last step.
+        self.final_level = self._final.covering(np.empty((0, 3)))
 
     def _overhear(self, message: Message) -> None:
         if isinstance(message, Trajectory):
             self._paths[message.step][message.sender].append(message.path)
-
-    @property
-    def final_level(self) -> float:
-        """H of the samples that were really taken, at the last step."""
-        return self._final.covering(np.empty((0, 3)))
 
     def variance_level(self, power: float) -> float:
         """Return -log(1 - M / g0) / (2 power), which grows with M and tends to H as `power` grows.
