@@ -230,9 +230,9 @@ def test_a_tilted_pose_gives_its_heading(kind):
     from geometry_msgs import msg
     from scipy.spatial.transform import Rotation
 
-    from field_estimation.ros.hardware.pose_sources import SOURCES
+    from field_estimation.ros.hardware.pose_sources import POSE_TYPES, PoseSource
 
-    wire, source = getattr(msg, kind)(), SOURCES[f"geometry_msgs/msg/{kind}"](None)
+    wire, source = getattr(msg, kind)(), PoseSource(*POSE_TYPES[f"geometry_msgs/msg/{kind}"])
     pose = getattr(wire.pose, "pose", wire.pose)
     pose.position.x, turn = 3.0, pose.orientation
     turn.x, turn.y, turn.z, turn.w = Rotation.from_euler("ZYX", [2.5, 0.2, -0.3]).as_quat().tolist()

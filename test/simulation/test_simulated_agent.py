@@ -15,6 +15,8 @@ from support import small_mission
 
 
 class Listener(Agent):
+    says = (Sample,)
+
     def __init__(self):
         super().__init__("robot_1")
         self.heard = []

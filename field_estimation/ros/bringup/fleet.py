@@ -86,7 +86,10 @@ class Launch:
 
 @dataclass(frozen=True, kw_only=True)
 class Fleet(Launch):
-    """A simulated fleet. It reads the run folder's copy of the mission, with every override."""
+    """A simulated fleet. Its claim on a domain lasts as long as it does.
+
+    Nodes read the run folder's copy of the mission, which has every override in it.
+    """
 
     folder: Path
     domain: Domain

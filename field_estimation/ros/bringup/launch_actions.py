@@ -46,7 +46,7 @@ def _start(
     if record := "record" in arguments and flag(values, "record"):
         require_rosbag()
     launch = recorded(prepare(values), values) if record else prepare(values)
-    context.extend_globals({f"field_estimation_{id(launch)}": launch})  # keeps its domain
+    context.extend_globals({f"field_estimation_{id(launch)}": launch})  # which keeps it alive
     processes = launch.processes + viewers(values, launch.mission_file)
     _require(process.package for process in processes)
     return [LogInfo(msg=launch.greeting), *(_action(each, launch, values) for each in processes)]
