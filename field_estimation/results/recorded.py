@@ -32,7 +32,7 @@ class RecordedFleet:
         }
 
 
-def _missions(bag: Bag) -> dict[str, list[str]]:
+def missions_in(bag: Bag) -> dict[str, list[str]]:
     """Return the different missions of each namespace, in the order of recording."""
     names = [
         name
@@ -47,15 +47,10 @@ def _missions(bag: Bag) -> dict[str, list[str]]:
     return found
 
 
-def holds_mission(path: str | Path) -> bool:
-    """Return whether a bag is of one of this package's fleets."""
-    return bool(_missions(Bag(path)))
-
-
 def find_fleet(path: str | Path, namespace: str = "/") -> RecordedFleet:
     """Return the bag's only fleet, or if it has several, the one in `namespace`."""
     bag = Bag(path)
-    missions = _missions(bag)
+    missions = missions_in(bag)
     if not missions:
         raise InputError(
             f"{path} holds no mission of field_estimation. Record the topic {MISSION_TOPIC} too, "

@@ -71,11 +71,12 @@ def _is_bag(path: Path) -> bool:
 
 
 def _read_bag(name: str, path: Path, value: str | None, pose: str | None) -> MapInput:
+    from field_estimation.formats.bag.reader import Bag
     from field_estimation.formats.bag.survey import read_bag_survey
-    from field_estimation.results.recorded import holds_mission, read_recorded
+    from field_estimation.results.recorded import missions_in, read_recorded
     from field_estimation.results.result import Result
 
-    if value or pose or not holds_mission(path):
+    if value or pose or not missions_in(Bag(path)):
         return MapInput(name, read_bag_survey(path, value, pose))
     record, warnings = read_recorded(path)
     result = Result(record, warnings)

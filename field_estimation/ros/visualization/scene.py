@@ -42,17 +42,14 @@ class Scene:
         self._plans: dict[str, Voronoi] = {}
         self._orders: dict[str, Waypoints] = {}
         rings = shapely.get_rings(shapely.get_parts(mission.area.shape))
+        topology = topology_of(mission)
+        peers = zip(self._stations, map(topology.named, topology.coupled), strict=False)
         self._fixed = {
             "area": _edges(shapely.get_coordinates(ring) for ring in rings),
             "stations": self._points(self._stations),
             "station cells": self._borders(mission.station_cells[: len(self._stations)]),
-            "station links": self._links(self._station_pairs()),
+            "station links": self._links((a, b) for a, row in peers for b in row),
         }
-
-    def _station_pairs(self) -> list[tuple[str, str]]:
-        topology = topology_of(self.mission)
-        peers = (topology.named(row) for row in topology.coupled)
-        return [(a, b) for a, row in zip(self._stations, peers, strict=False) for b in row]
 
     def receive(self, message: Message) -> None:
         """Note a message."""
