@@ -2,8 +2,9 @@
 
 import json
 import logging
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, nullcontext
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -15,8 +16,8 @@ from field_estimation.registry import load_mission
 from field_estimation.results.outcome import Run
 from field_estimation.results.packed_mission import pack_mission
 from field_estimation.results.result import Result
-from field_estimation.ros.bringup.fleet import Options, prepare_fleet
-from field_estimation.ros.bringup.recording import claim_bag
+from field_estimation.ros.bringup.fleet import Options, Process, awaiting, prepare_fleet
+from field_estimation.ros.bringup.recording import RECORDER, claim_bag
 from field_estimation.ros.bringup.supervisor import supervise
 
 ENGINES = ("local", "ros")
@@ -60,8 +61,10 @@ def run(
         fleet = prepare_fleet(mission, out, overwrite, options)
         folder = fleet.folder
         if record:
-            fleet = fleet.with_recorder(claim_bag(folder, overwrite), mission.name)
-        _log.info(fleet.whereabouts)
+            own = {"mission": fleet.mission_file, "lockstep": True, "title": mission.name}
+            recorder = Process(RECORDER, RECORDER, own | {"bag": str(claim_bag(folder, overwrite))})
+            fleet = replace(fleet, processes=[*awaiting(fleet.processes, RECORDER), recorder])
+        _log.info(fleet.greeting)
         go = partial(supervise, fleet, on_step, _log.warning)
     elif options != Options():
         raise InputError("speed, domain, network and processes are for the ros engine. Choose it.")
@@ -82,21 +85,17 @@ def run(
     return Run(folder, json.loads(summary.read_text(encoding="utf-8")))
 
 
-@contextmanager
-def _recording(engine: LocalEngine, bag: Path) -> Iterator[None]:
-    from field_estimation.formats.bag.writer import BagWriter  # which is slow to import
-
-    mission, text = engine.mission, pack_mission(engine.mission, "local")
-    with writing_to(bag), closing(BagWriter(bag, text, mission.schedule.steps)) as writer:
-        engine.tap = writer.write
-        yield
-
-
 def _run_locally(
     engine: LocalEngine, folder: Path, bag: Path | None, on_step: Callable[[int], None]
 ) -> None:
     try:
-        with _recording(engine, bag) if bag else nullcontext():
+        with ExitStack() as recording:
+            if bag:
+                from field_estimation.formats.bag.writer import BagWriter  # which is slow to import
+
+                recording.enter_context(writing_to(bag))
+                text, steps = pack_mission(engine.mission, "local"), engine.mission.schedule.steps
+                engine.tap = recording.enter_context(closing(BagWriter(bag, text, steps))).write
             engine.run(on_step)
     finally:
         if engine.record.samples:

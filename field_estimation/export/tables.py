@@ -12,7 +12,7 @@ from field_estimation.formats.geotiff import write_geotiff
 from field_estimation.formats.tables.survey_rows import READINGS
 from field_estimation.formats.tables.table import write_columns
 from field_estimation.geometry import Array
-from field_estimation.model.kriging.posterior import Prediction
+from field_estimation.geometry.geography import Projection
 from field_estimation.results.map_data import MapData
 from field_estimation.results.snapshot import Snapshot
 
@@ -20,32 +20,28 @@ from field_estimation.results.snapshot import Snapshot
 def write_readings(map_data: MapData, folder: Path) -> None:
     """Write readings.csv, if the sensor streams."""
     if map_data.readings is not None:
-        first, rows = _stacked(map_data.readings, 4)
-        _write(folder / READINGS, map_data, first, rows[:, 1:3], {"value": rows[:, 3]})
+        _write_by_robot(folder / READINGS, map_data, map_data.readings, ("t", "x", "y", "value"))
 
 
 def write_samples(map_data: MapData, folder: Path) -> None:
     """Write samples.csv and tracks.csv."""
     samples = map_data.samples
     times = ["" if math.isnan(time) else time for time in samples.times.tolist()]
-    first = {"step": samples.steps, "robot": samples.robots, "t": times}
-    _write(folder / "samples.csv", map_data, first, samples.points, {"value": samples.values})
-    before, poses = _stacked(map_data.tracks, 3)
-    _write(folder / "tracks.csv", map_data, before, poses[:, 1:], {})
+    x, y = (samples.points + map_data.origin).T
+    columns = {"step": samples.steps, "robot": samples.robots, "t": times, "x": x, "y": y}
+    write_places(folder / "samples.csv", columns | {"value": samples.values}, map_data.projection)
+    _write_by_robot(folder / "tracks.csv", map_data, map_data.tracks, ("t", "x", "y"))
 
 
-def _stacked(by_robot: Mapping[str, Array], width: int) -> tuple[dict[str, Any], Array]:
-    """Return the columns robot and t of robots' rows that start with a time, and all the rows."""
-    rows = np.vstack([np.empty((0, width)), *by_robot.values()])
+def _write_by_robot(
+    path: Path, map_data: MapData, by_robot: Mapping[str, Array], names: tuple[str, ...]
+) -> None:
+    """Write each robot's rows after its name. They start with t, x and y."""
+    rows = np.vstack([np.empty((0, len(names))), *by_robot.values()])
+    rows[:, 1:3] += map_data.origin
     robots = [name for name, own in by_robot.items() for _ in range(len(own))]
-    return {"robot": robots, "t": rows[:, 0]}, rows
-
-
-def write_map_table(map_data: MapData, points: Array, field: Prediction, folder: Path) -> None:
-    """Write map.csv."""
-    _write(
-        folder / "map.csv", map_data, {}, points, {"mean": field.mean, "variance": field.variance}
-    )
+    columns = {"robot": robots, **dict(zip(names, rows.T, strict=True))}
+    write_places(path, columns, map_data.projection)
 
 
 def write_exports(map_data: MapData, final: Snapshot, folder: Path) -> None:
@@ -56,16 +52,10 @@ def write_exports(map_data: MapData, final: Snapshot, folder: Path) -> None:
     write_geojson(folder / "samples.geojson", map_data.survey, paths)
 
 
-def _write(
-    path: Path,
-    map_data: MapData,
-    before: Mapping[str, Any],
-    points: Array,
-    after: Mapping[str, Any],
-) -> None:
-    """Write columns round x and y, in the user's frame, and last lat and lon if there are any."""
-    points = points + map_data.origin
-    columns = {**before, "x": points[:, 0], "y": points[:, 1], **after}
-    if map_data.projection:
-        columns["lat"], columns["lon"] = map_data.projection.to_geographic(points)
+def write_places(path: Path, columns: Mapping[str, Any], projection: Projection | None) -> None:
+    """Write columns among which are x and y, and last lat and lon if there are any."""
+    columns = dict(columns)
+    if projection:
+        points = np.column_stack([columns["x"], columns["y"]])
+        columns["lat"], columns["lon"] = projection.to_geographic(points)
     write_columns(path, columns)

@@ -81,9 +81,9 @@ def to_seconds(time: Any) -> float:
     return to_nanoseconds(time) / NANOSECONDS
 
 
-def yaw_of(q: Any) -> float:
-    """Return the heading of a quaternion, which need not be of unit length."""
-    return math.atan2(2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z)
+def to_heading(q: Any) -> float:
+    """Return the yaw of a geometry_msgs/Quaternion, of any length."""
+    return math.atan2(2 * (q.w * q.z + q.x * q.y), q.w**2 + q.x**2 - q.y**2 - q.z**2)
 
 
 def fill(out: Any, message: Message) -> Any:
@@ -120,8 +120,8 @@ def from_ros(kind: type[M], wire: Any, now: float = 0.0, robot: str = "") -> M:
     elif kind is Goal:
         content = {"x": wire.pose.position.x, "y": wire.pose.position.y}
     elif kind is Odometry:
-        place, heading = wire.pose.pose.position, yaw_of(wire.pose.pose.orientation)
-        content = {"x": place.x, "y": place.y, "heading": heading}
+        place, turn = wire.pose.pose.position, wire.pose.pose.orientation
+        content = {"x": place.x, "y": place.y, "heading": to_heading(turn)}
     else:
         content = {name: decode(getattr(wire, name)) for name, (_, decode) in _codecs(kind).items()}
     if issubclass(kind, OnboardMessage):

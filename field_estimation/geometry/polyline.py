@@ -37,13 +37,11 @@ def cut(line: Array, most: float) -> Array:
 
 
 def simplified(line: Array, tolerance: float) -> Array:
-    """Return a line without the corners that are within `tolerance` of going straight on."""
+    """Return a line with fewer corners and the same ends, within `tolerance` of it."""
     if len(line) < 3:
         return line
-    kept = shapely.get_coordinates(
-        shapely.simplify(shapely.LineString(line), tolerance, preserve_topology=False)
-    )
-    return kept if len(kept) > 1 and np.array_equal(kept[[0, -1]], line[[0, -1]]) else line
+    fewer = shapely.simplify(shapely.LineString(line), tolerance, preserve_topology=False)
+    return np.vstack([line[0], shapely.get_coordinates(fewer)[1:-1], line[-1]])
 
 
 def beyond(line: Array, distance: float) -> Array:

@@ -7,6 +7,7 @@ from itertools import count
 import numpy as np
 
 from field_estimation.agents.robot import Robot
+from field_estimation.errors import RunError
 from field_estimation.mission.mission import Mission
 from field_estimation.network.agent import NEVER, Agent, Kinds, Outlet
 from field_estimation.network.messages import FleetMessage, Message, Readings, Sample
@@ -148,6 +149,8 @@ class SimulatedAgent:
             return []
         if self._base and isinstance(message, Leg):
             return [] if self._is_stuck(now) else self._base.drive(message)
+        if not isinstance(message, self.says):
+            raise RunError(f"{self.agent.name} sent {type(message).__name__}. Add that to `says`.")
         if self._faults.restarts and isinstance(message, Sample):
             self._samples.append(message)
         if self._faults.restarts and isinstance(message, Readings):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from field_estimation.errors import InputError
-from field_estimation.formats.tables.survey import Survey, read_survey, table_of_run
+from field_estimation.formats.tables.survey import SUFFIXES, Survey, read_survey, table_of_run
 from field_estimation.formats.tables.survey_rows import READINGS
 from field_estimation.geometry.geography import Projection
 from field_estimation.mission.document import read_document
@@ -17,8 +17,6 @@ from field_estimation.mission.site import build_site
 
 if TYPE_CHECKING:
     from field_estimation.results.result import Result
-
-_TABLES = (".csv", ".tsv", ".txt")
 
 
 @dataclass(frozen=True)
@@ -70,7 +68,7 @@ def _frame_flown(document: dict[str, Any]) -> Projection | None:
 
 
 def _is_bag(path: Path) -> bool:
-    if path.suffix.lower() in _TABLES and not path.is_dir():
+    if path.suffix.lower() in SUFFIXES and not path.is_dir():
         return False  # and the library for bags is slow to import
     from field_estimation.formats.bag.reader import is_bag
 
@@ -78,11 +76,12 @@ def _is_bag(path: Path) -> bool:
 
 
 def _read_bag(name: str, path: Path, value: str | None, pose: str | None) -> MapInput:
+    from field_estimation.formats.bag.reader import Bag
     from field_estimation.formats.bag.survey import read_bag_survey
-    from field_estimation.results.recorded import holds_mission, read_recorded
+    from field_estimation.results.recorded import missions_in, read_recorded
     from field_estimation.results.result import Result
 
-    if value or pose or not holds_mission(path):
+    if value or pose or not missions_in(Bag(path)):
         return MapInput(name, read_bag_survey(path, value, pose))
     record, warnings = read_recorded(path)
     result = Result(record, warnings)

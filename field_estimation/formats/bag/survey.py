@@ -14,7 +14,7 @@ from field_estimation.formats.bag.join import Series, join
 from field_estimation.formats.bag.reader import Bag
 from field_estimation.formats.field_path import FieldPath
 from field_estimation.formats.tables.survey import Survey
-from field_estimation.formats.wire import to_nanoseconds, yaw_of
+from field_estimation.formats.wire import to_heading, to_nanoseconds
 from field_estimation.geometry import Array
 from field_estimation.geometry.geography import Projection
 from field_estimation.network.messages import NANOSECONDS
@@ -64,7 +64,7 @@ def _facing(pose: Any) -> tuple[float, float]:
         heading = pose.theta
     else:
         q = pose.orientation
-        heading = yaw_of(q) if q.x or q.y or q.z or q.w else math.nan
+        heading = to_heading(q) if q.x or q.y or q.z or q.w else math.nan
     return (math.cos(heading), math.sin(heading)) if math.isfinite(heading) else (math.nan,) * 2
 
 

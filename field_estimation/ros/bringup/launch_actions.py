@@ -11,10 +11,9 @@ from launch.events.process import ProcessExited
 from launch_ros.actions import Node
 
 from field_estimation.errors import InputError
-from field_estimation.ros.bringup.fleet import Process
+from field_estimation.ros.bringup.fleet import Launch, Process
 from field_estimation.ros.bringup.launching import (
     Arguments,
-    Launch,
     Values,
     ends_launch,
     flag,
@@ -48,7 +47,7 @@ def _start(
         require_rosbag()
     launch = recorded(prepare(values), values) if record else prepare(values)
     context.extend_globals({f"field_estimation_{id(launch)}": launch})  # which keeps it alive
-    processes = launch.processes + viewers(values, launch.mission)
+    processes = launch.processes + viewers(values, launch.mission_file)
     _require(process.package for process in processes)
     return [LogInfo(msg=launch.greeting), *(_action(each, launch, values) for each in processes)]
 

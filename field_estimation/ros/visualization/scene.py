@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 import shapely
 
-from field_estimation.geometry import Array
+from field_estimation.geometry import Array, polyline
 from field_estimation.mission.mission import Mission
 from field_estimation.mission.topology import topology_of
 from field_estimation.network.beacon import Beacon
@@ -43,12 +43,7 @@ class Scene:
         """Show what the mission file says."""
         self.mission, self.revision, self._step = mission, 0, 0
         self._stations = station_names(mission)
-        self.places: dict[str, tuple[float, float]] = {
-            name: (x, y)
-            for name, (x, y) in zip(
-                self._stations, mission.stations.positions.tolist(), strict=False
-            )
-        }
+        self.places = {n: tuple(mission.stations.places[n].tolist()) for n in self._stations}
         self.tiles: dict[str, Tile] = {}
         names = mission.robots.names
         corners = max(PATH_CORNERS // len(names), 20)
@@ -60,17 +55,14 @@ class Scene:
         self._plans: dict[str, Voronoi] = {}
         self._orders: dict[str, Waypoints] = {}
         rings = shapely.get_rings(shapely.get_parts(mission.area.shape))
+        topology = topology_of(mission)
+        peers = zip(self._stations, map(topology.named, topology.coupled), strict=False)
         self._fixed = {
             "area": _edges(shapely.get_coordinates(ring) for ring in rings),
             "stations": self._points(self._stations),
             "station cells": self._borders(mission.station_cells[: len(self._stations)]),
-            "station links": self._links(self._station_pairs()),
+            "station links": self._links((a, b) for a, row in peers for b in row),
         }
-
-    def _station_pairs(self) -> list[tuple[str, str]]:
-        topology = topology_of(self.mission)
-        peers = (topology.named(row) for row in topology.coupled)
-        return [(a, b) for a, row in zip(self._stations, peers, strict=False) for b in row]
 
     def receive(self, message: Message) -> None:
         """Note a message."""
@@ -103,11 +95,7 @@ class Scene:
 
     def _extend(self, path: deque[Array], points: Array) -> None:
         points = points[np.isfinite(points).all(axis=1)]
-        if len(points) > 2:
-            unseen = self.mission.area.size.max() / 1000
-            line = shapely.simplify(shapely.LineString(points), unseen, preserve_topology=False)
-            points = shapely.get_coordinates(line)
-        path.extend(points)
+        path.extend(polyline.simplified(points, self.mission.area.size.max() / 1000))
 
     def _add_readings(self, shown: deque[list[float]], readings: Array) -> None:
         """Extend rows (t, x, y) by the finite readings that are later, and somewhere else."""
@@ -136,7 +124,7 @@ class Scene:
 
     def _borders(self, cells: Iterable[Array]) -> Array:
         """Return the edges of convex cells, as far as they run through the area."""
-        edges, area = _edges(map(_closed, cells)), self.mission.area
+        edges, area = _edges(np.vstack([cell, cell[:1]]) for cell in cells), self.mission.area
         if area.is_convex or not len(edges):
             return edges
         lines = shapely.intersection(shapely.linestrings(edges.reshape(-1, 2, 2)), area.shape)
@@ -148,10 +136,6 @@ class Scene:
     def _links(self, pairs: Iterable[tuple[str, str]]) -> Array:
         known = sorted({tuple(sorted(pair)) for pair in pairs if self.places.keys() >= set(pair)})
         return self._points(name for pair in known for name in pair)
-
-
-def _closed(corners: Array) -> Array:
-    return np.vstack([corners, corners[:1]])
 
 
 def _edges(lines: Iterable[Array]) -> Array:

@@ -83,3 +83,8 @@ def test_a_streams_quick_values_are_the_fields():
     field, rng = draw(DRIFTING, 1), np.random.default_rng(0)
     points, times = rng.uniform(0, 1000, (100, 2)), rng.uniform(0, 1e4, 100)
     np.testing.assert_allclose(field.quickly(points, times), field(points, times), atol=2e-6)
+
+
+def test_a_kernel_with_no_spectrum_is_named():
+    with pytest.raises(NotImplementedError, match="cauchy has no spectrum"):
+        wavenumber("cauchy", np.array([0.5]))
