@@ -202,7 +202,8 @@ class Controller:
     def _has_passed(self, corner: Pose, after: Pose) -> bool:
         position = self._pose.position
         near = math.dist(position, corner.position) < _NEAR * self._mission.robots.max_step
-        return near or self.collision_monitor.sees(position, after.position)
+        # A streaming robot's corners are there to be read along, and not only to avoid obstacles.
+        return near or (not self._pacer and self.collision_monitor.sees(position, after.position))
 
     def measure(self) -> Measurement | None:
         """Return the measurement that is due, if there is one."""

@@ -6,6 +6,7 @@ import shapely
 
 from field_estimation.geometry import polyline
 from field_estimation.network.messages import Bins, Readings, Voronoi
+from field_estimation.registry import least_range
 from fleet import Run
 from support import small_mission
 
@@ -98,3 +99,16 @@ def test_it_keeps_to_its_budget_and_comes_home(motion):
     lengths = [polyline.length(rows[:, 1:]) for rows in run.record.tracks.values()]
     assert 4 < min(lengths) <= max(lengths) <= 9.0
     assert np.hypot(*(run.places()[:, -1] - robots.starts).T).max() < 0.05 * robots.max_step
+
+
+@MOTIONS
+def test_on_the_shortest_radio_robots_keep_apart(motion):
+    site = {
+        "area__polygon": [[0, 0], [14, 0], [14, 2], [0, 2]],
+        "robots__count": 7,
+        "robots__separation": 0.8,
+        "schedule__steps": 10,
+    }
+    shortest = least_range(small_mission(sensor__rate=2.0, strategy={"name": "random"}, **site))
+    assert shortest < 5
+    fly(motion=motion, radio__range=1.001 * shortest, **site).assert_within_limits()

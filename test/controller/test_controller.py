@@ -348,3 +348,10 @@ def test_the_rate_of_a_sensor_is_right_though_its_readings_come_in_bursts():
         for _ in range(5):
             controller.sense(0.0, 0.0)
     assert controller.readings.rate == pytest.approx(5 / TICK, rel=0.15)
+
+
+def test_a_streaming_base_that_drives_itself_cuts_no_corner_of_its_line():
+    rig = streaming(steers=False)
+    join_on(rig, 66.0, [3, 2], [3, 3])
+    assert rig.run(1).commands[-1].goal.position == pytest.approx([3, 2])
+    assert rig.run(3).commands[-1].goal.position == pytest.approx([3, 3])
