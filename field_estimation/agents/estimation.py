@@ -40,16 +40,17 @@ def estimate(
     tolerance: float = TOLERANCE,
     max_rounds: int = MAX_ROUNDS,
 ) -> Routine[Estimate]:
-    """Agree on the posterior, given this station's own `samples`, rows (x, y, t, value)."""
+    """Agree on the posterior, given the station's own `samples`, rows (x, y, t, value, count)."""
     own = samples[:, :3] * [1, 1, model.time is not None]
-    values = model.to_residuals(samples[:, 3])
+    values, counts = model.to_residuals(samples[:, 3]), samples[:, 4]
     if model.noise_variance == 0:
         own, values, _ = merge_repeats(own, values)
-    columns, K = yield from gather_rows(channel, model, own, DEFINITE_NUGGET)
+        counts = np.ones(len(own))
+    columns, noise, K = yield from gather_rows(channel, model, own, counts, DEFINITE_NUGGET)
     near = topology.near(topology.names.index(channel.agent.name), columns)
     near[: len(own)] = True
     block = model.correlation(columns[near], columns[near])
-    block += max(model.nugget, DEFINITE_NUGGET) * np.eye(len(block))
+    block += np.diag(noise[near])
     rows = Rows(K, np.column_stack([topology.basis(own), values]), np.flatnonzero(near), block)
     solution = yield from block_jor(channel, topology.graph, rows, tolerance, max_rounds)
     parameters = Parameters.from_sums(model, topology.basis, solution.product, solution.count)

@@ -21,6 +21,7 @@ import numpy as np
 from field_estimation.geometry import Array
 from field_estimation.mission.topology import StationTopology
 from field_estimation.model.fitting.model_grid import ModelGrid
+from field_estimation.model.kernels import distances
 from field_estimation.model.kriging.factor import CONDITIONED_NUGGET, factorise, whiten
 from field_estimation.model.kriging.parameters import Parameters
 from field_estimation.model.prior import Model
@@ -32,6 +33,8 @@ from field_estimation.network.distributed.consensus import maximum, total
 #: A station's likelihood rests on at most this many samples, so that its cost stops growing. They
 #: are the latest few, which lie close together, and an even share of the rest.
 MOST_SAMPLES, _LATEST = 64, 16
+#: Bins give a second block of as many, in clusters of this size.
+_CLUSTER = 4
 
 
 @dataclass(frozen=True)
@@ -44,8 +47,8 @@ class LearnedModel:
 
 
 def block_of(model: Model, samples: Array) -> Array:
-    """Return those of a station's rows (x, y, t, value), oldest first, that it learns from."""
-    rows = samples * [1, 1, model.time is not None, 1]
+    """Return the rows (x, y, t, value, count), oldest first, that a station learns from."""
+    rows = samples * [1, 1, model.time is not None, 1, 1]
     # A parked robot's very same reading is no further evidence.
     rows = rows[np.sort(np.unique(rows, axis=0, return_index=True)[1])]
     if len(rows) <= MOST_SAMPLES:
@@ -54,20 +57,44 @@ def block_of(model: Model, samples: Array) -> Array:
     return np.vstack([rows[older], rows[-_LATEST:]])
 
 
+@dataclass(frozen=True)
+class Evidence:
+    """A station's `block` of samples, and its likelihood `terms` on the grid of models."""
+
+    block: Array
+    terms: Array
+
+    @classmethod
+    def of(cls, model_grid: ModelGrid, guess: Model, samples: Array, bins: bool) -> "Evidence":
+        """Work it out from the station's own samples, which may be `bins` along tracks.
+
+        The latest bins cover too little ground to tell noise from roughness. So clusters of
+        neighbours from all over the cell add their terms.
+        """
+        block = block_of(guess, samples)
+        terms = model_grid.terms(block)
+        rest = samples[~np.isin(samples[:, 3], block[:, 3])] if bins else samples[:0]
+        if len(rest) > _CLUSTER:
+            centres = rest[evenly(len(rest), MOST_SAMPLES // _CLUSTER)]
+            nearest = np.argsort(distances(centres, rest), kind="stable")[:, :_CLUSTER]
+            terms = terms + model_grid.terms(block_of(guess, rest[np.unique(nearest)]))
+        return cls(block, terms)
+
+
 def learn(
     channel: Channel,
     topology: StationTopology,
     model_grid: ModelGrid,
-    samples: Array,
+    evidence: Evidence,
     guess: Model,
     guessing: bool,
 ) -> Routine[LearnedModel | None]:
-    """Agree on a model, given this station's own `samples` and whether it still holds the `guess`.
+    """Agree on a model, given this station's own `evidence` and whether it still holds the `guess`.
 
     Return None if the samples say too little, and some station has learned from earlier ones.
     """
-    graph, block = topology.graph, block_of(guess, samples)
-    sums = yield from total(channel, graph, model_grid.terms(block))
+    graph, block = topology.graph, evidence.block
+    sums = yield from total(channel, graph, evidence.terms)
     agreed = yield from maximum(channel, graph, np.append(sums, not guessing))
     sums, any_learned = agreed[:-1], agreed[-1]
     chosen = model_grid.choose(sums)
@@ -76,7 +103,8 @@ def learn(
     model, size = chosen or guess, topology.basis.size + 1
     W = np.column_stack([topology.basis(block), model.to_residuals(block[:, 3])])
     if len(block):
-        L, _ = factorise(model.correlation(block, block), max(model.nugget, CONDITIONED_NUGGET))
+        K, nugget = model.correlation(block, block), max(model.nugget, CONDITIONED_NUGGET)
+        L, _ = factorise(K + np.diag(nugget * (1 / block[:, 4] - 1)), nugget)
         W = whiten(L, W)
     plain = replace(graph, gains=(graph.plain_gain,) * graph.diameter)
     mean = (yield from total(channel, plain, np.append(W.T @ W, len(block)))) / graph.size

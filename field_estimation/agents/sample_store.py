@@ -1,7 +1,8 @@
 """A station's samples, kept so that a step costs no more late in a mission than early.
 
 A drifting field's samples expire. A static field's never do, so when there are too many the
-closest pairs become one place each. A place remains wherever a robot has been.
+closest pairs become one place each. A place remains wherever a robot has been. A streaming robot's
+bins are samples with a count.
 """
 
 from collections import defaultdict
@@ -14,15 +15,22 @@ from field_estimation.mission.mission import Mission
 from field_estimation.mission.topology import BLOCK, topology_of
 from field_estimation.model.kriging.posterior import MOST_EXACT
 from field_estimation.model.prior import Model
-from field_estimation.model.thinning import merge_closest
+from field_estimation.model.thinning import merge_closest, most_telling
 
 #: A mission of more steps, with no target to meet, holds only as many places as `BLOCK` steps
 #: bring, or `_FEWEST`. But it keeps apart those whose correlation is below `_CLOSE`.
 LONG, _FEWEST, _CLOSE = 300, 100, 0.5
+#: Bins come several to a step, so their places are always bounded: to this many over the mission's
+#: steps, within the range. A drifting field needs the most, as it has them at several times.
+_PLACE_STEPS, _BIN_PLACES = 60_000, (200, 800)
 
 
 class SampleStore:
-    """The samples that have reached a station, each once."""
+    """The samples that have reached a station, each once.
+
+    Attributes:
+        taken: How many those are.
+    """
 
     def __init__(self, mission: Mission) -> None:
         """Start with none."""
@@ -30,11 +38,15 @@ class SampleStore:
         self._remembered = topology_of(mission).remembered
         is_long = schedule.steps > LONG and not schedule.target_deviation
         self._room = _FEWEST if is_long else MOST_EXACT
+        self._streams, self.taken = mission.streams, 0
+        if mission.streams:
+            steps = 1 if mission.model.time or schedule.target_deviation else schedule.steps
+            self._room = int(np.clip(_PLACE_STEPS / steps, *_BIN_PLACES))
         #: For each robot, one bit a step: whether that sample has come.
         self._seen: dict[str, int] = defaultdict(int)
         self._samples: dict[tuple[int, str], Array] = {}
         #: Once there are too many: rows (x, y, t, value, count) that stand for them all. `_samples`
-        #: then has only those of the last `BLOCK` steps.
+        #: then has only those of the last `BLOCK` steps, and the bins of a few earlier steps.
         self._places: Array | None = None
 
     def add(self, step: int, heard: Iterable[tuple[str, Array]], model: Model) -> None:
@@ -47,32 +59,47 @@ class SampleStore:
                     self._seen[robot] |= 1 << taken
                     self._samples[taken, robot] = own
                     fresh.append(own)
+                    self.taken += len(own)
         oldest = step - self._remembered / self._schedule.period - 1
+        stride = 0
         if model.time is None:
             sizes = np.reshape([(key[0], len(own)) for key, own in self._samples.items()], (-1, 2))
-            self._room = max(self._room, int(sizes[sizes[:, 0] > step - BLOCK, 1].sum()))
+            if not self._streams:
+                self._room = max(self._room, int(sizes[sizes[:, 0] > step - BLOCK, 1].sum()))
             if self._places is not None or sizes[:, 1].sum() > self._room:
                 self._merge(fresh, model)
-                oldest = step - BLOCK
-        self._samples = {key: sample for key, sample in self._samples.items() if key[0] >= oldest}
+                oldest, stride = step - BLOCK, self._streams << (step // BLOCK).bit_length()
+        self._samples = {
+            key: own
+            for key, own in self._samples.items()
+            if key[0] >= oldest or (stride and key[0] % stride == 0)
+        }
 
     def since(self, time: float) -> Array:
-        """Return the single samples that it still has from `time` on, as rows (x, y, t, value)."""
+        """Return the rows (x, y, t, value, count) that it still has as they came, from `time`."""
         rows = self._whole()
-        if self._places is not None:
+        if self._places is not None and not self._streams:
             single = self._places[self._places[:, 4] == 1]
             rows = np.vstack([single[single[:, 2] < rows[:, 2].min(initial=np.inf)], rows])
-        return rows[rows[:, 2] >= time, :4]
+        return rows[rows[:, 2] >= time]
 
-    def places(self, time: float) -> Array:
+    def places(self, time: float, model: Model) -> Array:
         """Return rows (x, y, t, mean value, count) that stand for the samples from `time` on."""
         rows = self._whole() if self._places is None else self._places
-        return rows[rows[:, 2] >= time]
+        rows = rows[rows[:, 2] >= time]
+        if self._streams and model.time and len(rows):
+            most = MOST_EXACT if self._schedule.target_deviation else self._room
+            return rows[most_telling(model, rows[:, :3], rows[:, 2].max(), most)]
+        return rows
 
     def _merge(self, fresh: list[Array], model: Model) -> None:
         places = self._whole() if self._places is None else np.vstack([self._places, *fresh])
-        places = merge_closest(model, places, self._room, _CLOSE)
-        self._places = merge_closest(model, places, max(self._room, MOST_EXACT))
+        close = _CLOSE
+        if self._streams and (target := self._schedule.target_deviation):
+            # The field differs between such places by well under the target.
+            close = max(1 - target**2 / model.variance / 4, close)
+        places = merge_closest(model, places, self._room, close, self._streams)
+        self._places = merge_closest(model, places, max(self._room, MOST_EXACT), bins=self._streams)
 
     def _whole(self) -> Array:
         return np.vstack([np.empty((0, 5)), *(self._samples[key] for key in sorted(self._samples))])

@@ -17,7 +17,7 @@ from functools import lru_cache
 import numpy as np
 
 from field_estimation.agents.estimation import Estimate, estimate
-from field_estimation.agents.learning import fingerprint, learn
+from field_estimation.agents.learning import Evidence, fingerprint, learn
 from field_estimation.agents.sample_store import SampleStore
 from field_estimation.geometry import Array
 from field_estimation.geometry.area import Grid
@@ -27,6 +27,7 @@ from field_estimation.model.fitting.model_grid import ModelGrid
 from field_estimation.model.kernels import distances
 from field_estimation.model.kriging.parameters import Parameters
 from field_estimation.model.kriging.posterior import Posterior, Prediction
+from field_estimation.model.thinning import evenly
 from field_estimation.navigation.homing import all_home
 from field_estimation.navigation.safe_region import has_quorum
 from field_estimation.network.agent import Agent, Kinds, Routine
@@ -46,6 +47,10 @@ from field_estimation.network.messages import (
 )
 
 _TILE_POINTS = 1000
+#: The estimate rests on at most this many of a station's bins, spread evenly over the block.
+_MOST_BINS = 150
+#: It learns from its bins afresh whenever they have grown by this factor.
+_RENEWAL = 1.1
 #: A learned model can end a mission only if it rests on this many degrees of freedom.
 _TRUSTED_DOF = 20
 
@@ -63,6 +68,9 @@ class Station(Agent):
         #: What it plans and maps with in this step. It changes as the fleet learns.
         self.model = mission.model
         self._model_grid, self._dof = ModelGrid(mission.model, mission.unknown), 0
+        self._evidence: Evidence
+        #: How many bins it must have taken in before it works out its evidence again.
+        self._renewal = 0.0
         self.index = mission.stations.names.index(name)
         prior = np.zeros((0, self.topology.basis.size + 1))
         self.estimate = Estimate(
@@ -127,7 +135,7 @@ class Station(Agent):
             before, self.topology = self.topology.cells[self.index], topology
             self.index = topology.names.index(self.name)
             if not before.equals(topology.cells[self.index]):
-                self._since = step
+                self._since, self._renewal = step, 0.0
             self._tile = self._tile_points()
             self.take_cell()
         heard = yield from self.listen(Voronoi, step, Voronoi.POSITION, due + mission.window)
@@ -156,12 +164,14 @@ class Station(Agent):
         return all(peer in rolls and rolls[peer].down == own.down for peer in peers)
 
     def samples_since(self, time: float) -> Array:
-        """Return the samples that matter to the cell from `time` on, as rows (x, y, t, value)."""
+        """Return the cell's samples from `time` on, as rows (x, y, t, value, count)."""
         return self._store.since(time)
 
     def recent_samples(self, step: int) -> Array:
         """Return what still matters to the cell at a step, as rows (x, y, t, value, count)."""
-        return self._store.places(self.mission.schedule.due(step) - self.topology.memory)
+        return self._store.places(
+            self.mission.schedule.due(step) - self.topology.memory, self.model
+        )
 
     def _collect(self, step: int) -> None:
         heard: list[tuple[str, Array]] = []
@@ -184,11 +194,16 @@ class Station(Agent):
         mission, topology = self.mission, self.topology
         if not mission.unknown:
             own = self._own_since(mission.schedule.due(channel.step - BLOCK + 1))
+            if mission.streams and len(own) > _MOST_BINS:
+                own = own[evenly(len(own), _MOST_BINS)]
             self.estimate = yield from estimate(channel, self.model, topology, own)
             return True
-        own = self._own_since(mission.schedule.due(channel.step) - topology.remembered)
+        if not mission.streams or self._store.taken >= self._renewal:
+            own = self._own_since(mission.schedule.due(channel.step) - topology.remembered)
+            self._evidence = Evidence.of(self._model_grid, mission.model, own, mission.streams)
+            self._renewal = _RENEWAL * self._store.taken
         learned = yield from learn(
-            channel, topology, self._model_grid, own, mission.model, not self._dof
+            channel, topology, self._model_grid, self._evidence, mission.model, not self._dof
         )
         if learned:
             self.estimate, self._dof = Estimate(learned.parameters, np.nan), learned.dof

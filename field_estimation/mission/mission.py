@@ -25,8 +25,8 @@ _FEWEST_TICKS, _MOST_TICKS, _TICKS_LOST = 25, 40, 3
 
 #: A robot sends its readings this many seconds apart, unless that makes too many batches.
 _BATCH_PERIOD = 5.0
-#: How many bins are as long as the gap between tracks, and the most in a step.
-_BINS_A_GAP, _MOST_BINS = 2.0, 10
+#: How many bins are as long as the gap between tracks, fill a cell, and the most in a step.
+_BINS_A_GAP, _BINS_A_CELL, _MOST_BINS = 2.0, 1200, 10
 #: A moving robot allows this share of a period for its plan, or the time of this many messages.
 _PLANNING_SHARE, _PLANNING_ROUNDS = 0.1, 30
 
@@ -233,14 +233,17 @@ class Mission:
         """Into how many bins a streaming robot averages a step's readings, for the stations.
 
         Detail along a track is of little use if it is much finer than the gaps between tracks, or
-        than the field itself.
+        than the field itself, or than a station has room for.
         """
         robots, space = self.robots, self.model.space
         path = len(robots.names) * self.schedule.steps * robots.max_step
         length = self.area.shape.area / path / _BINS_A_GAP
+        cell = self.area.shape.area / max(len(self.stations.names), 1)
+        length = max(length, math.sqrt(cell / _BINS_A_CELL))
         if "space.length" not in self.unknown:
             length = float(np.clip(length, space.range(0.95), space.range(0.6)))
-        return min(math.ceil(robots.max_step / length), _MOST_BINS)
+        readings = max(math.ceil(self.sensor.rate * self.schedule.period - 1e-6), 1)
+        return min(math.ceil(robots.max_step / length), readings, _MOST_BINS)
 
     def leg_end(self, step: int) -> float:
         """Return when the leg that is chosen in a step must end. The last ends with the mission."""

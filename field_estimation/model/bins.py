@@ -28,7 +28,7 @@ _FLOOR = 0.04
 #: roughest field, and 1/6 for the smoothest.
 _AVERAGING = 1 / 3
 #: A map's bins are this share of the gap between tracks, and their ends correlate by `_ALIKE`.
-_GAP_SHARE, _ALIKE = 0.25, 0.9
+_GAP_SHARE, _ALIKE = 0.1, 0.9
 #: Nothing finer than this share of the survey's width, or of its duration, is sought unasked.
 _FINEST, _BRIEFEST = 0.005, 0.02
 MOST_BINS = 40_000

@@ -17,12 +17,15 @@ _LEVELS = 20  # three cell numbers of this many bits fit in one integer
 _FADED = 0.05
 
 
-def merge_closest(model: Model, places: Array, most: int, close: float = -np.inf) -> Array:
+def merge_closest(
+    model: Model, places: Array, most: int, close: float = -np.inf, bins: bool = False
+) -> Array:
     """Return `most` of the rows (x, y, t, value, count), or more if no two correlate by `close`.
 
     The later row of a pair is averaged into the earlier, by their counts, if the field differs
     between them by less than the noise: 2 (1 - correlation) <= nugget. Otherwise one is left out,
-    which can only make the map less sure.
+    which can only make the map less sure. `bins` have so little noise left that the error of
+    averaging them matters: it lowers the count, and they are averaged only if that still rises.
     """
     places = places.copy()
     while len(places) > most:
@@ -36,15 +39,27 @@ def merge_closest(model: Model, places: Array, most: int, close: float = -np.inf
             if correlations[index] >= close and paired.isdisjoint((first, second)):
                 paired |= {first, second}
                 gone.append(second)
-                if 2 * (1 - correlations[index]) <= model.nugget:
-                    pair = places[[first, second]]
-                    places[first] = *np.average(pair[:, :4], 0, pair[:, 4]), pair[:, 4].sum()
+                pair = places[[first, second]]
+                count = pair[:, 4].sum()
+                averaged = 2 * (1 - correlations[index]) <= model.nugget
+                if bins and model.nugget:
+                    error = _averaging_error(model, gaps[index, 1], pair[0, 4] / count)
+                    count = 1 / (1 / count + error / model.nugget)
+                    averaged = count > pair[:, 4].max()
+                if averaged:
+                    places[first] = *np.average(pair[:, :4], 0, pair[:, 4]), count
                 elif places[second, 4] > places[first, 4]:  # the mean of more readings says more
                     places[first] = places[second]
         if not gone:
             break
         places = np.delete(places, gone, axis=0)
     return places
+
+
+def _averaging_error(model: Model, gap: float, w: float) -> float:
+    """Return the variance of w Z(a) + (1 - w) Z(b) - Z(w a + (1 - w) b), with a `gap` from b."""
+    across, to_a, to_b = 1 - model.space(gap * np.array([1, 1 - w, w]))
+    return max(float(2 * (w * to_a + (1 - w) * to_b - w * (1 - w) * across)), 0.0)
 
 
 def coarse_to_fine(places: Array, ranked: bool = False) -> Array:

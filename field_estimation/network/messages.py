@@ -122,12 +122,15 @@ class Bins(FleetMessage):
     sent_by = "robot"
     FRESH: ClassVar[int] = 0
     RESENT: ClassVar[int] = 1
+    #: A count beyond this, or its inverse, would make a station's matrices singular.
+    MOST_COUNT: ClassVar[float] = 1e6
     bins: BinRows
 
     def is_whole(self) -> bool:
         """Return whether each bin stands for some readings, of a step that has been."""
         steps, counts = self.bins[:, 0], self.bins[:, 5]
-        return bool(np.all((steps % 1 == 0) & (steps >= 1) & (steps <= self.step) & (counts > 0)))
+        sound = (counts >= 1 / self.MOST_COUNT) & (counts <= self.MOST_COUNT)
+        return bool(np.all((steps % 1 == 0) & (steps >= 1) & (steps <= self.step) & sound))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

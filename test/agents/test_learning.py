@@ -122,7 +122,7 @@ def test_a_target_is_never_met_on_a_guess_or_from_one_corner(unknown):
 
 
 def test_a_stations_block_is_bounded_and_spans_the_mission(unknown):
-    rows = np.random.default_rng(0).uniform(size=(5000, 4))
+    rows = np.random.default_rng(0).uniform(size=(5000, 5))
     block = block_of(unknown().model, np.vstack([rows, np.tile(rows[-1], (100, 1))]))
     assert len(np.unique(block, axis=0)) == len(block) == MOST_SAMPLES
     assert block[[0, -1], 3].tolist() == rows[[0, -1], 3].tolist()

@@ -36,7 +36,7 @@ def test_only_a_long_mission_is_thinned_and_its_trail_remains(steps, kept):
     for step, (x, y) in enumerate(trail.tolist(), 1):
         samples.append(("robot_1", np.array([[step, x, y, step, x, 1]])))
         store.add(step, samples[::40] + samples[-2:], model)  # repeats must not count
-    places = store.places(0.0)
+    places = store.places(0.0, model)
     assert len(places) == kept
     assert places[:, 4].sum() == 300
     assert distances(trail, places).min(axis=1).max() < 0.1

@@ -67,13 +67,17 @@ class ModelGrid:
         return float(np.sum((away / _LENGTH_SPREAD) ** 2)) + _KERNEL_PRICE * other
 
     def terms(self, samples: Array) -> Array:
-        """Return D of every grid point, then Q, then m, for a block of rows (x, y, t, value)."""
+        """Return D of every grid point, then Q, then m, for a block of rows (x, y, t, value).
+
+        A fifth column holds counts. Times the root of its count, a row has one reading's noise.
+        """
         terms = np.zeros((2, *self._penalty.shape))
-        columns = self._columns(samples)
+        roots = np.sqrt(samples[:, 4:5]) if samples.shape[1] > 4 else np.ones((len(samples), 1))
+        columns = roots * self._columns(samples)
         dof = len(samples) - (columns.shape[1] - 1)
         for index, shape in enumerate(self._shapes if dof else ()):
             # One decomposition serves every nugget, which only shifts the eigenvalues.
-            values, vectors = np.linalg.eigh(shape.correlation(samples, samples))
+            values, vectors = np.linalg.eigh(roots * shape.correlation(samples, samples) * roots.T)
             shifted = np.maximum(values, 0.0) + self._nuggets[:, None]
             R = np.linalg.qr(vectors.T @ columns / np.sqrt(shifted)[..., None], mode="r")
             squares = np.diagonal(R, axis1=1, axis2=2) ** 2

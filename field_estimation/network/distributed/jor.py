@@ -56,16 +56,24 @@ class Solution:
 
 
 def gather_rows(
-    channel: Channel, model: Model, own: Array, least_nugget: float
-) -> Routine[tuple[Array, Array]]:
-    """Return the `own` samples (x, y, t) with each peer's under them, and the own rows of K.
+    channel: Channel, model: Model, own: Array, counts: Array, least_nugget: float
+) -> Routine[tuple[Array, Array, Array]]:
+    """Return the `own` samples (x, y, t) with each peer's under them, their noise, and K.
 
-    K has a column for each of those samples, and the noise on its diagonal.
+    K is the own rows, with a column for each of those samples. The noise is on its diagonal: the
+    nugget over the sample's count. Counts are sent unless each is one.
     """
-    replies = yield from channel.exchange_with_all(Jor, samples=own, values=np.empty(0))
-    columns = np.vstack([own, *(reply.samples for reply in replies.values())])
-    noise = max(model.nugget, least_nugget) * np.eye(len(own), len(columns))
-    return columns, model.correlation(own, columns) + noise
+    sent = counts if (counts != 1).any() else np.empty(0)
+    replies = (yield from channel.exchange_with_all(Jor, samples=own, values=sent)).values()
+    theirs = [r.values if len(r.values) else np.ones(len(r.samples)) for r in replies]
+    channel.require(
+        all(
+            len(c) == len(r.samples) and (c > 0).all() for c, r in zip(theirs, replies, strict=True)
+        )
+    )
+    columns = np.vstack([own, *(reply.samples for reply in replies)])
+    noise = np.maximum(model.nugget / np.concatenate([counts, *theirs]), least_nugget)
+    return columns, noise, model.correlation(own, columns) + noise * np.eye(len(own), len(columns))
 
 
 def block_jor(

@@ -40,12 +40,12 @@ class BroadcastStation(GradientStation):
     def __init__(self, name: str, mission: Mission) -> None:
         """Start with no samples."""
         super().__init__(name, mission)
-        self._flooded = np.empty((0, 4))
+        self._flooded = np.empty((0, 5))
 
     def _meet(self, step: int, own: dict[str, Reach]) -> Routine[tuple[Team, dict[str, Reach]]]:
         mission, reports = self.mission, (yield from self._flood(step, own))
         oldest = mission.schedule.due(step - mission.options["block"]) - self.topology.memory
-        fresh = [report.sample for report in reports.values() if np.isfinite(report.sample).all()]
+        fresh = [[*each.sample, 1.0] for each in reports.values() if np.isfinite(each.sample).all()]
         self._flooded = np.vstack([self._known_since(oldest), *fresh])
         reaches = {
             name: Reach(report.sample[:2], report.region, mission.robots.max_step)

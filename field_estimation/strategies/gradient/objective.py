@@ -29,7 +29,7 @@ class Block:
     """The samples behind the sigma mean.
 
     Attributes:
-        rows: This station's samples of the current block, as (x, y, t).
+        rows: This station's samples of the current block, as (x, y, t, value, count).
         taken: The fleet's [F y]' K^-1 [F y] of the current block and the finished ones.
         count: How many samples that is.
         finished: This station's part of E of the finished blocks.
@@ -85,9 +85,10 @@ class Objective:
         else:
             planned = self._rows(places, list(places))
             held = team.holds(planned)
-            rows = np.vstack([planned[held], block.rows])
+            rows = np.vstack([planned[held], block.rows[:, :3]])
+            counts = np.append(np.ones(held.sum()), block.rows[:, 4])
             F = basis(rows)
-            columns, X = yield from team.solve(model, rows, F)
+            columns, X = yield from team.solve(model, rows, counts, F)
             E = block.finished + F.T @ X[: len(F)]
             sums = yield from team.total(np.append([*parts, held.sum()], E))
             (variance, moved, count), E = sums[:3], sums[3:].reshape(E.shape)

@@ -75,7 +75,7 @@ class GradientStation(Station):
         return team, own
 
     def _known_since(self, time: float) -> Array:
-        """Return the samples to plan with from `time` on, as rows (x, y, t, value)."""
+        """Return the samples to plan with from `time` on, as rows (x, y, t, value, count)."""
         return self.samples_since(time)
 
     def _cell_indices(self) -> list[int]:
@@ -126,5 +126,5 @@ class GradientStation(Station):
         model, samples = self.mission.model, self._known_since(self.mission.schedule.due(first))
         own = samples[team.holds(samples)]
         B = np.column_stack([self.topology.basis(own), model.to_residuals(own[:, 3])])
-        _, X = yield from team.solve(model, own[:, :3], B)
-        return own[:, :3], B.T @ X[: len(B)]
+        _, X = yield from team.solve(model, own[:, :3], own[:, 4], B)
+        return own, B.T @ X[: len(B)]

@@ -57,9 +57,11 @@ class Team:
             for pair in zip(reply.robots, getattr(reply, key), strict=True)
         ]
 
-    def solve(self, model: Model, own: Array, B: Array) -> Routine[tuple[Array, Array]]:
+    def solve(
+        self, model: Model, own: Array, counts: Array, B: Array
+    ) -> Routine[tuple[Array, Array]]:
         """Return the `own` rows (x, y, t) with the peers' under them, and K^-1 B at those."""
-        columns, K = yield from gather_rows(self.coupled, model, own, CONDITIONED_NUGGET)
+        columns, _, K = yield from gather_rows(self.coupled, model, own, counts, CONDITIONED_NUGGET)
         if not self.coupled.peers:
             return columns, solve(factorise(K, 0.0)[0], B)
         X = yield from plain_jor(self.coupled, self.graph, K, B, self.accuracy, MAX_SWEEPS)
