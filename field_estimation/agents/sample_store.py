@@ -49,8 +49,11 @@ class SampleStore:
         #: then has only those of the last `BLOCK` steps, and the bins of a few earlier steps.
         self._places: Array | None = None
 
-    def add(self, step: int, heard: Iterable[tuple[str, Array]], model: Model) -> None:
-        """Take in robots' rows (step, x, y, t, value, count), heard in a step, and make room."""
+    def add(self, step: int, heard: Iterable[tuple[str, Array]], model: Model) -> Array:
+        """Take in robots' rows (step, x, y, t, value, count), heard in a step, and make room.
+
+        Return those that are new, without their step.
+        """
         fresh = []
         for robot, rows in heard:
             for taken in map(int, np.unique(rows[:, 0])):
@@ -74,6 +77,7 @@ class SampleStore:
             for key, own in self._samples.items()
             if key[0] >= oldest or (stride and key[0] % stride == 0)
         }
+        return np.vstack([np.empty((0, 5)), *fresh])
 
     def since(self, time: float) -> Array:
         """Return the rows (x, y, t, value, count) that it still has as they came, from `time`."""

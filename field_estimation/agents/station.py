@@ -87,6 +87,9 @@ class Station(Agent):
     def take_cell(self) -> None:
         """Act on `topology`, `index` or `model` having changed."""
 
+    def take_samples(self, step: int, rows: Array) -> None:
+        """Act on new samples having come in a step: rows (x, y, t, value, count)."""
+
     def plan(self, step: int) -> Routine[None]:
         """Decide where robots go after a step's samples."""
         yield from ()
@@ -183,7 +186,7 @@ class Station(Agent):
             samples = [*self.received(Sample, sent).values()]
             samples += [s for each in self.received(Backlog, sent).values() for s in each.unpack()]
             heard += [(s.sender, np.array([[s.step, s.x, s.y, s.t, s.value, 1]])) for s in samples]
-        self._store.add(step, heard, self.model)
+        self.take_samples(step, self._store.add(step, heard, self.model))
 
     def _channel(self, step: int) -> Channel:
         peers = self.topology.named(self.topology.coupled[self.index])

@@ -6,8 +6,9 @@ import numpy as np
 
 from field_estimation.geometry import Array, polyline
 from field_estimation.geometry.routes import free_space
-from field_estimation.mission.mission import Mission
+from field_estimation.mission.mission import Mission, Robots
 from field_estimation.mission.topology import topology_of
+from field_estimation.model.kernels import distances
 from field_estimation.network.messages import Voronoi
 
 #: A robot is home within this share of max_step of its start.
@@ -19,6 +20,17 @@ _NEAR = 3.0
 #: Steps more for each of those that comes later, that is there before, and that is more than two.
 _STEPS_LATER, _STEPS_BEFORE, _STEPS_CROWDED = 2.5, 1.0, 2.0
 _STEPS_A_CORNER = 0.1
+
+
+def reserves(robots: Robots, indices: slice = slice(None)) -> tuple[Array, Array]:
+    """Return the steps and the metres that each robot keeps in hand for coming home."""
+    numbers = np.arange(len(robots.starts))
+    near = distances(robots.starts[indices], robots.starts) < _NEAR * robots.separation
+    before = (near & (numbers < numbers[indices, None])).sum(axis=1)
+    later = (near & (numbers > numbers[indices, None])).sum(axis=1)
+    steps = _SPARE_STEPS + _STEPS_LATER * later + _STEPS_BEFORE * before
+    steps += _STEPS_CROWDED * np.maximum(before + later - 2, 0)
+    return steps, robots.max_step / 2 + (before + later) * robots.separation
 
 
 class Homing:
@@ -35,12 +47,8 @@ class Homing:
         self._mission, self.start = mission, start
         self.driven, self.homeward = 0.0, False
         self._last = start
-        near = np.hypot(*(robots.starts - start).T) < _NEAR * robots.separation
-        before, later = int(near[:index].sum()), int(near[index + 1 :].sum())
-        others = before + later
-        self._spare_steps = _SPARE_STEPS + _STEPS_LATER * later + _STEPS_BEFORE * before
-        self._spare_steps += _STEPS_CROWDED * max(others - 2, 0)
-        self._spare_metres = robots.max_step / 2 + others * robots.separation
+        steps, metres = reserves(robots, slice(index, index + 1))
+        self._spare_steps, self._spare_metres = steps.item(), metres.item()
 
     @property
     def left(self) -> float:

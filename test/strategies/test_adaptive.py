@@ -10,6 +10,7 @@ from field_estimation.network.messages import Consensus, Jor, Plan, Sample, Wayp
 from field_estimation.registry import load_mission
 from field_estimation.strategies.adaptive import distant_goals
 from field_estimation.strategies.adaptive.ascent import Ascent
+from field_estimation.strategies.adaptive.pace import pace_of
 from field_estimation.strategies.adaptive.paths import PathSpace
 from fleet import Run
 from support import shared, small_mission
@@ -24,7 +25,7 @@ def legs_of(paths):
 @given(angle=st.floats(0, 6.3), max_step=st.floats(0.2, 30), length=st.integers(2, 17))
 def test_alternatives_keep_to_the_limits(angle, max_step, length):
     mission = small_mission(area__polygon=[[0, 0], [20, 1], [3, 5]], robots__max_step=max_step)
-    space, heading = PathSpace(mission), np.array([np.cos(angle), np.sin(angle)])
+    space, heading = PathSpace(mission, pace_of(mission)), np.array([np.cos(angle), np.sin(angle)])
     path = space.carry_on(mission.robots.starts[0], np.empty((0, 2)), length, heading)
     choices = space.alternatives(path, angle % 1)
     assert np.all(choices[:, 0] == mission.robots.starts[0])
@@ -45,7 +46,7 @@ def test_ascent_finds_the_constrained_optimum():
             "fun": lambda x: 1.5 - legs_of(np.vstack([start, x.reshape(4, 2)])),
         },
     )
-    ascent, path = Ascent(PathSpace(mission), mission.bounds, 4, 0.4), np.tile(start, (5, 1))
+    ascent, path = Ascent(PathSpace(mission, pace_of(mission)), 4, 0.4), np.tile(start, (5, 1))
     for _ in range(40):
         path = ascent.improve(path, weights * (wishes - path[1:]))
     np.testing.assert_allclose(path[1:].ravel(), best.x, atol=0.03)
@@ -68,6 +69,7 @@ def test_a_robot_in_covered_ground_leaves_for_distant_uncertainty(monkeypatch):
         model={
             **STATIC,
             "space": {"kernel": "wendland", "length": 3.0},
+            "time": {"kernel": "matern32", "length": 1e6},  # so that there is no itinerary
             "trend": "known",
             "mean": 0,
         },
@@ -90,15 +92,12 @@ def test_a_robot_in_covered_ground_leaves_for_distant_uncertainty(monkeypatch):
     assert run.result.score < Run(mission).result.score
 
 
-@pytest.mark.parametrize("options", [{}, {"horizon": 16}], ids=["surveyed", "unsurveyed"])
-def test_the_others_take_over_the_ground_of_a_silent_robot(options):
+def test_the_others_take_over_the_ground_of_a_silent_robot():
     robots = {"start": [[1, 4], [9, 4]], "max_step": 1.5, "separation": 0.4, "motion": "ideal"}
     both = {"robots": robots, "model": STATIC, "schedule__steps": 14}
-    both["strategy"] = {"name": "adaptive", **options}
+    both["strategy"] = {"name": "adaptive", "horizon": 3}
     stop = [{"target": "robot_2", "event": "stop", "after_step": 1}]
     together, alone = Run(small_mission(**both)), Run(small_mission(**both, faults=stop))
-    if options:  # each then keeps to its own end, whereas a survey may cut the area lengthwise
-        assert alone.places()[0, :, 0].max() > together.places()[0, :, 0].max() + 1
     ground = together.places()[1]
     before, after = (distances(ground, run.places()[0]).min(axis=1) for run in (together, alone))
     assert after.mean() < 0.75 * before.mean()

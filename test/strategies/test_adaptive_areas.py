@@ -10,8 +10,9 @@ from field_estimation.model.kernels import distances
 from field_estimation.network.messages import Voronoi, Waypoints
 from field_estimation.strategies.adaptive.ascent import Ascent
 from field_estimation.strategies.adaptive.distant_goals import DistantGoals
-from field_estimation.strategies.adaptive.initial_tours import initial_tours
-from field_estimation.strategies.adaptive.paths import space_of
+from field_estimation.strategies.adaptive.itinerary import itinerary_of
+from field_estimation.strategies.adaptive.pace import pace_of
+from field_estimation.strategies.adaptive.paths import PathSpace
 from field_estimation.strategies.adaptive.short_routes import short_routes
 from fleet import Run
 from support import small_mission
@@ -27,6 +28,10 @@ ROBOT = {"start": [[1, 1]], "max_step": 1.0, "separation": 0.2, "motion": "ideal
 def rooms(**changes):
     area = {"polygon": [list(corner) for corner in ROOMS]}
     return small_mission(**{"area": area, "model": MODEL, "robots": ROBOT, **changes})
+
+
+def space_of(mission):
+    return PathSpace(mission, pace_of(mission))
 
 
 def assert_drivable(mission, path):
@@ -65,7 +70,7 @@ def test_short_routes_agree_with_the_whole_graph(most):
 
 def test_a_pull_through_a_wall_leaves_a_path_that_can_be_driven():
     mission, path = rooms(), np.tile([3.0, 1.0], (5, 1))
-    ascent = Ascent(space_of(mission), mission.bounds, 4, 0.4)
+    ascent = Ascent(space_of(mission), 4, 0.4)
     for _ in range(15):
         path = ascent.improve(path, [6.0, 1.0] - path[1:])
     assert_drivable(mission, ascent.feasible(path))
@@ -78,14 +83,19 @@ def test_a_goal_behind_a_wall_is_as_far_as_the_way_round():
     assert goals.best(path, 0.0, space_of(rooms()), 50).tolist() == [7.5, 0.5]
 
 
-@pytest.mark.parametrize("options", [{}, {"horizon": 2}], ids=["to the end", "by distant goals"])
-def test_a_robot_leaves_a_finished_room_for_an_unexplored_one(options):
-    strategy = {"name": "adaptive", "exchanges": 2, **options}
-    mission = rooms(strategy=strategy, schedule__steps=40, stations__count=2)
+@pytest.mark.parametrize(
+    ("model", "horizon"),
+    [(MODEL, 16), ({**MODEL, "time": {"kernel": "matern32", "length": 1e6}}, 2)],
+    ids=["by the itinerary", "by distant goals"],
+)
+def test_a_robot_leaves_a_finished_room_for_an_unexplored_one(model, horizon):
+    strategy = {"name": "adaptive", "exchanges": 2, "horizon": horizon}
+    mission = rooms(model=model, strategy=strategy, schedule__steps=40, stations__count=2)
     run = Run(mission)
     assert np.bincount((run.places()[0, :, 0] // 4).astype(int), minlength=3).min() >= 6
     for message in run.said(Waypoints)[::5]:
-        assert_drivable(mission, np.vstack([run.places()[0, message.step - 1], message.path]))
+        position = run.places()[0, message.step - 1]
+        assert_drivable(mission, np.vstack([position, message.path[:horizon]]))
 
 
 def test_paths_keep_out_of_a_silent_robots_keep_out_zone():
@@ -108,4 +118,5 @@ def test_a_budget_is_spread_over_the_whole_mission():
 
 def test_robots_in_one_corner_fan_out_over_every_room():
     mission = rooms(robots={**ROBOT, "start": [[0.5, 0.5], [1, 0.5]]}, schedule__steps=24)
-    assert distances(mission.grid.points, np.vstack(initial_tours(mission))).min(axis=1).max() < 2.0
+    waypoints = np.vstack(itinerary_of(mission).waypoints)
+    assert distances(mission.grid.points, waypoints).min(axis=1).max() < 2.0

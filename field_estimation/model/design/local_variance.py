@@ -12,22 +12,59 @@ from field_estimation.model.prior import Model
 _NEIGHBOURS = 12
 
 
-def local_variance(model: Model, probes: Array, rows: Array, nugget: float) -> float:
-    """Return the mean variance at `probes` as a share of the field's, with the trend known.
+class LocalKriging:
+    """Simple kriging at each probe, from its nearest readings.
 
-    `probes` and the readings' `rows` are (x, y, t). `nugget` is a reading's noise, as such a share.
+    Attributes:
+        variances: At each probe, as a share of the field's.
     """
-    # Time counts as the distance over which the field changes as much.
-    metric = np.diag(
-        [1.0, 1.0, model.space.range(0.5) / model.time.range(0.5) if model.time else 0]
-    )
-    metric[:2, :2] = model.space.stretch
-    count = min(_NEIGHBOURS, len(rows))
-    _, nearest = KDTree(rows @ metric).query(probes @ metric, range(1, count + 1))
-    offsets = np.moveaxis(rows[nearest] - probes[:, None], -1, 0)
-    first, second = np.triu_indices(count, 1)
-    K = np.tile((1 + nugget + 1e-8) * np.eye(count), (len(probes), 1, 1))
-    K[:, first, second] = model.correlation_at(offsets[..., first] - offsets[..., second])
-    K[:, second, first] = K[:, first, second]
-    k = model.correlation_at(offsets)
-    return float(1 - np.mean(np.sum(k * np.linalg.solve(K, k[..., None])[..., 0], axis=1)))
+
+    def __init__(
+        self, model: Model, probes: Array, rows: Array, nugget: float, count: int = _NEIGHBOURS
+    ) -> None:
+        """Take `probes` and the readings' `rows` as (x, y, t), or as (x, y) on a static field.
+
+        `nugget` is a reading's noise, as a share of the field's variance.
+        """
+        self._space, self._size, count = model.space, len(rows), min(count, len(rows))
+        # Time counts as the distance over which the field changes as much.
+        tick = model.space.range(0.5) / model.time.range(0.5) if model.time else 0.0
+        metric = np.diag([1.0, 1.0, tick][: rows.shape[1]])
+        metric[:2, :2] = model.space.stretch
+        _, self._nearest = KDTree(rows @ metric).query(probes @ metric, range(1, count + 1))
+        offsets = rows.T[:, self._nearest] - probes.T[..., None]
+        self._pairs = first, second = np.triu_indices(count, 1)
+        self._offsets, self._between = offsets, offsets[..., first] - offsets[..., second]
+        K = np.tile((1 + nugget + 1e-8) * np.eye(count), (len(probes), 1, 1))
+        K[:, first, second] = K[:, second, first] = model.correlation_at(self._between)
+        k = model.correlation_at(offsets)
+        self._weights = np.linalg.solve(K, k[..., None])[..., 0]
+        self.variances = 1 - np.sum(k * self._weights, axis=1)
+
+    def gradient(self, areas: Array) -> Array:
+        """Return how fast `variances @ areas` falls as each reading moves, on a static field.
+
+        With kriging weights w, a probe gains 2 w'k - w'Kw, which is stationary in w.
+        """
+        (first, second), w = self._pairs, self._weights
+        sides = np.eye(w.shape[1])[first] - np.eye(w.shape[1])[second]
+        pulls = self._pull(self._offsets, w)
+        pulls -= self._pull(self._between, w[:, first] * w[:, second]) @ sides
+        sums = [
+            np.bincount(self._nearest.ravel(), each.ravel(), self._size)
+            for each in pulls * areas[:, None]
+        ]
+        return 2 * np.column_stack(sums) @ self._space.stretch.T
+
+    def _pull(self, offsets: Array, weights: Array) -> Array:
+        """Return `weights` times the kernel's gradient in its own axes. At a kink that is zero."""
+        space = self._space
+        offsets = np.tensordot(space.stretch.T, offsets[:2], 1)
+        distances = np.sqrt(offsets[0] ** 2 + offsets[1] ** 2)
+        apart = np.where(distances > 1e-9 * space.length, distances, np.inf)
+        return offsets * (weights * space.slope(distances) / apart)
+
+
+def local_variance(model: Model, probes: Array, rows: Array, nugget: float) -> float:
+    """Return the mean of `LocalKriging.variances`."""
+    return float(LocalKriging(model, probes, rows, nugget).variances.mean())

@@ -53,15 +53,26 @@ class VarianceReduction:
     """The fall in phi, summed over the quadrature's points and averaged over its times."""
 
     def __init__(
-        self, model: Model, quadrature: Quadrature, past: Array, parameters: Parameters
+        self,
+        model: Model,
+        quadrature: Quadrature,
+        past: Array,
+        parameters: Parameters,
+        counts: Array | float = 1.0,
     ) -> None:
-        """Condition on `past`, rows (x, y, t). `parameters` is the trend's posterior given them."""
+        """Condition on `past`, rows (x, y, t). `parameters` is the trend's posterior given them.
+
+        Each past row is worth `counts` planned ones: its noise is the model's over that.
+        """
         self._model, self._quadrature, self._past = model, quadrature, past
         self._basis, self._size = parameters.basis, len(quadrature.points)
         self._places = np.concatenate([quadrature.points, past[:, :2]])
         self._root_weights = np.sqrt(quadrature.weights)
         own = self._relate(past, past[:0])
-        L, self._nugget = factorise(own.K, max(model.nugget, CONDITIONED_NUGGET))
+        self._nugget = max(model.nugget, CONDITIONED_NUGGET)
+        noise = np.maximum(model.nugget / counts, CONDITIONED_NUGGET) - CONDITIONED_NUGGET
+        L, least = factorise(own.K + noise * np.eye(len(past)), CONDITIONED_NUGGET)
+        self._nugget = max(self._nugget, least)
         W, spread = whiten(L, np.eye(len(past))), parameters.spread
         # A_past^-1 = H' J H, where J is 1 for each sample and -1 for each term of the trend.
         self._H = np.block(

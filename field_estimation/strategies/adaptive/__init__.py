@@ -2,14 +2,25 @@
 
 from field_estimation.agents.directed_robot import DirectedRobot
 from field_estimation.agents.strategy import Strategy
+from field_estimation.mission.mission import Mission
 from field_estimation.strategies.adaptive.station import AdaptiveStation
 
+
+class AdaptiveRobot(DirectedRobot):
+    """Drives to a waypoint in each step, or along the line through them if its sensor streams."""
+
+    def __init__(self, name: str, mission: Mission) -> None:
+        """Create a robot that knows only the mission."""
+        super().__init__(name, mission)
+        self.follows_lines = mission.streams
+
+
 STRATEGY = Strategy(
-    DirectedRobot,
+    AdaptiveRobot,
     station=AdaptiveStation,
     options={
         "horizon": {
-            "description": "Steps planned ahead. Default: all or 16; 3 to 10 on a drifting field.",
+            "description": "Steps planned ahead. Default: 3 to 16, by the sensor and the field.",
             "type": "integer",
             "minimum": 1,
             "maximum": 50,

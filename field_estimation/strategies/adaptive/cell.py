@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from field_estimation.agents.cell_quadrature import CellQuadrature
 from field_estimation.geometry import Array
@@ -12,10 +13,14 @@ from field_estimation.model.kriging.factor import ASCENT_NUGGET
 from field_estimation.model.kriging.parameters import Parameters
 from field_estimation.model.prior import Model
 from field_estimation.strategies.adaptive.distant_goals import first_best
+from field_estimation.strategies.adaptive.pace import Pace
 
 _MOST_TIMES = 32
 #: Plans assume a trend no vaguer than the field itself, or rounding error would steer them.
 _WIDEST_SPREAD = 1.0
+#: Round a path that only shifts: how many gaps between readings the variance counts for, how many
+#: the readings count for, and the most of those for each waypoint.
+_GROUND, _READINGS, _MOST_ROWS = 2.0, 3.5, 16
 
 
 class CellView:
@@ -27,28 +32,49 @@ class CellView:
         model: Model,
         cell_quadrature: CellQuadrature,
         steps: range,
-        past: Array,
+        pace: Pace,
+        fixed: Array,
         parameters: Parameters,
+        around: Array | None = None,
     ) -> None:
-        """Prepare for waypoints at `steps`, given `past` samples, rows (x, y, t)."""
+        """Prepare for the waypoints of `steps`, given `fixed` rows (x, y, t, count) of readings.
+
+        If paths will stay close to those `around`, it leaves out all that is far from them. Nearer
+        readings screen that off, and the cost then does not grow with the mission.
+        """
         self._cell_quadrature, schedule = cell_quadrature, mission.schedule
-        self._times = schedule.times(steps[0], steps[-1])
+        self._pace, legs = pace, np.arange(len(steps) * pace.per_step)
+        shares = (legs + pace.share) / pace.per_step
+        self._times = schedule.due(steps[0] - 1) + mission.overlap + shares * schedule.period
         self._to_the_end = steps[-1] == schedule.steps
         # The variance counts at every step of the mission on which these waypoints bear.
         bearing = int(min(cell_quadrature.memory / schedule.period, schedule.steps))
         first, last = max(steps[0] - bearing, 1), min(steps[-1] + bearing, schedule.steps)
         count = min(last - first + 1, _MOST_TIMES) if model.time else 1
         times = np.linspace(first, last, count) * schedule.period
-        quadrature = Quadrature(cell_quadrature.points, cell_quadrature.weights, times)
-        model = replace(model, noise_variance=max(model.nugget, ASCENT_NUGGET) * model.variance)
+        points, weights = cell_quadrature.points, cell_quadrature.weights
+        if around is not None:
+            waypoints, gap = KDTree(around.reshape(-1, 2)), pace.gap
+            radius = min(_GROUND * gap, cell_quadrature.reach + pace.spacing)
+            near = np.isfinite(waypoints.query(points, distance_upper_bound=radius)[0])
+            near[0] |= not near.any()
+            points, weights = points[near], weights[near]
+            ways = np.round(waypoints.query(fixed[:, :2])[0] / gap, 6)
+            nearest = np.argsort(ways, kind="stable")[: _MOST_ROWS * waypoints.n]
+            fixed = fixed[nearest[ways[nearest] <= _READINGS]]
+        quadrature = Quadrature(points, weights, times)
+        nugget = max(model.nugget / pace.readings, ASCENT_NUGGET)
+        model = replace(model, noise_variance=nugget * model.variance)
         axes, spreads, _ = np.linalg.svd(parameters.spread)
         parameters = replace(parameters, spread=axes * np.minimum(spreads, _WIDEST_SPREAD))
-        self._criterion = VarianceReduction(model, quadrature, past, parameters)
+        self._criterion = VarianceReduction(
+            model, quadrature, fixed[:, :3], parameters, fixed[:, 3] / pace.readings
+        )
 
     def _rows(self, paths: Array) -> Array:
-        """Return the rows (x, y, t) of the waypoints of `paths`, shape (c, h, 3)."""
+        """Return the rows (x, y, t) of the readings along `paths`, shape (c, m, 3)."""
         rows = np.empty((len(paths), len(self._times), 3))
-        rows[..., :2], rows[..., 2] = paths[:, 1:], self._times
+        rows[..., :2], rows[..., 2] = self._pace.points(paths), self._times
         return rows
 
     def _near_rows(self, paths: Array) -> Array:
@@ -58,10 +84,10 @@ class CellView:
     def gradients(self, paths: Array) -> Array:
         """Return the derivative of the cell's gain by each waypoint of `paths`, shape (r, h, 2)."""
         rows = self._rows(paths)
-        near, gradients = self._cell_quadrature.near(rows), np.zeros_like(paths[:, 1:])
+        near, gradients = self._cell_quadrature.near(rows), np.zeros_like(rows[..., :2])
         if near.any():
             gradients[near] = self._criterion.gradient(rows[near])
-        return gradients
+        return self._pace.by_waypoints(gradients)
 
     def gains(self, others: Array, choices: Array) -> Array:
         """Return what the cell would gain from each of one robot's `choices`, beside `others`."""

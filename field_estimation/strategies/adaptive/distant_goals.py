@@ -2,11 +2,11 @@
 
 Each step, a station names one goal: the place in its cell where one more sample would gain most,
 beside all that is planned. Goals are flooded on the planning messages, so they cost no rounds. A
-robot leaves for a goal if it would gain much more in a step, with the journey counted:
+robot leaves for a goal if it would gain much more on each leg, with the journey counted:
 
     worth x stay / (stay + journey) > MARGIN x (the gain of its own path) / horizon
 
-where the journey is in steps, round obstacles, and the stay is the steps then left, up to one
+where the journey is in legs, round obstacles, and the stay is the legs then left, up to one
 horizon.
 """
 
@@ -39,13 +39,13 @@ class DistantGoals(Flood[tuple[float, ...], float]):
         """Return the goals that have not been passed on yet."""
         return np.array(list(self.take_news())).reshape(-1, 3)
 
-    def best(self, path: Array, gain: float, space: PathSpace, steps_left: int) -> Array | None:
+    def best(self, path: Array, gain: float, space: PathSpace, left: int) -> Array | None:
         """Return the place to leave for, if one beyond the end of `path` beats its `gain`."""
-        if not self.held or steps_left < len(path):
+        if not self.held or left < len(path):
             return None
         rows, horizon = np.array(sorted(self.held)), len(path) - 1
-        journey = space.free.distances(path[:1], rows[:, :2])[0] / space.max_step
-        stay = np.clip(steps_left + 1 - journey, 0, horizon) * (journey > horizon + 1e-6)
+        journey = space.free.distances(path[:1], rows[:, :2])[0] / space.spacing
+        stay = np.clip(left + 1 - journey, 0, horizon) * (journey > horizon + 1e-6)
         rates = rows[:, 2] * stay / (stay + journey + 1e-300)
         if rates.max() <= MARGIN * max(gain, 0.0) / horizon:
             return None

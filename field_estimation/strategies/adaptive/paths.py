@@ -1,4 +1,4 @@
-"""Paths for one robot: shape (h + 1, 2), its position and then a waypoint for each step."""
+"""Paths for one robot: shape (h + 1, 2), its position and then its waypoints (see `pace`)."""
 
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
@@ -12,16 +12,14 @@ from field_estimation.geometry.area import Area, corners_of
 from field_estimation.geometry.routes import FreeSpace, free_space
 from field_estimation.geometry.walls import Walls
 from field_estimation.mission.mission import Mission
+from field_estimation.strategies.adaptive.pace import Pace
 from field_estimation.strategies.adaptive.short_routes import short_routes
 
-#: Tours to the end are seldom beaten while every robot is at work, so few directions are tried.
-DIRECTIONS, DIRECTIONS_ON_TOUR = 8, 2
+DIRECTIONS = 8
 #: Where alternatives leave a path, as shares of its length.
 FORKS = (0.0, 0.4, 0.75)
 #: Among obstacles, alternatives go from one landmark to another, and turn by this angle at each.
 _LANDMARKS, _TURN = 24, 2.4
-#: The cost of a step grows as the cube of the samples planned.
-MOST_SAMPLES, MOST_STEPS = 320, 80
 
 
 class PathSpace:
@@ -30,33 +28,25 @@ class PathSpace:
     Attributes:
         free: Where a waypoint may be.
         bounds: The corners of a convex polygon round that.
-        max_step: The longest leg, in metres. If only the last map counts, the budget must last.
-        on_tour: Whether paths run to the end of the mission.
+        spacing: The longest leg, from one waypoint to the next, in metres.
     """
 
-    def __init__(self, mission: Mission, zones: Sequence[Array] = ()) -> None:
+    def __init__(self, mission: Mission, pace: Pace, zones: Sequence[Array] = ()) -> None:
         """Take the limits from the mission, and keep clear of silent robots' `zones`."""
-        robots, schedule = mission.robots, mission.schedule
-        self.bounds, self.max_step = mission.bounds, robots.max_step
-        if is_judged_at_the_end(mission):
-            self.max_step = min(robots.max_step, robots.budget / max(schedule.steps - 1, 1))
+        robots = mission.robots
+        self.bounds, self.pace, self.spacing = mission.bounds, pace, pace.spacing
         self.free = free_space(mission.area, robots.clearance)
         held = [shapely.multipoints(zone).convex_hull for zone in zones]
         barred = [zone.buffer(robots.separation, quad_segs=2) for zone in held]
         # A robot steps round a small zone by itself, and planning round it would double the cost.
-        barred = [zone for zone in barred if zone.area > self.max_step**2]
+        barred = [zone for zone in barred if zone.area > (pace.per_step * pace.spacing) ** 2]
+        self._barred = bool(barred)
         if barred and (rest := self.free.shape.difference(shapely.union_all(barred))).area:
             self.free, self.bounds = FreeSpace(rest), corners_of(rest.convex_hull)
-        self.on_tour = (
-            is_judged_at_the_end(mission)
-            and "horizon" not in mission.options
-            and 1 < schedule.steps <= min(MOST_STEPS, MOST_SAMPLES / len(robots.names))
-        )
-        self._directions = DIRECTIONS_ON_TOUR if self.on_tour and not zones else DIRECTIONS
         self._routes: dict[bytes, Array] = {}
         self._walls = Walls.of(self.bounds)
         self._corner = mission.area.low
-        self._lattice = self.max_step * 1e-3 / np.sqrt(3)
+        self._lattice = self.spacing * 1e-3 / np.sqrt(3)
 
     def snap(self, paths: Array) -> Array:
         """Round waypoints to a fine lattice.
@@ -67,6 +57,10 @@ class PathSpace:
         snapped = self._corner + np.round((paths - self._corner) / self._lattice) * self._lattice
         snapped[..., 0, :] = paths[..., 0, :]
         return snapped
+
+    def clear_of_zones(self, waypoints: Array) -> Array:
+        """Return waypoints that were planned earlier, moved out of silent robots' zones."""
+        return self.free.project(waypoints) if self._barred else waypoints
 
     def within_bounds(self, points: Array) -> bool:
         """Return whether all the points are in `bounds`."""
@@ -88,19 +82,22 @@ class PathSpace:
         ]
         return np.vstack([places[0], *pieces])
 
+    def divide(self, line: Array, count: int) -> Array:
+        """Return a path of `count` even legs along a line, or along as much as they reach."""
+        length = min(polyline.length(line), count * self.spacing)
+        return self.snap(polyline.along(line, np.linspace(0, length, count + 1)))
+
     def drivable(self, path: Array) -> Array:
-        """Return where a robot gets to, if it drives towards each waypoint in turn for a step."""
-        most = 1.002 * self.max_step
+        """Return where a robot gets to, if it drives one leg towards each waypoint in turn."""
+        most = 1.002 * self.spacing
         driven, fits = path.copy(), self.legs(path[:-1], path[1:], most) <= most
         for leg, target in enumerate(path[1:]):
             if not fits[leg] or (driven[leg] != path[leg]).any():
-                driven[leg + 1] = polyline.along(
-                    self.free.route(driven[leg], target), self.max_step
-                )
+                driven[leg + 1] = polyline.along(self.free.route(driven[leg], target), self.spacing)
         return driven
 
     def rays(self, starts: Array, headings: Array, count: int) -> Array:
-        """Return `count` full steps from each start, turning at edges, shape (c, count, 2)."""
+        """Return `count` full legs from each start, turning at edges, shape (c, count, 2)."""
         if self.free.is_convex or not count:
             return self._bounce(starts, headings, count)
         return np.array([self._roam(*ray, count) for ray in zip(starts, headings, strict=True)])
@@ -116,17 +113,17 @@ class PathSpace:
         }
 
     def _roam(self, start: Array, heading: Array, count: int) -> Array:
-        """Return `count` full steps by way of the landmarks that lie most nearly ahead."""
+        """Return `count` full legs by way of the landmarks that lie most nearly ahead."""
         marks = self._landmarks[self.free.part_at(start)]
         here = _nearest(marks, start)
-        pieces, left = [self._route(start, here)], count * self.max_step
+        pieces, left = [self._route(start, here)], count * self.spacing
         for angle in np.arctan2(heading[1], heading[0]) + _TURN * np.arange(count):
             ahead = _nearest(marks, here + left * np.array([np.cos(angle), np.sin(angle)]))
             pieces.append(self._route(here, ahead))
             here, left = ahead, left - polyline.length(pieces[-1])
-            if left <= self.max_step:
+            if left <= self.spacing:
                 break
-        return polyline.along(np.vstack(pieces), self.max_step * np.arange(1, count + 1))
+        return polyline.along(np.vstack(pieces), self.spacing * np.arange(1, count + 1))
 
     def _route(self, a: Array, b: Array) -> Array:
         if (key := a.tobytes() + b.tobytes()) not in self._routes:
@@ -136,7 +133,7 @@ class PathSpace:
         return self._routes[key]
 
     def _bounce(self, starts: Array, headings: Array, count: int) -> Array:
-        lengths = self.max_step * np.arange(1, count + 1)
+        lengths = self.spacing * np.arange(1, count + 1)
         points = (starts[:, None] + lengths[:, None] * headings[:, None]).reshape(-1, 2)
         # Folding a straight line back over the edges that it crosses never lengthens a leg.
         for _ in range(4):
@@ -158,7 +155,7 @@ class PathSpace:
 
     def alternatives(self, path: Array, twist: float) -> Array:
         """Return the path, then others that leave it now or later, in every direction."""
-        count = self._directions
+        count = DIRECTIONS
         angles = 2 * np.pi * (np.arange(count) + twist) / count
         headings = np.column_stack([np.cos(angles), np.sin(angles)])
         horizon = len(path) - 1
@@ -173,16 +170,10 @@ class PathSpace:
         return self.snap(choices)
 
 
-def is_judged_at_the_end(mission: Mission) -> bool:
-    """Return whether the field is static, and robots explore it until the last step."""
-    robots, schedule = mission.robots, mission.schedule
-    return not (mission.model.time or schedule.target_deviation or robots.return_to_start)
-
-
 @lru_cache(maxsize=8)
-def space_of(mission: Mission, zones: tuple[bytes, ...] = ()) -> PathSpace:
+def space_of(mission: Mission, pace: Pace, zones: tuple[bytes, ...] = ()) -> PathSpace:
     """Return a mission's path space, given the bytes of each zone. It keeps the routes found."""
-    return PathSpace(mission, [np.frombuffer(zone).reshape(-1, 2) for zone in zones])
+    return PathSpace(mission, pace, [np.frombuffer(zone).reshape(-1, 2) for zone in zones])
 
 
 def _nearest(places: Array, point: Array) -> Array:

@@ -4,22 +4,26 @@ A robot belongs to the station whose cell it is in. In every pair of rounds, sta
 their peers their own robots' paths, and then what their cell makes of the paths that they heard.
 The owner adds up the answers and improves the path:
 
-- In the first pairs, robots take turns, and each picks the best of a set of alternatives. That gets
-  it out of ground where the gradient says nothing. Turns keep robots from all picking one gap.
-- In the rest, every waypoint climbs its gradient.
-- Last, a robot whose path gains little is sent towards a distant goal.
+- While the itinerary lasts, a path is a window on the robot's whole plan. What lies beyond counts
+  as read already, and the window's end is tied to it. Every waypoint climbs its gradient.
+- With no itinerary, as on a drifting field, a path's end is free. In the first pairs robots take
+  turns, and each picks the best of a set of alternatives. That gets it out of ground where the
+  gradient says nothing. Turns keep robots from all picking one gap. Then waypoints climb, and last,
+  a robot whose path gains little is sent towards a distant goal.
 """
 
+import math
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
-from field_estimation.agents.cell_quadrature import POINTS_PER_SAMPLE, CellQuadrature
+from field_estimation.agents.cell_quadrature import MOST_POINTS, CellQuadrature
 from field_estimation.agents.directed_robot import planning_deadline
 from field_estimation.agents.station import Station
 from field_estimation.geometry import Array, polyline
 from field_estimation.mission.mission import Mission
-from field_estimation.mission.topology import topology_of
+from field_estimation.mission.topology import StationTopology, topology_of
 from field_estimation.network.agent import Routine
 from field_estimation.network.channel import Channel
 from field_estimation.network.messages import Plan, Voronoi, Waypoints
@@ -27,29 +31,42 @@ from field_estimation.network.validator import WRONG_LENGTH
 from field_estimation.strategies.adaptive.ascent import Ascent
 from field_estimation.strategies.adaptive.cell import CellView
 from field_estimation.strategies.adaptive.distant_goals import DistantGoals, first_best
-from field_estimation.strategies.adaptive.initial_tours import initial_tours, plans_to_the_end
+from field_estimation.strategies.adaptive.itinerary import itinerary_of
 from field_estimation.strategies.adaptive.paths import space_of
+from field_estimation.strategies.adaptive.plans import Plans
 
 #: Pairs of rounds spent on choosing. The first step, which has no path to start from, takes more.
 TURNS, FIRST_TURNS = 4, 8
 #: An alternative must gain this share more than the path in hand, which others have fitted round.
 KEEP = 0.1
-#: A waypoint's first move, as a share of max_step or of the kernel's reach if that is less.
-STRIDE = 0.35
-#: A static map is judged by the gaps left at the end, so it pays to see them from further off.
+#: A waypoint's first move, as a share of a leg or of the kernel's reach if that is less. On the
+#: itinerary, which is good already, it is a share of a leg or of the gap between waypoints.
+STRIDE, FINE_STRIDE = 0.35, 0.12
+#: The waypoints that are planned ahead. A static map is judged by the gaps left at the end, so it
+#: pays to see them from further off.
 STATIC_HORIZON, LONGEST_DRIFTING_HORIZON = 16, 10
-#: A coarser quadrature pays for the length of paths that run to the end.
-TOUR_POINTS_PER_SAMPLE = 4.0
+#: The quadrature's points for each waypoint, on a static field and on a drifting one.
+_STATIC_POINTS, _DRIFTING_POINTS = 5.0, 8.0
+#: A robot stops to turn at each corner. It is spared those within this share of a leg of straight.
+_STRAIGHT = 0.12
 _GOLDEN = (5**0.5 - 1) / 2
 
 
 def horizon_of(mission: Mission) -> int:
     """Return how many steps ahead to plan: unless set, as long as a sample stays informative."""
-    if plans_to_the_end(mission):
-        return mission.schedule.steps
     memory = topology_of(mission).memory / mission.schedule.period
-    drifting = int(np.clip(memory, 3, LONGEST_DRIFTING_HORIZON))
-    return mission.options.get("horizon", drifting if mission.model.time else STATIC_HORIZON)
+    most = STATIC_HORIZON if memory == np.inf else LONGEST_DRIFTING_HORIZON
+    steps = min(memory, math.ceil(most / itinerary_of(mission).pace.per_step))
+    return mission.options.get("horizon", max(int(steps), 3))
+
+
+@lru_cache(maxsize=256)
+def _quadrature(mission: Mission, topology: StationTopology, index: int) -> CellQuadrature:
+    """Return a cell's quadrature. It may be fine where windows use only a part at a time."""
+    itinerary = itinerary_of(mission)
+    each = (_DRIFTING_POINTS if mission.model.time else _STATIC_POINTS) * itinerary.pace.per_step
+    windowed = itinerary.steps_left(mission.schedule.steps - 1) > 0
+    return CellQuadrature(mission, topology, index, each, MOST_POINTS * (16 if windowed else 1))
 
 
 @dataclass(frozen=True)
@@ -57,7 +74,6 @@ class _Draft:
     """One step's planning: the own robots' `paths`, what each `gains`, and all paths `known`."""
 
     channel: Channel
-    view: CellView
     length: int
     paths: dict[str, Array]
     gains: dict[str, float] = field(default_factory=dict)
@@ -74,52 +90,80 @@ class AdaptiveStation(Station):
     def __init__(self, name: str, mission: Mission) -> None:
         """Create a station that knows only the mission."""
         super().__init__(name, mission)
-        self._space = space_of(mission)
-        self._initial_tours = initial_tours(mission) if plans_to_the_end(mission) else None
+        self._itinerary = itinerary_of(mission)
+        self._pace = self._itinerary.pace
+        self._space = space_of(mission, self._pace)
+        self._plans = Plans(mission, mission.stations.places[name])
         self._number = mission.robots.numbers
         self._horizon = horizon_of(mission)
+        #: Rows (x, y, t, count) of all that was read near the cell. Samples that the store has
+        #: merged would leave false gaps between them, which windows would crowd into.
+        self._trail = np.empty((0, 4))
         self.take_cell()
+
+    def take_samples(self, step: int, rows: Array) -> None:
+        """Note where they were taken, while the itinerary lasts."""
+        if self._itinerary.steps_left(step):
+            self._trail = np.vstack([self._trail, rows[:, [0, 1, 2, 4]]])
 
     def take_cell(self) -> None:
         """Find the peers whose robots could reach the cell within the horizon."""
-        per_sample = POINTS_PER_SAMPLE if self._initial_tours is None else TOUR_POINTS_PER_SAMPLE
-        self._cell_quadrature = CellQuadrature(self.mission, self.topology, self.index, per_sample)
+        self._cell_quadrature = _quadrature(self.mission, self.topology, self.index)
         gap = self.topology.reach + self._horizon * self.mission.robots.max_step
         self._peers = self.topology.peers_within(self.index, gap)
 
     def plan(self, step: int) -> Routine[None]:
         """Plan with the peers, and send each robot of the cell its waypoints."""
-        mission = self.mission
-        robots = self.own_robots(step)
-        self._space = space_of(mission, self._zones(step))
-        draft = self._first_draft(step, robots)
-        stride = STRIDE * min(self._space.max_step, self.topology.reach)
-        ascents = {
-            name: Ascent(self._space, robot.safe_region, draft.length - 1, stride)
-            for name, robot in robots.items()
-        }
-        exchanges = mission.options["exchanges"]
-        pathless = step == 1 and self._initial_tours is None
-        turns = min(FIRST_TURNS, TURNS + exchanges) if pathless else TURNS
-        for turn in range(TURNS + exchanges):
-            if turn >= TURNS and self.now >= draft.channel.deadline:
+        self._space = space_of(self.mission, self._pace, self._zones(step))
+        plan = self._refine_windows if self._itinerary.steps_left(step) else self._explore
+        for name, path in (yield from plan(step, self.own_robots(step))).items():
+            self.send(Waypoints, step, round=self._number[name], recipients=(name,), path=path)
+
+    def _refine_windows(self, step: int, robots: dict[str, Voronoi]) -> Routine[dict[str, Array]]:
+        """Return what each robot is to carry, once the next steps of its plan are improved."""
+        mission, space, left = self.mission, self._space, self._itinerary.steps_left(step)
+        steps = range(step + 1, step + min(self._horizon, left) + 1)
+        plans = self._plans.update(step, self.received(Voronoi, step, Voronoi.CELL), space)
+        parts = {name: self._split(plan, len(steps), left) for name, plan in plans.items()}
+        draft = self._draft(steps, {name: parts[name][0] for name in robots})
+        ascents = {}
+        for name, robot in robots.items():
+            ties = parts[name][1][:1]
+            if not len(ties) and mission.robots.return_to_start:
+                ties = mission.robots.starts[self._number[name], None]
+            ascents[name] = self._ascent(draft, robot, *ties)
+        view, later = None, [np.vstack([window[-1], rest]) for window, rest in parts.values()]
+        for _ in range(mission.options["exchanges"]):
+            if self.now >= draft.channel.deadline:
                 break  # this cell's gradient alone would draw every path into it
             known = yield from self._share(draft)
+            view = view or self._view(steps, later, _stack(known, draft.length))
+            yield from self._climb(draft, view, known, ascents)
+        windows = {name: self._finish(ascents[name], draft.paths[name]) for name in robots}
+        return {name: self._plans.to_carry(name, windows[name], parts[name][1]) for name in robots}
+
+    def _explore(self, step: int, robots: dict[str, Voronoi]) -> Routine[dict[str, Array]]:
+        """Return each robot's next waypoints, where no plan goes on beyond them."""
+        steps = range(step + 1, min(step + self._horizon, self.mission.schedule.steps) + 1)
+        paths = {name: self._carried_on(robot, len(steps)) for name, robot in robots.items()}
+        draft, view = self._draft(steps, paths), self._view(steps, [], None)
+        ascents = {name: self._ascent(draft, robot) for name, robot in robots.items()}
+        exchanges = self.mission.options["exchanges"]
+        turns = min(FIRST_TURNS, TURNS + exchanges) if step == 1 else TURNS
+        for turn in range(TURNS + exchanges):
+            if turn >= TURNS and self.now >= draft.channel.deadline:
+                break
+            known = yield from self._share(draft)
             if turn == 0:
-                draft.goals.add_rows(draft.view.distant_goal(_stack(known, draft.length))[None])
+                draft.goals.add_rows(view.distant_goal(_stack(known, draft.length))[None])
             if turn < turns:
-                yield from self._choose(draft, known, turn)
-                continue
-            parts = draft.view.gradients(_stack(known, draft.length))
-            totals = yield from self._add_up(
-                draft, "gradients", dict(zip(known, parts, strict=True))
-            )
-            for name, gradient in totals.items():
-                draft.paths[name] = ascents[name].improve(draft.paths[name], gradient)
+                yield from self._choose(draft, view, known, turn)
+            else:
+                yield from self._climb(draft, view, known, ascents)
         for name, robot in robots.items():
-            path = self._way_to_distant_goal(draft, robot)
-            path = ascents[name].feasible(draft.paths[name]) if path is None else path
-            self.send(Waypoints, step, round=self._number[name], recipients=(name,), path=path[1:])
+            way = self._way_to_distant_goal(draft, robot)
+            paths[name] = self._finish(ascents[name], paths[name]) if way is None else way
+        return {name: path[1:] for name, path in paths.items()}
 
     def _zones(self, step: int) -> tuple[bytes, ...]:
         """Return where silent robots may be, by the latest account. Peers hear the same ones."""
@@ -130,25 +174,65 @@ class AdaptiveStation(Station):
         zones = zip(cells[latest].absent, cells[latest].keep_out_zones, strict=True)
         return tuple(zone.tobytes() for name, zone in zones if len(zone) and name not in cells)
 
-    def _first_draft(self, step: int, robots: dict[str, Voronoi]) -> _Draft:
-        mission, paths = self.mission, {}
-        steps = range(step + 1, min(step + self._horizon, mission.schedule.steps) + 1)
-        for name, robot in robots.items():
-            angle = 2 * np.pi * _GOLDEN * (self._number[name] + 1)
-            heading = np.array([np.cos(angle), np.sin(angle)])
-            rest = robot.path
-            if not len(rest) and self._initial_tours is not None:  # it is new, or has lost its path
-                tour = self._initial_tours[self._number[name], step - 1 :]
-                rest = self._space.drivable(np.vstack([robot.position, tour]))[1:]
-            paths[name] = self._space.carry_on(robot.position, rest, len(steps) + 1, heading)
-        past = self.recent_samples(step)[:, :3]
-        view = CellView(
-            mission, self.model, self._cell_quadrature, steps, past, self.estimate.parameters
+    def _split(self, plan: Array, steps: int, left: int) -> tuple[Array, Array]:
+        """Return the path for the first `steps` of those `left` of a plan, and the rest of it."""
+        count, space = steps * self._pace.per_step, self._space
+        if not self.mission.streams:
+            picks = np.linspace(0, len(plan) - 1, left + 1).round().astype(int)
+            window, rest = np.split(plan[picks], [count + 1])
+        else:  # a robot that has fallen behind makes that up over all the steps left
+            length = polyline.length(plan) * steps / left
+            window = polyline.along(plan, np.linspace(0, length, count + 1))
+            rest = polyline.beyond(plan, length + length / count / 2)
+        return space.snap(window), space.clear_of_zones(rest)
+
+    def _carried_on(self, robot: Voronoi, steps: int) -> Array:
+        """Return what is left of a robot's path, continued straight on."""
+        angle, rest = 2 * np.pi * _GOLDEN * (self._number[robot.sender] + 1), robot.path
+        if self.mission.streams:
+            line = np.vstack([robot.position, rest])
+            rest = self._space.divide(line, round(polyline.length(line) / self._pace.spacing))[1:]
+        heading = np.array([np.cos(angle), np.sin(angle)])
+        return self._space.carry_on(robot.position, rest, steps * self._pace.per_step + 1, heading)
+
+    def _draft(self, steps: range, paths: dict[str, Array]) -> _Draft:
+        step, peers = steps[0] - 1, self.among_answered(self._peers)
+        channel = Channel(self, step, peers, planning_deadline(self.mission, step))
+        return _Draft(channel, len(steps) * self._pace.per_step + 1, paths)
+
+    def _ascent(self, draft: _Draft, robot: Voronoi, anchor: Array | None = None) -> Ascent:
+        stride = STRIDE * min(self._pace.spacing, self.topology.reach)
+        if self._itinerary.steps_left(robot.step):
+            stride = min(stride, FINE_STRIDE * min(self._pace.spacing, self._pace.gap))
+        return Ascent(self._space, draft.length - 1, stride, robot.safe_region, anchor)
+
+    def _view(self, steps: range, later: list[Array], around: Array | None) -> CellView:
+        """Return the cell's criterion, given the samples so far and the paths `later` on."""
+        mission, step = self.mission, steps[0] - 1
+        places = np.vstack([np.empty((0, 2)), *map(self._pace.points, later)])
+        places = places[self._cell_quadrature.near(places)]
+        details = np.tile([mission.schedule.due(step), self._pace.readings], (len(places), 1))
+        past = self.recent_samples(step)[:, [0, 1, 2, 4]] if around is None else self._trail
+        fixed = np.vstack([past, np.c_[places, details]])
+        quadrature, parameters = self._cell_quadrature, self.estimate.parameters
+        return CellView(
+            mission, self.model, quadrature, steps, self._pace, fixed, parameters, around
         )
-        channel = Channel(
-            self, step, self.among_answered(self._peers), planning_deadline(mission, step)
-        )
-        return _Draft(channel, view, len(steps) + 1, paths)
+
+    def _climb(
+        self, draft: _Draft, view: CellView, known: dict[str, Array], ascents: dict[str, Ascent]
+    ) -> Routine[None]:
+        parts = dict(zip(known, view.gradients(_stack(known, draft.length)), strict=True))
+        for name, gradient in (yield from self._add_up(draft, "gradients", parts)).items():
+            draft.paths[name] = ascents[name].improve(draft.paths[name], gradient)
+
+    def _finish(self, ascent: Ascent, path: Array) -> Array:
+        """Return a path that can be driven. A line's first step has few corners."""
+        path, first = ascent.feasible(path), self._pace.per_step + 2
+        if not self.mission.streams or self.mission.robots.motion == "ideal":
+            return path
+        straightened = polyline.simplified(path[:first], _STRAIGHT * self._pace.spacing)
+        return np.vstack([straightened, path[first:]])
 
     def _exchange(self, draft: _Draft, key: str, parts: dict[str, Array]) -> Routine[list[Plan]]:
         """Send each robot's part in the field `key`, and new goals. Return the replies."""
@@ -189,13 +273,15 @@ class AdaptiveStation(Station):
             return {}
         return dict(zip(reply.robots, parts.reshape(-1, *shape), strict=True))
 
-    def _choose(self, draft: _Draft, known: dict[str, Array], turn: int) -> Routine[None]:
+    def _choose(
+        self, draft: _Draft, view: CellView, known: dict[str, Array], turn: int
+    ) -> Routine[None]:
         step, everyone, choices, gains = draft.channel.step, _stack(known, draft.length), {}, {}
         for place, (name, path) in enumerate(known.items()):
             if (self._number[name] + step - turn) % TURNS == 0:
                 twist = _GOLDEN * (step + turn + self._number[name]) % 1
                 choices[name] = self._space.alternatives(path, twist)
-                gains[name] = draft.view.gains(np.delete(everyone, place, axis=0), choices[name])
+                gains[name] = view.gains(np.delete(everyone, place, axis=0), choices[name])
         for name, total in (yield from self._add_up(draft, "gains", gains)).items():
             total[0] *= 1 + KEEP
             best = first_best(total)
@@ -204,11 +290,13 @@ class AdaptiveStation(Station):
     def _way_to_distant_goal(self, draft: _Draft, robot: Voronoi) -> Array | None:
         """Return the way to a goal that beats the robot's path. Its navigator passes any robots."""
         path, left = draft.paths[robot.sender], self.mission.schedule.steps - robot.step
-        place = draft.goals.best(path, draft.gains[robot.sender], self._space, left)
+        place = draft.goals.best(
+            path, draft.gains[robot.sender], self._space, left * self._pace.per_step
+        )
         if place is None:
             return None
         route = self._space.free.route(robot.position, place)
-        return self._space.snap(polyline.along(route, self._space.max_step * np.arange(len(path))))
+        return self._space.snap(polyline.along(route, self._space.spacing * np.arange(len(path))))
 
 
 def _stack(paths: dict[str, Array], length: int) -> Array:

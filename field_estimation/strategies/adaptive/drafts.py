@@ -1,0 +1,97 @@
+"""Drafts of the robots' whole paths, as lines that pay no heed to the criterion.
+
+A static map is judged by the gaps left at the end, and no local move mends a poor division of the
+ground. Lanes suit open ground. Tours of evenly spread places suit rooms, short missions, and robots
+that start in one corner.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from field_estimation.geometry import Array, polyline
+from field_estimation.geometry.coverage.tours import Tours, nearest_first, shorten
+from field_estimation.strategies.adaptive.paths import PathSpace
+
+_RELAXATIONS = 30
+#: The search for short tours costs the cube of their places, so there are no more than this.
+MOST_PLACES = 200
+#: Distances are rounded to this share of the spacing of waypoints.
+_GRAIN = 1e-2
+
+
+class Task(NamedTuple):
+    """Ground to cover, and the robots to cover it.
+
+    Attributes:
+        points: A quadrature of the ground.
+        weights: The area that each point stands for, in m^2.
+        starts: Where each robot starts.
+        homes: Where each must end, or None.
+        legs: How many legs each has.
+    """
+
+    points: Array
+    weights: Array
+    starts: Array
+    homes: Array | None
+    legs: int
+
+    def places(self, spacing: float) -> float:
+        """Return about how many even places the robots can visit."""
+        most = self.legs * len(self.starts)
+        # A tour of n places in a triangular lattice over an area A is sqrt(n A / 0.87) long.
+        return min(0.87 * (most * spacing) ** 2 / self.weights.sum(), most)
+
+
+def tours(space: PathSpace, task: Task) -> Iterator[list[Array]]:
+    """Yield a line for each robot, without end. Each try corrects the length of the last."""
+    rng, robots = np.random.default_rng(0), len(task.starts)
+    wanted = task.places(space.spacing)
+    while True:
+        count = max(min(round(wanted), task.legs * robots, MOST_PLACES), robots)
+        places = np.vstack([task.starts, space.free.project(_spread(task, count, rng))])
+        D = np.round(space.free.distances(places, places) / (_GRAIN * space.spacing))
+        reached = np.isfinite(D[:robots]).any(axis=0)
+        places, D = places[reached], np.minimum(D, D.T)[reached][:, reached]
+        D[np.isinf(D)] = len(D) * D[np.isfinite(D)].max()
+        found = nearest_first(D * rng.uniform(1, 1.3, D.shape), robots)
+        if task.homes is None:
+            lines = [space.way(places[tour]) for tour in shorten(D, found)]
+        else:
+            back = space.free.distances(task.homes, places) / (_GRAIN * space.spacing)
+            pairs = zip(_round_trips(D, np.round(back), found), task.homes, strict=True)
+            lines = [space.way(np.vstack([places[tour], home])) for tour, home in pairs]
+        yield lines
+        length = np.mean([polyline.length(line) for line in lines]) / space.spacing
+        wanted = count * (task.legs / max(length, 1.0)) ** 2
+
+
+def _round_trips(D: Array, back: Array, found: Tours) -> Tours:
+    """Return short tours, counting the way `back` from each place to each home.
+
+    Homes become places with a toll on every link, so that it pays to have one at each tour's end.
+    """
+    size, toll = len(D), 2 * D.max()
+    back = np.minimum(back, toll) + toll
+    whole = np.block([[D, back.T], [back, 3 * toll * (1 - np.eye(len(back)))]])
+    closed = shorten(whole, [[*tour, size + robot] for robot, tour in enumerate(found)])
+    return [[place for place in tour if place < size] for tour in closed]
+
+
+def _spread(task: Task, count: int, rng: np.random.Generator) -> Array:
+    """Return places that are each the centroid of the ground nearest to them (Lloyd's method)."""
+    points, weights = task.points, task.weights
+    # Every so many of the points, row by row, start off more evenly than a random choice.
+    shares = (np.arange(count) + rng.random(count)) / count
+    places = points[np.searchsorted(np.cumsum(weights), shares * weights.sum())]
+    places = places + rng.normal(0, 0.1 * np.sqrt(weights.max()), places.shape)  # breaks ties
+    moments = [weights * x for x in (*points.T, 1.0)]
+    for _ in range(_RELAXATIONS):
+        nearest = KDTree(places).query(points)[1]
+        sums = np.array([np.bincount(nearest, moment, count) for moment in moments]).T
+        held = sums[:, 2] > 0
+        places[held] = sums[held, :2] / sums[held, 2:]
+    return places

@@ -1,0 +1,156 @@
+"""The itinerary: every robot's waypoints to the end of a mission on a static field.
+
+Drafts race each other. Each is cut into waypoints and improved by the same ascent as in flight, but
+on the variance given each place's nearest readings, whose cost is linear in the number of
+waypoints. The worse drop out. This needs only the mission file, so every station finds the same.
+"""
+
+import math
+from collections.abc import Iterable
+from functools import lru_cache
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from field_estimation.agents.survey_plan import ranked_surveys
+from field_estimation.geometry import Array
+from field_estimation.mission.mission import Mission
+from field_estimation.model.design.local_variance import LocalKriging
+from field_estimation.model.kriging.factor import ASCENT_NUGGET
+from field_estimation.strategies.adaptive.ascent import Ascent
+from field_estimation.strategies.adaptive.drafts import MOST_PLACES, Task, tours
+from field_estimation.strategies.adaptive.pace import Pace, pace_of
+from field_estimation.strategies.adaptive.paths import PathSpace, space_of
+
+_SURVEYS, _TOURS = 3, 4
+#: Among more obstacles than this, lanes are slow to lay out, and lose to tours.
+_CLUTTERED = 10
+#: The spacing of a triangular lattice, as a share of that of a square one that is as dense.
+_LATTICE = 1.075
+#: In each heat of the race: how many drafts take part, and how many moves they make.
+_HEATS = ((_SURVEYS + _TOURS, 4), (3, 8), (1, 24))
+#: A waypoint's first move, as a share of a leg or of the gap between waypoints.
+_STRIDE = 0.2
+#: With more waypoints than this, heats have fewer moves in proportion.
+_AFFORDABLE = 800
+#: The quadrature's points for each waypoint, and the fewest in all.
+_POINTS_PER_WAYPOINT, _FEWEST_POINTS = 4, 400
+#: How many readings a place's variance rests on, for a move and for a score.
+_TO_MOVE, _TO_SCORE = 8, 16
+#: A shorter itinerary must promise this share of the target deviation. Each try is this share of
+#: the last one's steps.
+_SAFELY, _SHORTER = 0.95, 0.7
+
+
+class Itinerary(NamedTuple):
+    """The robots' `waypoints`, of shape (robots, n, 2), at a `pace`. A drifting field has none."""
+
+    pace: Pace
+    waypoints: Array
+
+    def steps_left(self, step: int) -> int:
+        """Return how many steps it goes on for after one."""
+        return max(self.waypoints.shape[1] // self.pace.per_step + 1 - step, 0)
+
+
+@lru_cache(maxsize=4)
+def itinerary_of(mission: Mission) -> Itinerary:
+    """Return the itinerary. It ends early if the model says that it then meets the target."""
+    pace, target = pace_of(mission), mission.schedule.target_deviation
+    if mission.model.time or mission.schedule.steps == 1:
+        return Itinerary(pace, np.empty((len(mission.robots.names), 0, 2)))
+    if target and not mission.unknown:
+        sure = (_SAFELY * target) ** 2 / mission.model.variance
+        steps = pace.steps * _SHORTER ** np.arange(1, math.log(2 / pace.steps, _SHORTER))
+        # Bisection. The steps that a shorter itinerary leaves are there to mend any shortfall.
+        best = None
+        while len(steps):
+            middle = len(steps) // 2
+            shorter = pace_of(mission, steps[middle])
+            winner = _whole_race(mission, shorter)
+            if winner.variances().max() <= sure:
+                best, steps = Itinerary(shorter, winner.waypoints()), steps[middle + 1 :]
+            else:
+                steps = steps[:middle]
+        if best:
+            return best
+    return Itinerary(pace, _whole_race(mission, pace).waypoints())
+
+
+def share_ground(mission: Mission, space: PathSpace, task: Task) -> Array:
+    """Return the waypoints with which some robots cover a part of the area."""
+    return _race(mission, space, task, islice(tours(space, task), 2)).waypoints()
+
+
+@lru_cache(maxsize=4)
+def ground_of(mission: Mission, pace: Pace) -> tuple[Array, Array]:
+    """Return a quadrature of the area that is fine enough for the fleet's waypoints."""
+    count = max(_POINTS_PER_WAYPOINT * pace.waypoints * len(mission.robots.names), _FEWEST_POINTS)
+    spacing = math.sqrt(mission.area.shape.area / count)
+    points, weights = mission.area.quadrature(spacing)
+    # On a true grid, rounding error would choose between readings that are equally near.
+    return points + np.random.default_rng(0).normal(0, 0.01 * spacing, points.shape), weights
+
+
+class _Runner:
+    """A draft as it improves."""
+
+    def __init__(self, mission: Mission, space: PathSpace, task: Task, lines: list[Array]) -> None:
+        self._model, self._space, self._task = mission.model, space, task
+        self._nugget = max(mission.model.nugget / space.pace.readings, ASCENT_NUGGET)
+        self._paths = [space.divide(line, task.legs) for line in lines]
+        gap = math.sqrt(task.weights.sum() / (task.legs * len(lines)))
+        stride = _STRIDE * min(space.spacing, gap)
+        homes = [None] * len(lines) if task.homes is None else task.homes
+        self._ascents = [Ascent(space, task.legs, stride, anchor=home) for home in homes]
+        #: The least mean variance that it has reached, and the paths that do so.
+        self.score, self._best = math.inf, self._paths
+
+    def run(self, moves: int) -> None:
+        robots = len(self._paths)
+        for _ in range(moves):
+            pulls = self._kriging(self._paths, _TO_MOVE).gradient(self._task.weights)
+            pulls = self._space.pace.by_waypoints(pulls[robots:].reshape(robots, -1, 2))
+            each = zip(self._ascents, self._paths, pulls, strict=True)
+            self._paths = [ascent.improve(path, pull) for ascent, path, pull in each]
+        paths = [self._space.drivable(path) for path in self._paths]
+        # Mirror images tie, and rounding error must not choose between them.
+        score = float(f"{self._kriging(paths, _TO_SCORE).variances @ self._task.weights:.5g}")
+        if score < self.score:
+            self.score, self._best = score, paths
+
+    def variances(self) -> Array:
+        return self._kriging(self._best, _TO_SCORE).variances
+
+    def waypoints(self) -> Array:
+        return np.array(self._best)[:, 1:]
+
+    def _kriging(self, paths: list[Array], count: int) -> LocalKriging:
+        rows = np.vstack([self._task.starts, *self._space.pace.points(np.array(paths))])
+        return LocalKriging(self._model, self._task.points, rows, self._nugget, count)
+
+
+def _whole_race(mission: Mission, pace: Pace) -> _Runner:
+    space, starts = space_of(mission, pace), mission.robots.starts
+    homes = starts if mission.robots.return_to_start else None
+    task = Task(*ground_of(mission, pace), starts, homes, pace.waypoints)
+    # Tours that must leave out places fall behind the lanes, and soon are not worth a try.
+    tries = min(_TOURS, int(2 * MOST_PLACES / max(task.places(pace.spacing), len(starts))))
+    drafts = []
+    if tries < 2 or shapely.get_num_interior_rings(space.free.shape) <= _CLUTTERED:
+        # At rest, lanes that are closer than the samples along them would waste the samples.
+        leg = pace.spacing if mission.streams else min(pace.spacing, _LATTICE * pace.gap)
+        drafts = ranked_surveys(mission, starts, task.legs * leg, homes)[:_SURVEYS]
+    return _race(mission, space, task, [*drafts, *islice(tours(space, task), tries)])
+
+
+def _race(mission: Mission, space: PathSpace, task: Task, drafts: Iterable[list[Array]]) -> _Runner:
+    runners = [_Runner(mission, space, task, lines) for lines in drafts]
+    effort = min(_AFFORDABLE / (task.legs * len(task.starts)), 1.0)
+    for count, moves in _HEATS:
+        for runner in runners[:count]:
+            runner.run(round(moves * effort))
+        runners.sort(key=lambda runner: runner.score)
+    return runners[0]
