@@ -74,7 +74,8 @@ def draw_map(
     _draw_stations(slots[-1][0], stations, map_data.origin)
     _draw_samples(slots[-1][0], map_data)
     _draw_paths(slots[-2][0], map_data, since)
-    _draw_samples(slots[-2][0], map_data)
+    if not map_data.readings:  # which would cover the paths
+        _draw_samples(slots[-2][0], map_data)
     _write_header(figure, *header)
     return figure
 

@@ -149,7 +149,8 @@ class Panel {
     pen.closePath();
     Object.assign(pen, { fillStyle: colour, strokeStyle: DARK, lineWidth: Math.min(radius / 4, 1) });
     pen.fill();
-    if (thinning > 0.3 || radius > 2) pen.stroke(); // the edges of a crowd would merge into black
+    // The edges of a crowd, or of a stream, would merge into black.
+    if ((thinning > 0.3 && !fleet.readings) || radius > 2) pen.stroke();
   }
 
   draw(index, pointer) {
