@@ -3,11 +3,11 @@
 from collections import Counter
 from dataclasses import dataclass
 from itertools import compress
-from typing import Literal
 
 import numpy as np
 
 from field_estimation.formats.tables.survey import Survey
+from field_estimation.formats.tables.survey_rows import Ours
 from field_estimation.geometry import Array
 from field_estimation.geometry.area import Area
 from field_estimation.geometry.geography import Projection
@@ -85,7 +85,7 @@ class MapData:
         """What the map is made from, in the user's frame: the readings, or else the samples."""
         return self._survey(Samples.of(self.readings), "readings") if self.readings else self.survey
 
-    def _survey(self, samples: Samples, ours: Literal["samples", "readings"]) -> Survey:
+    def _survey(self, samples: Samples, ours: Ours) -> Survey:
         read = np.isfinite(samples.values) | (ours == "readings")
         return Survey(
             points=samples.points[read] + self.origin,

@@ -36,10 +36,12 @@ def apply_sensor(
         section = {key: value for key, value in section.items() if key not in _TIMED}
     if survey.ours == "readings" and not section:
         notes.append(
-            "No mission came with these readings, so the sensor is taken to have no lag. If it "
-            "has, give the fleet's mission with --mission."
+            "These are taken for a fleet's streamed readings, and binned. No mission came with "
+            "them, so the sensor is taken to have no lag. If it has, give --mission. To map each "
+            "row as a sample, rename the file."
         )
     if survey.ours == "readings" and "rate" not in section:
+        _check_tracks(survey, "sensor.rate")
         section["rate"] = _rate_of(survey)
     applied = own.get("sensor", {}).get("offset")
     if applied:

@@ -80,6 +80,19 @@ def test_logs_say_what_they_lack(logs, tmp_path):
         assert any(words in warning for warning in summary["warnings"])
 
 
+def test_logs_are_not_mixed_with_tables_that_another_sensor_wrote(logs, tmp_path):
+    (logs / "probe.csv").write_text("t,x,y,value\n1,2,3,4\n")
+    with pytest.raises(InputError, match=r"beside other tables, such as .*probe.csv"):
+        make_map(logs, tmp_path / "out")
+
+
+def test_readings_with_columns_moved_and_added_are_still_ours(live, tmp_path):
+    lines = (live.folder / "readings.csv").read_text().splitlines()
+    moved = (",".join([*line.split(",")[::-1], "remark\n"]) for line in lines)
+    (tmp_path / "readings.csv").write_text("".join(moved))
+    assert_same_map(make_map(tmp_path, tmp_path / "out", mission=live.folder), live)
+
+
 def test_a_bare_table_gives_the_map_with_the_mission(live, tmp_path):
     table = shutil.copy(live.folder / "readings.csv", tmp_path)
     assert_same_map(make_map(table, tmp_path / "a", mission=live.folder), live)

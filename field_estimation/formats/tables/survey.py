@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from field_estimation.formats.tables.positions import look_like_degrees, project
 from field_estimation.formats.tables.survey_rows import (
     READINGS,
     Notes,
+    Ours,
     TableSamples,
     read_rows,
     site_column,
@@ -50,7 +50,7 @@ class Survey:
     warnings: Sequence[str] = ()
     epoch: float | None = None
     headings: Array | None = None
-    ours: Literal["", "samples", "readings"] = ""
+    ours: Ours = ""
 
     def paths(self) -> dict[str, Array]:
         """Return each robot's points in order of time."""
@@ -91,6 +91,11 @@ def read_survey(
     parts = [read_rows(each, sites, notes) for each, sites in _pair_up(tables, notes)]
     parts = _without_samples_of_streams(parts, notes)
     _check_alike(parts)
+    if any(part.stream for part in parts) and not all(part.ours for part in parts):
+        raise InputError(
+            f"{source}: a fleet's readings are beside other tables, such as "
+            f"{next(part.table.path for part in parts if not part.ours)}. Map them apart."
+        )
     keep = _first_of_each(parts, notes)
     values = np.concatenate([part.values for part in parts])[keep]
     if np.isnan(values).all():
@@ -100,7 +105,7 @@ def read_survey(
     points = np.concatenate([part.pairs for part in parts])[keep]
     points, projection = _in_plane(points, parts[0], projection, source, notes)
     times, epoch = _times(parts, keep, notes)
-    table, ours = parts[0].table, all(part.ours for part in parts)
+    table = parts[0].table
     return Survey(
         points,
         values,
@@ -111,7 +116,7 @@ def read_survey(
         +notes.skipped,
         tuple(dict.fromkeys(notes.warnings)),
         epoch,
-        ours=("readings" if parts[0].stream else "samples") if ours else "",
+        ours=parts[0].ours if all(part.ours for part in parts) else "",
     )
 
 

@@ -4,6 +4,7 @@ import re
 import sys
 from collections import Counter
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
@@ -17,8 +18,9 @@ from field_estimation.geometry import Array
 
 #: A run folder's table of a streaming sensor's readings. A log's name ends in the same.
 READINGS = "readings.csv"
-_STREAM = ["robot", "t", "x", "y", "value"]
+_STREAM = {"robot", "t", "x", "y", "value"}
 _LOG = {"step", *_STREAM}
+Ours = Literal["", "samples", "readings"]
 _TOTALS = {"total", "totals", "sum", "mean", "average"}
 _NO_DATA = (-999, -999.9, -999.99, -9999, -9999.9, -99999, -32768)
 _HUGE = 1e30  # NetCDF and GIS programs fill gaps with 1e36 and more
@@ -52,9 +54,11 @@ class TableSamples:
     stream: bool
 
     @property
-    def ours(self) -> bool:
-        """Whether this package wrote the table, even if it names no robot."""
-        return set(self.table.names) >= _LOG or _is_stream(self.table)
+    def ours(self) -> Ours:
+        """What the rows are if this package wrote the table, even if it names no robot."""
+        if set(self.table.names) >= _LOG:
+            return "samples"
+        return "readings" if _is_stream(self.table) else ""
 
     @property
     def keys(self) -> Array | None:
@@ -112,7 +116,7 @@ def read_rows(columns: Columns, sites: Columns | None, notes: Notes) -> TableSam
 def _is_stream(table: Table) -> bool:
     """Return whether a table has both the name and the columns of our own tables of readings."""
     named = f"-{table.path.name}".endswith(f"-{READINGS}")
-    return named and table.names in (_STREAM, [*_STREAM, "lat", "lon"])
+    return named and _LOG & set(table.names) == _STREAM
 
 
 def site_column(readings: Columns, sites: Columns) -> str | None:
