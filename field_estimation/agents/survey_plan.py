@@ -3,84 +3,132 @@
 It depends only on its arguments, so robots that know the same work out the same lines.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import shapely
 
 from field_estimation.geometry import Array, polyline
-from field_estimation.geometry.coverage.surveys import patrol, surveys, trimmed
+from field_estimation.geometry.area import parts_of
+from field_estimation.geometry.coverage.lanes import directions
+from field_estimation.geometry.coverage.surveys import Survey, patrol, trimmed
 from field_estimation.geometry.coverage.sweeps import teams_of
-from field_estimation.geometry.routes import FreeSpace, free_space
+from field_estimation.geometry.routes import free_space
 from field_estimation.mission.mission import Mission
 from field_estimation.model.design.local_variance import local_variance
 
+Lines = list[Array]
+Cost = Callable[[Sequence[Array]], float]
+
 _PROBES = 1000
+#: How far the outer lanes are from the edge, as shares of the lanes' spacing.
+_RIMS = (0.4, 0.5, 0.3)
+#: Among obstacles a try costs far more, so only this many of the best directions are varied.
+_VARIED = 2
 #: A patrol's laps are this many times shorter with each try, down to so many steps.
 _SHORTER, _FEWEST_STEPS = 1.7, 3
 
 
 def best_survey(
-    mission: Mission, starts: Array, lengths: Array | float, homes: Array | None = None
-) -> list[Array]:
+    mission: Mission,
+    starts: Array,
+    lengths: Array | float,
+    homes: Array | None = None,
+    ground: shapely.Geometry | None = None,
+) -> Lines:
     """Return a polyline for each robot, from its start, as long as its share of `lengths`.
 
-    With `homes`, each ends at the robot's home. On a drifting field the lines may be patrols.
+    With `homes`, each ends at the robot's home. They cover `ground`, or else the whole area. On a
+    drifting field they may be patrols.
     """
-    return ranked_surveys(mission, starts, lengths, homes)[0]
+    return ranked_surveys(mission, starts, lengths, homes, ground)[0]
 
 
 def ranked_surveys(
-    mission: Mission, starts: Array, lengths: Array | float, homes: Array | None = None
-) -> list[list[Array]]:
-    """Return the candidates for `best_survey`, the best first."""
-    lengths, ranks = np.broadcast_to(lengths, len(starts)), []
-    teams = teams_of(free_space(mission.area, mission.robots.clearance), starts)
-    for part, team in teams:
-        ends = None if homes is None else homes[team]
-        if part.shape.area and lengths[team].any():
-            cost = _cost(mission, part, lengths[team])
-            ranks.append(sorted(_tries(mission, part, starts[team], lengths[team], ends, cost)))
-        else:
-            ranks.append([(0.0, 0, [np.array([start, start]) for start in starts[team]])])
-    order = np.argsort(np.concatenate([team for _, team in teams]))
-    fleets = [[line for *_, lines in rank for line in lines] for rank in zip(*ranks, strict=False)]
-    return [[lines[index] for index in order] for lines in fleets]
-
-
-def _tries(
     mission: Mission,
-    space: FreeSpace,
+    starts: Array,
+    lengths: Array | float,
+    homes: Array | None = None,
+    ground: shapely.Geometry | None = None,
+) -> list[Lines]:
+    """Return the candidates for `best_survey`, the best first."""
+    surveys = surveys_of(mission, starts, np.broadcast_to(lengths, len(starts)), homes, ground)
+    ranks = [sorted(_tries(mission, survey), key=lambda each: each[0]) for _, survey in surveys]
+    fleets = []
+    for rank in zip(*ranks, strict=False) if ranks else [()]:
+        fleet = {index: np.array([start, start]) for index, start in enumerate(starts)}
+        for (team, _), (_, lines) in zip(surveys, rank, strict=True):
+            fleet.update(zip(team, lines, strict=True))
+        fleets.append(list(fleet.values()))
+    return fleets
+
+
+def surveys_of(
+    mission: Mission,
     starts: Array,
     lengths: Array,
     homes: Array | None,
-    cost: Callable[[list[Array]], float],
-) -> Iterator[tuple[float, int, list[Array]]]:
-    """Yield each survey's cost, its number and its lines. Laps shorten for as long as that pays."""
-    ends = [None] * len(starts) if homes is None else list(homes)
-    laps, number, least = 1.0, 0, np.inf
-    while True:
-        before = least
-        for fleet in surveys(space, starts, lengths / laps, homes if laps == 1 else None):
-            for loop in (False, True) if laps > 1 else (False,):
-                lines = [
-                    trimmed(space, patrol(space, sweep, length, loop), length, end)
-                    for sweep, length, end in zip(fleet, lengths, ends, strict=True)
-                ]
-                found, number = cost(lines), number + 1
-                least = min(least, found)
-                yield found, number, lines
-        laps *= _SHORTER
-        short = lengths.max() / laps < _FEWEST_STEPS * mission.robots.max_step
-        if not mission.model.time or short or least >= before:
-            return
+    ground: shapely.Geometry | None,
+) -> list[tuple[Array, Survey]]:
+    """Return the indices and the survey of each team: the robots that can reach each other.
+
+    A team that has nothing to cover, or cannot move, is left out.
+    """
+    clearance, found = mission.robots.clearance, []
+    space = free_space(mission.area, clearance)
+    for part, team in teams_of(space, starts):
+        own = mission.area.shape if ground is None else ground
+        if part is not space:
+            own = shapely.MultiPolygon(parts_of(own & part.shape.buffer(1.5 * clearance)))
+        if (own & part.shape).area and lengths[team].any():
+            ends = None if homes is None else homes[team]
+            found.append((team, Survey(part, own, starts[team], lengths[team], ends)))
+    return found
 
 
-def _cost(mission: Mission, space: FreeSpace, lengths: Array) -> Callable[[list[Array]], float]:
-    """Return a cost for lines in a space: about the mean variance that their readings leave."""
+def _tries(mission: Mission, survey: Survey) -> Iterator[tuple[float, Lines]]:
+    """Yield the cost and the lines of each way to do a survey."""
+    space, lengths = survey.space, survey.lengths
+    cost = survey_cost(mission, survey.ground, lengths)
+    homes = [None] * len(lengths) if survey.homes is None else list(survey.homes)
+
+    def attempt(lap: Survey, along: Array, lanes: int, rim: float) -> tuple[float, Lines]:
+        sweeps, found = lap.sweeps(along, lanes, rim), []
+        for loop in (False,) if lap is survey else (False, True):
+            lines = [
+                trimmed(space, patrol(space, sweep, length, loop), length, home)
+                for sweep, length, home in zip(sweeps, lengths, homes, strict=True)
+            ]
+            found.append((cost(lines), lines))
+        return min(found, key=lambda each: each[0])
+
+    lap, firsts = survey, list[tuple[float, Survey, Array, int]]()
+    ways = [sign * unit for unit in directions(mission.area.corners) for sign in (1, -1)]
+    while True:  # on a drifting field, laps shorten for as long as that pays
+        for along in ways:
+            lanes = lap.lane_count(along)
+            yield (first := attempt(lap, along, lanes, _RIMS[0]))
+            firsts.append((first[0], lap, along, lanes))
+        firsts.sort(key=lambda each: each[0])
+        short = lap.lengths.max() / _SHORTER < _FEWEST_STEPS * mission.robots.max_step
+        if (
+            not mission.model.time
+            or short
+            or firsts[0][1].lengths.max() > _SHORTER * 1.01 * lap.lengths.max()
+        ):
+            break
+        lap = replace(survey, lengths=lap.lengths / _SHORTER, homes=None)
+    for _, lap, along, count in firsts[: len(ways) if space.is_convex else _VARIED]:
+        for lanes in range(max(count - 1, 1), count + 2):
+            for rim in _RIMS[lanes == count : 3 if space.is_convex else 1 + (lanes == count)]:
+                yield attempt(lap, along, lanes, rim)
+
+
+def survey_cost(mission: Mission, ground: shapely.Geometry, lengths: Array) -> Cost:
+    """Return a cost for lines of some lengths: about the mean variance that they leave."""
     model, limits, period = mission.model, mission.robots, mission.schedule.period
     speed = limits.max_step / period
-    ground = space.shape.buffer(limits.clearance, join_style="mitre") & mission.area.shape
     probes = probes_in(ground, _PROBES) * [1, 1, lengths.max() / speed]
     # One point stands for the readings on a stretch that is short beside the gap between lanes.
     between = speed / mission.sensor.rate if mission.streams else limits.max_step
@@ -89,13 +137,12 @@ def _cost(mission: Mission, space: FreeSpace, lengths: Array) -> Callable[[list[
         spacing = max(spacing, model.space.range(0.9))
     spacing = max(min(spacing, lengths.max() / 4), between)
 
-    def cost(lines: list[Array]) -> float:
+    def cost(lines: Sequence[Array]) -> float:
         rows = []
         for line in lines:
             at = np.arange(0, polyline.length(line) + spacing / 2, spacing)
             rows.append(np.column_stack([polyline.along(line, at), at / speed]))
-        variance = local_variance(model, probes, np.vstack(rows), model.nugget * between / spacing)
-        return float(f"{variance:.5g}")  # mirror images tie, and rounding error must not choose
+        return local_variance(model, probes, np.vstack(rows), model.nugget * between / spacing)
 
     return cost
 

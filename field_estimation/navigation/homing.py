@@ -75,6 +75,18 @@ class Homing:
         reach = min(self.left - polyline.length(leg) - self._spare_metres, steps * robots.max_step)
         self.homeward |= _DETOURS * polyline.length(way_back) > reach
 
+    def allowance(self, step: int, driven: float, way_back: float) -> tuple[float, float]:
+        """Return the steps and the metres that a plan made in a step may use before it turns back.
+
+        The robot has `driven` so far by then, and the plan ends `way_back` metres from its start.
+        """
+        robots = self._mission.robots
+        steps, metres = float(self._mission.schedule.steps - step), robots.budget - driven
+        if robots.return_to_start:
+            steps -= self._spare_steps + _DETOURS * way_back / robots.max_step
+            metres -= self._spare_metres + _DETOURS * way_back
+        return max(steps, 0.0), max(metres, 0.0)
+
     def checkpoint(self) -> list[float]:
         """Return what must outlive a restart."""
         return [self.driven, self.homeward, *self._last.tolist()]

@@ -15,7 +15,7 @@ import shapely
 from shapely import Point
 
 from field_estimation.geometry import Array, convex, polyline, voronoi
-from field_estimation.geometry.routes import free_space
+from field_estimation.geometry.routes import FreeSpace, free_space
 from field_estimation.mission.mission import Mission
 from field_estimation.navigation.detour import follow
 from field_estimation.navigation.right_of_way import YieldDecision, right_of_way, stop_short
@@ -30,6 +30,10 @@ _HELD_UP = 0.5
 _JAMMED, _JAMS = 0.1, 4
 #: After this many steps of asking without moving, it lets others have their turn.
 _PATIENCE = 15
+#: Rather than stop at the edge of its safe region, it drives up to this share of a leg off a line.
+_ASIDE = 0.3
+#: It keeps to a line if it can drive this share of a leg. If not, it aims so many gaps beyond.
+_GOING, _PAST = 0.8, 2.0
 _NOTHING = np.empty((0, 2))
 
 
@@ -43,6 +47,8 @@ class Navigator:
         self._request, self._waited = _NOTHING, 0
         #: Its last target, and for how many steps in a row it has been jammed.
         self._target, self._jams = _NOTHING, 0
+        #: For how many steps in a row it has got no further along a line.
+        self._stalls = 0
         self._heard: dict[str, Voronoi] = {}
         #: The robots that ask for way, in order of rank. The lower number breaks a tie.
         self._queue: list[str] = []
@@ -108,25 +114,34 @@ class Navigator:
     ) -> tuple[Array, Array]:
         """Return a leg along the line through some `corners`, and those that then remain.
 
-        Where other robots are in the way, it leaves the line as `leg` would, for the place that
-        the line would have taken it to.
+        The line is led round robots that are silent or cannot move, and along the edge of the safe
+        `region` where it only grazes that. Where robots are in the way, the leg is what `leg` finds
+        for a place further on, and the corners that remain begin with a place to rejoin the line.
+        A stretch that it cannot get to for long is left out.
         """
-        traffic, space = self._traffic(zones), self._space
-        way, used = traffic.places[self._name][None], 0
-        while used < len(corners) and (not used or polyline.length(way) <= most):
-            piece = space.route(way[-1], corners[used])
-            way, used = np.vstack([way, piece[1:]]), used + 1
-        wanted = min(most, polyline.length(way))
-        driven = min(polyline.within(way, region), most)
+        traffic, position = self._traffic(zones), self._heard[self._name].position
+        ahead = most + _PAST * self._gap
+        way, reached = _through(self._space, position, corners, ahead)
+        if traffic.is_walled(way):
+            way, reached = _through(traffic.space_without([]), position, corners, ahead)
+        wanted = min(most, reached[-1])
+        leg, driven = _pressed(self._space, region, polyline.cut(way, wanted), most)
         clearing = traffic.near(self._name) and right_of_way(traffic).ways
-        if driven >= _HELD_UP * wanted and not clearing:
-            leg, self._request = polyline.cut(way, driven), _NOTHING
+        if driven >= _GOING * wanted and not clearing:
+            self._request, self._jams = _NOTHING, 0
         else:
-            leg = self.leg(region, polyline.along(way, wanted), most, zones, direct=False)
-            driven = (
-                polyline.shape(polyline.cut(way, wanted)).project(Point(leg[-1])) if wanted else 0
-            )
-        return leg, np.vstack([polyline.beyond(way, driven + 1e-6 * most), corners[used:]])
+            leg = self.leg(region, polyline.along(way, ahead), most, zones, direct=False)
+            line = polyline.shape(polyline.cut(way, wanted))
+            driven = line.project(Point(leg[-1])) if line.length else 0.0
+        self._stalls = self._stalls + 1 if driven < _JAMMED * wanted and len(region) > 2 else 0
+        if self._stalls > _PATIENCE // 2:
+            driven = wanted * (self._stalls - _PATIENCE // 2)
+        aside = np.hypot(*(leg[-1] - polyline.along(way, driven)))
+        if aside <= _THERE * most:
+            return leg, corners[reached.searchsorted(driven + 1e-6 * most) :]
+        rejoin = min(driven + aside, reached[-1])
+        rest = corners[reached.searchsorted(rejoin + 1e-6 * most) :]
+        return leg, np.vstack([polyline.along(way, rejoin), rest])
 
     def _asks(self, traffic: Traffic, way: Array, leg: Array, held_up: bool) -> bool:
         """Return whether to ask for way in the next step."""
@@ -174,6 +189,35 @@ class Navigator:
         middle = polyline.along(way, np.clip(distance / 2 - traffic.gap, 0.0, traffic.stride / 2))
         aside = middle + np.linspace(0, traffic.gap, 41)[:, None] * [ahead[1], -ahead[0]] / distance
         return self._space.route(way[0], aside[max(self._space.sees(middle, aside).sum() - 1, 0)])
+
+
+def _through(space: FreeSpace, start: Array, corners: Array, least: float) -> tuple[Array, Array]:
+    """Return the route through corners until it is `least` long, and how far along each one is."""
+    way, reached = start[None], list[float]()
+    for corner in corners:
+        way = np.vstack([way, space.route(way[-1], corner)[1:]])
+        reached.append(polyline.length(way))
+        if reached[-1] > least:
+            break
+    return way, np.array(reached)
+
+
+def _pressed(space: FreeSpace, region: Array, way: Array, most: float) -> tuple[Array, float]:
+    """Return a leg along a way that is pressed into a safe region, and how far along it gets."""
+    marks, inside = polyline.marks(way), polyline.within(way, region)
+    leg = polyline.cut(way, inside)
+    if inside >= marks[-1] or len(region) < 3:
+        return leg, inside
+    at = np.append(marks[marks > inside], np.linspace(inside, marks[-1], 5)[1:-1])
+    wanted = polyline.along(way, at := np.sort(at))
+    moved = convex.project(region, wanted)
+    hops = np.vstack([leg[-1], moved])
+    near = np.hypot(*(moved - wanted).T) <= _ASIDE * (at - inside) + _ASIDE * most / 3
+    fits = near & space.sees(hops[:-1], moved) & (inside + polyline.marks(hops)[1:] <= most)
+    if not (count := int(np.cumprod(fits).sum())):
+        return leg, inside
+    leg = polyline.simplified(np.vstack([leg, moved[:count]]), 1e-9 * most)
+    return leg, polyline.shape(polyline.cut(way, at[count - 1])).project(Point(leg[-1]))
 
 
 def _stays(said: Voronoi) -> bool:

@@ -67,7 +67,7 @@ class Traffic:
         """
         start = self.space.project(self.places[name])
         direct = self.space.route(start, target)
-        if self._meets(direct, self._walls):
+        if self.is_walled(direct):
             direct = self.space_without([]).route(start, target)
         end, longest = direct[-1], polyline.length(direct) + self.reach
         others = [self.places[other] for other in self.near(name)]
@@ -80,6 +80,10 @@ class Traffic:
             if space.contains(end) and polyline.length(way := space.route(start, end)) < longest:
                 return way
         return direct
+
+    def is_walled(self, way: Array) -> bool:
+        """Return whether a way leads through what is fixed."""
+        return self._meets(way, self._walls)
 
     def space_without(self, obstacles: Sequence[shapely.Geometry]) -> FreeSpace:
         """Return the space less what is fixed and some obstacles, unless that leaves nothing."""

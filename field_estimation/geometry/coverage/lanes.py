@@ -28,32 +28,49 @@ def directions(corners: Array) -> list[Array]:
     return found[:_MOST_DIRECTIONS]
 
 
-def width(corners: Array, along: Array) -> float:
-    """Return the width of a polygon across lanes that run `along` a unit vector."""
-    return float(np.ptp(corners @ [-along[1], along[0]]))
+def width(ground: shapely.Geometry, along: Array) -> float:
+    """Return the width of some ground across lanes that run `along` a unit vector, less gaps."""
+    return float(np.diff(_bands(ground, np.array([-along[1], along[0]]))).sum())
 
 
-def strips(space: FreeSpace, corners: Array, along: Array, lanes: int, rim: float = 0.5) -> Array:
-    """Return what a connected space holds of even lanes over `corners`, in the order to drive.
+def _bands(ground: shapely.Geometry, across: Array) -> Array:
+    """Return the intervals that some ground covers in a direction, in order: shape (n, 2)."""
+    levels = [shapely.get_coordinates(part) @ across for part in shapely.get_parts(ground)]
+    lows, highs = np.sort([(each.min(), each.max()) for each in levels], axis=0).T
+    gaps = lows[1:] > highs[:-1]
+    return np.column_stack([lows[np.r_[True, gaps]], highs[np.r_[gaps, True]]])
+
+
+def strips(
+    space: FreeSpace, ground: shapely.Geometry, along: Array, lanes: int, rim: float = 0.5
+) -> Array:
+    """Return what a connected space holds of even lanes over some ground, in the order to drive.
 
     The first lane runs `along` a unit vector. Its opposite gives the mirror image. The outer lanes
     are `rim` times the lanes' spacing from the edge.
     """
     across = np.array([-along[1], along[0]]) * (1 if tuple(along) > (0, 0) else -1)
-    axes = np.array([along, across])
-    outline = shapely.get_coordinates(space.shape) @ axes.T
+    axes, bands = np.array([along, across]), _bands(ground, across)
+    inside = space.shape if ground.covers(space.shape) else space.shape & ground
+    outline = shapely.get_coordinates(inside) @ axes.T
     (back, low), (front, high) = outline.min(axis=0), outline.max(axis=0)
-    spacing = width(corners, along) / (lanes - 1 + 2 * rim)
-    levels = np.min(corners @ across) + (np.arange(lanes) + rim) * spacing
+    tops = np.cumsum(np.diff(bands))
+    levels = (np.arange(lanes) + rim) * tops[-1] / (lanes - 1 + 2 * rim)
+    levels += (bands[:, 1] - tops)[tops.searchsorted(levels)]
     # A lane that the clearance covers moves in.
     levels = np.unique(np.clip(levels, low + 1e-6 * (high - low), high - 1e-6 * (high - low)))
     lines = shapely.linestrings([[[back - 1, y], [front + 1, y]] @ axes for y in levels])
-    found = []
-    for lane, (y, cut) in enumerate(zip(levels, space.shape & lines, strict=True)):
+    found: list[Array] = []
+    for y, cut in zip(levels, inside & lines, strict=True):
         ends = [np.sort(shapely.get_coordinates(part) @ along) for part in shapely.get_parts(cut)]
-        pairs = np.array(sorted([(x[0], y), (x[-1], y)] for x in ends if len(x))) @ axes
-        found.append(pairs[::-1, ::-1] if lane % 2 else pairs)
-    return np.vstack(found) if space.is_convex else _in_order(space, _blocks(found, along))
+        if spans := sorted([(x[0], y), (x[-1], y)] for x in ends if len(x)):
+            pairs = np.array(spans) @ axes
+            found.append(pairs[::-1, ::-1] if len(found) % 2 else pairs)
+    if not found:  # every lane missed the little that there is
+        return np.tile(shapely.get_coordinates(inside.representative_point()), (1, 2, 1))
+    if space.is_convex and max(map(len, found)) == 1:
+        return np.vstack(found)
+    return _in_order(space, _blocks(found, along))
 
 
 def _blocks(lanes: list[Array], along: Array) -> list[Array]:

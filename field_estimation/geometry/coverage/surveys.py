@@ -4,61 +4,75 @@ The number of lanes sets a survey's length roughly. How far short of the edge th
 finely, since turning one spacing earlier at each end saves about two lanes.
 """
 
-from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
 from field_estimation.geometry import Array, polyline
-from field_estimation.geometry.coverage.lanes import directions, join, strips, width
+from field_estimation.geometry.coverage.lanes import join, strips, width
 from field_estimation.geometry.coverage.sweeps import Sweep, share_out
 from field_estimation.geometry.routes import FreeSpace
 
-#: How far the outer lanes are from the edge, as shares of the lanes' spacing.
-_RIMS = (0.5, 0.33)
 #: The lanes' margin is adjusted so many times at most, or until the length is this near.
 _ADJUSTMENTS, _NEAR = 5, 0.003
 
 
-def surveys(
-    space: FreeSpace, starts: Array, lengths: Array, homes: Array | None = None
-) -> Iterator[list[Sweep]]:
-    """Yield the ways worth trying in which robots can sweep a connected space.
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """What a team has to do.
 
-    A robot's sweep is about its share of `lengths` long, with the way on to its place in `homes` if
-    they are given. Use `trimmed` to make that exact.
+    Attributes:
+        space: The connected space that its robots drive in.
+        ground: What they are to cover.
+        starts: Where they are.
+        lengths: How far each may drive, in metres.
+        homes: Where each must end, if anywhere.
     """
-    corners = shapely.get_coordinates(space.shape.convex_hull)[:-1]
 
-    def fleet_for(layout: Array, margin: float) -> tuple[list[Sweep], float]:
-        line = join(space, layout, np.full(2, margin))
-        fleet = share_out(space, line, starts, lengths, homes)
-        driven = sum(polyline.length(np.vstack(sweep)) for sweep in fleet)
-        if homes is not None:
-            ends = np.array([sweep.piece[-1] for sweep in fleet])
-            driven += sum(map(polyline.length, space.routes(ends, homes)))
-        return fleet, driven - lengths.sum()
+    space: FreeSpace
+    ground: shapely.Geometry
+    starts: Array
+    lengths: Array
+    homes: Array | None = None
 
-    for along in (sign * unit for unit in directions(corners) for sign in (1, -1)):
-        across = width(corners, along)
-        lane = space.shape.area / across
-        count = max(lengths.sum() / lane, 1.0)
-        for _ in range(2):  # journeys and turns take their share
+    def lane_count(self, along: Array) -> int:
+        """Return about how many lanes the team can drive, beside its journeys and turns."""
+        across = width(self.ground, along)
+        lane = self.ground.area / across
+        count = max(self.lengths.sum() / lane, 1.0)
+        for _ in range(2):
             lanes = round(count)
-            _, excess = fleet_for(strips(space, corners, along, lanes), across / lanes / 4)
+            layout = strips(self.space, self.ground, along, lanes)
+            _, excess = self._share(layout, across / lanes / 4)
             count = max(lanes - excess / (lane + max(excess, 0.0) / lanes), 1.0)
-        for lanes in range(max(round(count) - 1, 1), round(count) + 2):
-            for rim in _RIMS[:lanes]:
-                layout = strips(space, corners, along, lanes, rim)
-                halves = np.linalg.norm(layout[:, 1] - layout[:, 0], axis=1) / 2
-                margin = min(across / lanes / 4, halves.max() / 2)
-                for _ in range(_ADJUSTMENTS):
-                    fleet, excess = fleet_for(layout, margin)
-                    slope = 2 * max(np.sum(halves > margin), 1)
-                    last, margin = margin, float(np.clip(margin + excess / slope, 0, halves.max()))
-                    if abs(margin - last) * slope < _NEAR * lengths.sum():
-                        break
-                yield fleet
+        return round(count)
+
+    def sweeps(self, along: Array, lanes: int, rim: float) -> list[Sweep]:
+        """Return each robot's sweep of some lanes (see `strips`), as near to its length as can be.
+
+        `trimmed` makes the length exact.
+        """
+        layout = strips(self.space, self.ground, along, lanes, rim)
+        halves = np.linalg.norm(layout[:, 1] - layout[:, 0], axis=1) / 2
+        margin = min(width(self.ground, along) / lanes / 4, halves.max() / 2)
+        for _ in range(_ADJUSTMENTS):
+            fleet, excess = self._share(layout, margin)
+            slope = 2 * max(np.sum(halves > margin), 1)
+            last, margin = margin, float(np.clip(margin + excess / slope, 0, halves.max()))
+            if abs(margin - last) * slope < _NEAR * self.lengths.sum():
+                break
+        return fleet
+
+    def _share(self, layout: Array, margin: float) -> tuple[list[Sweep], float]:
+        """Return the sweeps of some strips, and by how many metres they are too long in all."""
+        line = join(self.space, layout, np.full(2, margin))
+        fleet = share_out(self.space, line, self.starts, self.lengths, self.homes)
+        driven = sum(polyline.length(np.vstack(sweep)) for sweep in fleet)
+        if self.homes is not None:
+            ends = np.array([sweep.piece[-1] for sweep in fleet])
+            driven += sum(map(polyline.length, self.space.routes(ends, self.homes)))
+        return fleet, driven - self.lengths.sum()
 
 
 def trimmed(space: FreeSpace, line: Array, length: float, home: Array | None = None) -> Array:
@@ -82,6 +96,26 @@ def trimmed(space: FreeSpace, line: Array, length: float, home: Array | None = N
         middle = (near + far) / 2
         near, far = (middle, far) if polyline.length(closed(middle)) <= length else (near, middle)
     return closed(near)
+
+
+def tightened(space: FreeSpace, line: Array, length: float) -> Array:
+    """Return a line whose lanes turn earlier, so that it comes nearer to `length` metres.
+
+    That loses a little at every turn, where cutting the line short would leave a hole at its end.
+    """
+    spans, excess = np.diff(line, axis=0), polyline.length(line) - length
+    if excess <= 0 or len(line) < 4:
+        return line
+    sizes = np.hypot(*spans.T)
+    units = spans / np.maximum(sizes, 1e-300)[:, None]
+    back = np.sum(units[:-2] * units[2:], axis=1) < -0.99
+    turns = 1 + np.flatnonzero(back & (sizes[1:-1] < np.minimum(sizes[:-2], sizes[2:])))
+    shifts = np.minimum(excess / 2 / max(len(turns), 1), sizes[turns] / 4)[:, None]
+    first = line[turns] - shifts * units[turns - 1]
+    second = line[turns + 1] + shifts * units[turns + 1]
+    clear, line = space.sees(first, second), line.copy()
+    line[turns[clear]], line[turns[clear] + 1] = first[clear], second[clear]
+    return line
 
 
 def patrol(space: FreeSpace, sweep: Sweep, length: float, loop: bool) -> Array:

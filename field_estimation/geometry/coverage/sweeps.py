@@ -1,6 +1,5 @@
 """Sharing lanes among robots, so that each has a polyline to drive from where it is."""
 
-from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,10 +7,10 @@ import scipy  # which loads a module when it is first used
 import shapely
 
 from field_estimation.geometry import Array, polyline
-from field_estimation.geometry.coverage.lanes import join, strips
 from field_estimation.geometry.routes import FreeSpace
 
-_ATTEMPTS = 8
+#: The cuts are moved so many times at most, or until no share changes by more than this.
+_ATTEMPTS, _SETTLED = 8, 0.005
 
 
 class Sweep(NamedTuple):
@@ -19,29 +18,6 @@ class Sweep(NamedTuple):
 
     journey: Array
     piece: Array
-
-
-def sweeps(
-    space: FreeSpace,
-    corners: Array,
-    starts: Array,
-    length: float,
-    along: Array,
-    lanes: int,
-    margins: Iterable[Array],
-) -> Iterator[list[Sweep]]:
-    """Yield each robot's sweep of some lanes (see `strips`), for each pair of `margins`.
-
-    Robots share the lanes of the part of the space that they start in. Each may drive `length`.
-    """
-    teams = teams_of(space, starts)
-    layouts = [strips(part, corners, along, lanes) for part, _ in teams]
-    for pair in margins:
-        found: dict[int, Sweep] = {}
-        for (part, team), layout in zip(teams, layouts, strict=True):
-            shared = share_out(part, join(part, layout, pair), starts[team], length)
-            found.update(zip(team, shared, strict=True))
-        yield [found[robot] for robot in range(len(starts))]
 
 
 def teams_of(space: FreeSpace, starts: Array) -> list[tuple[FreeSpace, Array]]:
@@ -72,6 +48,8 @@ def share_out(
             # Least squares, because then the robots' ways to their pieces do not cross at one time.
             robots, pieces = scipy.optimize.linear_sum_assignment(journeys**2)
         wanted = np.maximum(lengths - journeys[robots, pieces], 0.05 * lengths + 1e-9)
+        if np.abs(wanted - shares[pieces]).max() < _SETTLED:
+            break
         shares[pieces] = wanted if attempt < _ATTEMPTS // 2 else (wanted + shares[pieces]) / 2
     bends = np.split(line, marks.searchsorted(cuts[1:-1]))
     turns = np.where(forwards[robots, pieces] <= backwards[robots, pieces], 1, -1)

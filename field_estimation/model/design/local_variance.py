@@ -9,10 +9,10 @@ from scipy.spatial import KDTree
 from field_estimation.geometry import Array
 from field_estimation.model.prior import Model
 
-_NEIGHBOURS = 12
 
-
-def local_variance(model: Model, probes: Array, rows: Array, nugget: float) -> float:
+def local_variance(
+    model: Model, probes: Array, rows: Array, nugget: float, neighbours: int = 12
+) -> float:
     """Return the mean variance at `probes` as a share of the field's, with the trend known.
 
     `probes` and the readings' `rows` are (x, y, t). `nugget` is a reading's noise, as such a share.
@@ -22,7 +22,7 @@ def local_variance(model: Model, probes: Array, rows: Array, nugget: float) -> f
         [1.0, 1.0, model.space.range(0.5) / model.time.range(0.5) if model.time else 0]
     )
     metric[:2, :2] = model.space.stretch
-    count = min(_NEIGHBOURS, len(rows))
+    count = min(neighbours, len(rows))
     _, nearest = KDTree(rows @ metric).query(probes @ metric, range(1, count + 1))
     offsets = np.moveaxis(rows[nearest] - probes[:, None], -1, 0)
     first, second = np.triu_indices(count, 1)
@@ -30,4 +30,5 @@ def local_variance(model: Model, probes: Array, rows: Array, nugget: float) -> f
     K[:, first, second] = model.correlation_at(offsets[..., first] - offsets[..., second])
     K[:, second, first] = K[:, first, second]
     k = model.correlation_at(offsets)
-    return float(1 - np.mean(np.sum(k * np.linalg.solve(K, k[..., None])[..., 0], axis=1)))
+    variance = 1 - np.mean(np.sum(k * np.linalg.solve(K, k[..., None])[..., 0], axis=1))
+    return float(f"{variance:.5g}")  # mirror images tie, and rounding error must not choose

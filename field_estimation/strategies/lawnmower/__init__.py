@@ -1,121 +1,85 @@
-"""The baseline `lawnmower`: even, parallel lanes, with samples staggered from lane to lane.
+"""The baseline `lawnmower`: even, parallel lanes, as a surveyor would drive them.
 
-Every robot works out the same timetable from the mission file, by trying directions, lane counts
-and spacings, and taking the one that leaves the least variance. Then it heads for where the
-timetable has it at the next step. That place moves on whatever happens, so a robot that is held up
-is never stuck, and one that was stopped rejoins the pattern.
+Every robot works out the same plan from the mission file (see `plans`). One whose sensor streams
+follows its line as far as it can in each step. One that reads at rest heads for where its timetable
+has it at the next step. When a robot is lost or comes back, those that work share out the ground
+that is left (see `roster`).
 """
 
-import heapq
-import itertools
-import math
-from collections.abc import Callable
-from dataclasses import replace
-from functools import lru_cache
+from collections.abc import Sequence
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from field_estimation.agents.robot import Robot, Surroundings
+from field_estimation.agents.robot import NO_POINTS, Robot, Surroundings
 from field_estimation.agents.strategy import Strategy
-from field_estimation.geometry import Array, voronoi
+from field_estimation.geometry import Array, polyline
+from field_estimation.geometry.coverage.surveys import tightened
 from field_estimation.geometry.routes import free_space
 from field_estimation.mission.mission import Mission
-from field_estimation.model.design.variance_reduction import Quadrature, VarianceReduction
-from field_estimation.model.kriging.parameters import Parameters
-from field_estimation.model.trend import Basis
-from field_estimation.navigation.detour import follow
-from field_estimation.strategies.lawnmower.timetables import timetables
-
-#: How many timetables are scored exactly, and how many of those are then rehearsed.
-_SHORTLIST, _REHEARSALS = 24, 8
-#: With more samples than this, timetables are judged by the rough score alone.
-_MOST_EXACT = 500
+from field_estimation.network.messages import Message, Sample, Voronoi
+from field_estimation.network.onboard import Checkpoint
+from field_estimation.strategies.lawnmower.plans import first_plan, new_plan, path_left
+from field_estimation.strategies.lawnmower.roster import Roster
 
 
 class LawnmowerRobot(Robot):
-    """Keeps to the timetable."""
+    """Drives its lanes, and a share of those of any robot that is lost."""
 
     def __init__(self, name: str, mission: Mission) -> None:
-        """Work out the timetable, before the first step is due."""
+        """Work out the plan, before the first step is due."""
         super().__init__(name, mission)
-        self._places = timetable(mission)[self.index]
+        plan = first_plan(mission)
+        self._roster = Roster(name, mission, plan)
+        #: What it has to drive from a step on: a line's corners, or its place at each step.
+        self._line, self._since = plan[self.index], 1
+        self._said: dict[int, Voronoi] = {}
+
+    def restore(
+        self, samples: Sequence[Sample], readings: Array, checkpoint: Checkpoint | None
+    ) -> None:
+        """Go on after a restart, from where the first plan had it at its last sample."""
+        super().restore(samples, readings, checkpoint)
+        taken = max((sample.step for sample in samples), default=0)
+        self._roster.restore(taken)
+        if self.mission.streams:
+            driven = taken * self.mission.robots.max_step
+            rest = polyline.beyond(self._line, driven)
+            self._line = np.vstack([polyline.along(self._line, driven), rest])
+
+    def publish(self, message: Message) -> None:
+        """Queue a message, and note how much of its line a leg leaves."""
+        super().publish(message)
+        if isinstance(message, Voronoi) and message.round == Voronoi.COMMIT:
+            self._said = {message.step: message}
+            if self.follows_lines:
+                self._line = self.path
 
     def choose(self, here: Surroundings) -> Array:
-        """Return the next waypoint."""
-        return self._places[here.step]
-
-
-@lru_cache(maxsize=4)
-def timetable(mission: Mission) -> Array:
-    """Return where each robot should take each sample, shape (robots, steps, 2)."""
-    rough = _rough_cost(mission)
-    few = len(mission.robots.names) * mission.schedule.steps <= _MOST_EXACT
-    tables = heapq.nsmallest(_SHORTLIST, timetables(mission), key=rough)
-    cost = _exact_cost(mission) if few else rough
-    best, least = tables[0], np.inf
-    for planned, index in sorted(zip(map(cost, tables), itertools.count()))[:_REHEARSALS]:
-        # Being held up seldom helps, so a plan that is behind already needs no rehearsal.
-        if planned < least and (real := cost(_rehearse(mission, tables[index]))) < least:
-            best, least = tables[index], real
-    return best
-
-
-def _rehearse(mission: Mission, table: Array) -> Array:
-    """Return about where robots would really sample, each held to its safe region."""
-    limits, places = mission.robots, table.copy()
-    space, most = free_space(mission.area, limits.clearance), limits.max_step
-    for step in range(1, mission.schedule.steps if limits.separation else 0):
-        now = places[:, step - 1]
-        for robot, way in enumerate(space.routes(now, table[:, step])):
-            region = voronoi.safe_region(mission.bounds, way[0], now, limits.separation)
-            places[robot, step] = follow(space, region, way, most, [])[-1]
-    return places
-
-
-def _rows(table: Array, tick: float) -> Array:
-    """Return a timetable's samples as rows (x, y, step x `tick`)."""
-    robots, steps, _ = table.shape
-    return np.column_stack([table.reshape(-1, 2), np.tile(np.arange(1, steps + 1) * tick, robots)])
-
-
-def _ground(mission: Mission, points_per_sample: int) -> tuple[Array, Array]:
-    samples = mission.schedule.steps * len(mission.robots.names)
-    count = np.clip(points_per_sample * samples, 400, 4000)
-    return mission.area.quadrature(math.sqrt(mission.area.shape.area / count))
-
-
-def _rough_cost(mission: Mission) -> Callable[[Array], float]:
-    """Return a cost: the mean variance, if each place and time had only its nearest sample."""
-    space, time, schedule = mission.model.space, mission.model.time, mission.schedule
-    # Time counts as the distance over which the field changes as much.
-    tick = space.range(0.5) / time.range(0.5) * schedule.period if time else 0.0
-    points, _ = _ground(mission, 10)
-    steps = 1 + np.floor(np.arange(len(points)) * (math.sqrt(5) - 1) / 2 % 1 * schedule.steps)
-    probes = np.column_stack([points @ space.stretch, steps * tick])
-
-    def cost(table: Array) -> float:
-        gaps, _ = KDTree(_rows(table @ space.stretch, tick)).query(probes)
-        return _rounded(np.mean(1 - space(gaps) ** 2))
-
-    return cost
-
-
-def _exact_cost(mission: Mission) -> Callable[[Array], float]:
-    """Return a cost: the mean variance given all samples, with the trend taken as known."""
-    model, schedule = replace(mission.model, trend="known", trend_variance=None), mission.schedule
-    times = schedule.times(1, schedule.steps if model.time else 1)
-    points, weights = _ground(mission, 3 if model.time else 8)
-    basis = Basis.around(model.trend, points)
-    prior = Parameters.from_root(model, basis, np.zeros((0, 1)), 0)
-    quadrature = Quadrature(points, weights / weights.sum(), times)
-    criterion = VarianceReduction(model, quadrature, np.empty((0, 3)), prior)
-    return lambda table: _rounded(1 - criterion.gain(_rows(table, schedule.period)))
-
-
-def _rounded(cost: float) -> float:
-    """Mirror images tie, and rounding error must not choose between them."""
-    return float(f"{cost:.5g}")
+        """Return what it has still to drive, which is its claim to those lanes."""
+        mission, step, roster = self.mission, here.step, self._roster
+        said = self.received(Voronoi, step - 1, Voronoi.COMMIT)
+        if step - 1 in self._said:
+            said[self.name] = self._said[step - 1]
+        if change := roster.note(step - 1, said):
+            plan = new_plan(mission, step, change)
+            self._line, self._since = plan[change.team.index(self.name)], step
+        able = self.useful and self._safe_regions.permission.free
+        self.follows_lines = mission.streams and able and not roster.is_out
+        if roster.is_out and able:
+            return np.array([here.position, here.position])
+        if not self.useful and (roster.is_out or mission.streams):
+            return NO_POINTS
+        if not mission.streams:
+            rest = self._line[min(step - self._since + 1, len(self._line) - 1) :]
+            corners = polyline.simplified(rest, 0.01 * mission.robots.max_step)
+            return corners if able else rest[0]
+        if not len(self._line):
+            return NO_POINTS
+        if not able:  # it is fenced in, and maps what it can of its line
+            return polyline.along(np.vstack([here.position, self._line]), mission.reach)
+        space, line = free_space(mission.area, mission.robots.clearance), self._line
+        left = path_left(mission, step)
+        return tightened(space, np.vstack([here.position, line]), left)[1:]
 
 
 STRATEGY = Strategy(LawnmowerRobot)
