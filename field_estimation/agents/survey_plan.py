@@ -148,7 +148,7 @@ def survey_cost(mission: Mission, ground: shapely.Geometry, lengths: Array) -> C
 
 
 def probes_in(ground: shapely.Geometry, count: int) -> Array:
-    """Return about `count` even rows (x, y, u) over some ground, with u from 0 to 1.
+    """Return about `count` even rows (x, y, u) over some ground, with u the share of the time gone.
 
     They are an additive recurrence, which unlike a grid cannot fall into step with lanes.
     """

@@ -91,6 +91,7 @@ def _facts(mission: Mission) -> dict[str, str]:
         "area": f"{mission.area.shape.area:.6g} m^2 within {width:.6g} x {height:.6g} m",
         "robots": f"{len(robots.names)}, {robots.motion}, at most {robots.max_step:g} m a step"
         + ", from random starts" * ("start" not in mission.document["robots"]),
+        "sensor": _sensor(mission),
         "budget": budget + ", ending at the start" * robots.return_to_start,
         "stations": str(len(station_names(mission)) or _NO_STATIONS),
         "schedule": f"{schedule.steps} steps in {schedule.due(schedule.steps):g} s, "
@@ -102,6 +103,15 @@ def _facts(mission: Mission) -> dict[str, str]:
         "field": mission.document.get("field", {}).get("kind", "none, so it cannot be simulated"),
         "map": f"{len(mission.grid.points)} pixels of {mission.grid.resolution:g} m",
     }
+
+
+def _sensor(mission: Mission) -> str:
+    sensor, schedule = mission.sensor, mission.schedule
+    if not mission.streams:
+        return "one reading at rest in each step"
+    count = sensor.rate * schedule.due(schedule.steps) * len(mission.robots.names)
+    apart = mission.robots.max_step / schedule.period / sensor.rate
+    return f"{sensor.rate:g} a second, for about {count:,.0f} readings, {number(apart)} m apart"
 
 
 def _model(mission: Mission) -> str:
@@ -118,10 +128,24 @@ def _model(mission: Mission) -> str:
 
 def _warnings(mission: Mission) -> list[str]:
     robots, warnings = mission.robots, []
+    period, unicycle = mission.schedule.period, robots.motion == "unicycle"
     needed = robots.max_step / robots.max_speed + math.pi / robots.max_turn_rate
-    if robots.motion == "unicycle" and needed > mission.schedule.period - mission.window:
+    speed = min(robots.max_step / period, robots.max_speed if unicycle else math.inf)
+    if mission.streams and speed < 0.99 * robots.max_step / period:
+        warnings.append(
+            f"At robots.max_speed a robot drives {number(speed * period)} m in a period, so its "
+            "legs will fall short of robots.max_step. Lower that, or raise schedule.period."
+        )
+    elif unicycle and not mission.streams and needed > period - mission.window:
         warnings.append(
             f"A robot needs {needed:.3g} s to turn round and drive robots.max_step, so some "
             "samples will fall short of their waypoints. Raise schedule.period."
+        )
+    smear, length = speed * mission.sensor.lag.time_constant, mission.model.space.length
+    if mission.streams and smear > length:
+        warnings.append(
+            f"A robot drives {number(smear)} m in sensor.time_constant, and the field changes over "
+            f"{number(length)} m. The map will be smeared along the tracks, and less sure than "
+            "predicted. Lower robots.max_step, or raise schedule.period."
         )
     return warnings

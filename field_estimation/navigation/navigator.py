@@ -124,22 +124,25 @@ class Navigator:
         way, reached = _through(self._space, position, corners, ahead)
         if traffic.is_walled(way):
             way, reached = _through(traffic.space_without([]), position, corners, ahead)
-        wanted = min(most, reached[-1])
+        way, wanted = (way if len(way) > 1 else way[[0, 0]]), min(most, reached[-1])
+        ahead = min(ahead, reached[-1])
         leg, driven = _pressed(self._space, region, polyline.cut(way, wanted), most)
         clearing = traffic.near(self._name) and right_of_way(traffic).ways
         if driven >= _GOING * wanted and not clearing:
             self._request, self._jams = _NOTHING, 0
         else:
-            leg = self.leg(region, polyline.along(way, ahead), most, zones, direct=False)
-            line = polyline.shape(polyline.cut(way, wanted))
-            driven = line.project(Point(leg[-1])) if line.length else 0.0
+            target, line = polyline.along(way, ahead), polyline.shape(polyline.cut(way, wanted))
+            leg = self.leg(region, target, most, zones, direct=False)
+            # A leg that cuts a corner of the line has got past that corner.
+            driven = ahead - polyline.length(self._space.route(leg[-1], target))
+            driven = max(driven, line.project(Point(leg[-1])) if line.length else 0.0)
         self._stalls = self._stalls + 1 if driven < _JAMMED * wanted and len(region) > 2 else 0
         if self._stalls > _PATIENCE // 2:
             driven = wanted * (self._stalls - _PATIENCE // 2)
         aside = np.hypot(*(leg[-1] - polyline.along(way, driven)))
         if aside <= _THERE * most:
             return leg, corners[reached.searchsorted(driven + 1e-6 * most) :]
-        rejoin = min(driven + aside, reached[-1])
+        rejoin = min(driven + aside, max(driven, ahead), reached[-1])
         rest = corners[reached.searchsorted(rejoin + 1e-6 * most) :]
         return leg, np.vstack([polyline.along(way, rejoin), rest])
 
@@ -195,7 +198,8 @@ def _through(space: FreeSpace, start: Array, corners: Array, least: float) -> tu
     """Return the route through corners until it is `least` long, and how far along each one is."""
     way, reached = start[None], list[float]()
     for corner in corners:
-        way = np.vstack([way, space.route(way[-1], corner)[1:]])
+        if polyline.length(piece := space.route(way[-1], corner)) > 1e-9 * least:
+            way = np.vstack([way, piece[1:]])
         reached.append(polyline.length(way))
         if reached[-1] > least:
             break

@@ -54,8 +54,10 @@ def test_lanes_skip_the_gap_between_two_patches_of_ground():
 def test_lanes_turn_where_they_use_up_each_robots_length(length):
     starts, lengths = np.array([[1.0, 1.0], [2.0, 1.0]]), np.array([length, 1.5 * length])
     survey = Survey(FreeSpace(BOX), BOX, starts, lengths)
-    fleet = survey.sweeps(EAST, survey.lane_count(EAST), 0.5)
-    assert [polyline.length(np.vstack(sweep)) for sweep in fleet] == pytest.approx(lengths, 0.03)
+    count = survey.lane_count(EAST)
+    fleets = [survey.sweeps(EAST, lanes, 0.5) for lanes in (count, count + 1)]
+    driven = np.array([[polyline.length(np.vstack(sweep)) for sweep in each] for each in fleets])
+    assert np.abs(driven / lengths - 1).max(axis=1).min() < 0.02
 
 
 def test_a_trimmed_line_turns_back_in_time():

@@ -48,6 +48,14 @@ def test_the_run_on_another_field_ends_as_predicted(tmp_path):
     assert forecast.distances["robot_1"] == pytest.approx(driven, rel=1e-3)
 
 
+def test_a_streaming_run_ends_as_predicted(tmp_path):
+    sensor = {"rate": 2.0, "delay": 1.0, "time_constant": 1.0}
+    mission = small_mission(**SITE, schedule__steps=12, sensor=sensor, strategy__name="lawnmower")
+    last, summary = rehearse(mission).after(12), field_estimation.run(mission, tmp_path).summary
+    reached = summary["mean_variance"], summary["max_variance"]
+    assert (last.mean**2, last.worst**2) == pytest.approx(reached, rel=0.03)
+
+
 def test_the_rehearsal_does_not_read_the_missions_own_random_field():
     mission = small_mission(**SITE, schedule={"steps": 1, "period": 10.0})
     flown = LocalEngine(mission).run().samples
@@ -81,6 +89,17 @@ def test_check_owns_up_to_a_guess_and_more_robots_leave_less_doubt(check, tmp_pa
     assert len(list(tmp_path.glob("runs/site-check-*/check.png"))) == 1
     assert (tmp_path / "five/check.png").read_bytes().startswith(b"\x89PNG")
     assert main(["check", "site.yaml", "--out", "five"]) == 2
+
+
+def test_check_counts_a_streams_readings_and_warns_of_speed_and_lag(check):
+    def text(*settings):
+        keys = "sensor.rate=20", "model.space={kernel: matern32, length: 1}", *settings
+        return check("--quick", *(word for key in keys for word in ("--set", key)))
+
+    assert "about 1,600 readings, 0.0075 m apart" in text()
+    assert "Warning" not in text("sensor.time_constant=5", "sensor.delay=20")
+    assert "drives 1.5 m in sensor.time_constant" in text("sensor.time_constant=10")
+    assert "drives 1 m in a period" in text("robots.motion=unicycle", "robots.max_speed=0.1")
 
 
 def test_a_quick_check_describes_the_mission_and_writes_nothing(check, tmp_path):

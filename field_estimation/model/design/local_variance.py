@@ -3,11 +3,22 @@
 Its cost hardly grows with the number of readings, so it can choose among many long designs.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.spatial import KDTree
 
 from field_estimation.geometry import Array
+from field_estimation.model.kernels import Kernel
 from field_estimation.model.prior import Model
+
+
+@lru_cache(maxsize=8)
+def _metric(space: Kernel, time: Kernel | None) -> Array:
+    """Return a matrix that turns time into the distance over which the field changes as much."""
+    metric = np.diag([1.0, 1.0, space.range(0.5) / time.range(0.5) if time else 0.0])
+    metric[:2, :2] = space.stretch
+    return metric
 
 
 def local_variance(
@@ -17,11 +28,7 @@ def local_variance(
 
     `probes` and the readings' `rows` are (x, y, t). `nugget` is a reading's noise, as such a share.
     """
-    # Time counts as the distance over which the field changes as much.
-    metric = np.diag(
-        [1.0, 1.0, model.space.range(0.5) / model.time.range(0.5) if model.time else 0]
-    )
-    metric[:2, :2] = model.space.stretch
+    metric = _metric(model.space, model.time)
     count = min(neighbours, len(rows))
     _, nearest = KDTree(rows @ metric).query(probes @ metric, range(1, count + 1))
     offsets = np.moveaxis(rows[nearest] - probes[:, None], -1, 0)

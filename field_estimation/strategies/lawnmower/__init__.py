@@ -21,6 +21,9 @@ from field_estimation.network.onboard import Checkpoint
 from field_estimation.strategies.lawnmower.plans import first_plan, new_plan, path_left
 from field_estimation.strategies.lawnmower.roster import Roster
 
+#: With no more steps than this to go, a robot that comes back leaves the plan as it is.
+_WORTH_ASKING = 4
+
 
 class LawnmowerRobot(Robot):
     """Drives its lanes, and a share of those of any robot that is lost."""
@@ -32,6 +35,8 @@ class LawnmowerRobot(Robot):
         self._roster = Roster(name, mission, plan)
         #: What it has to drive from a step on: a line's corners, or its place at each step.
         self._line, self._since = plan[self.index], 1
+        #: Whether it came to the end of its line, and so has no cause to ask for more.
+        self._finished = False
         self._said: dict[int, Voronoi] = {}
 
     def restore(
@@ -63,23 +68,26 @@ class LawnmowerRobot(Robot):
         if change := roster.note(step - 1, said):
             plan = new_plan(mission, step, change)
             self._line, self._since = plan[change.team.index(self.name)], step
+        rest = self._line if mission.streams else self._line[step - self._since :]
+        ahead = rest if mission.streams else rest[1:]
         able = self.useful and self._safe_regions.permission.free
-        self.follows_lines = mission.streams and able and not roster.is_out
+        done = not len(ahead) or not (mission.streams or polyline.length(rest))
+        self.follows_lines = mission.streams and able and not (roster.is_out or done)
         if roster.is_out and able:
-            return np.array([here.position, here.position])
-        if not self.useful and (roster.is_out or mission.streams):
+            asks = not self._finished and step + _WORTH_ASKING < mission.schedule.steps
+            return np.array([here.position] * (2 if asks else 1))
+        self._finished = done and (self._finished or not roster.is_out)
+        if not len(ahead) or (not self.useful and (roster.is_out or mission.streams)):
             return NO_POINTS
         if not mission.streams:
-            rest = self._line[min(step - self._since + 1, len(self._line) - 1) :]
-            corners = polyline.simplified(rest, 0.01 * mission.robots.max_step)
-            return corners if able else rest[0]
-        if not len(self._line):
-            return NO_POINTS
+            if done or not able or not polyline.length(ahead):
+                return ahead[0]
+            return polyline.simplified(ahead, 0.01 * mission.robots.max_step)
+        line = np.vstack([here.position, ahead])
         if not able:  # it is fenced in, and maps what it can of its line
-            return polyline.along(np.vstack([here.position, self._line]), mission.reach)
-        space, line = free_space(mission.area, mission.robots.clearance), self._line
-        left = path_left(mission, step)
-        return tightened(space, np.vstack([here.position, line]), left)[1:]
+            return polyline.along(line, mission.reach)
+        space = free_space(mission.area, mission.robots.clearance)
+        return tightened(space, line, path_left(mission, step))[1:]
 
 
 STRATEGY = Strategy(LawnmowerRobot)

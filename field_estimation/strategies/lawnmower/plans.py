@@ -46,15 +46,16 @@ def _ground(mission: Mission, lines: Sequence[Array]) -> shapely.Geometry:
     if not lines:
         return area
     gap = area.area / sum(map(polyline.length, first_plan(mission)))
-    shape = shapely.union_all([polyline.shape(line).buffer(1.2 * gap, 2) for line in lines])
-    return shapely.MultiPolygon(parts_of(shape.buffer(-0.7 * gap, 2) & area))
+    # Closing fills the gaps between lanes, and leaves a rim of about half a gap.
+    shape = shapely.union_all([polyline.shape(line).buffer(1.5 * gap, 2) for line in lines])
+    return shapely.MultiPolygon(parts_of(shape.buffer(-0.8 * gap, 2) & area))
 
 
 def path_left(mission: Mission, step: int) -> float:
     """Return the metres that a streaming robot can drive from the leg that it chooses in a step."""
     schedule = mission.schedule
     late = mission.overlap if step > 1 else mission.handshake_time
-    return (schedule.steps - step - late / schedule.period) * _pace(mission)
+    return max(schedule.steps - step - late / schedule.period, 0.0) * _pace(mission)
 
 
 def _pace(mission: Mission) -> float:
@@ -77,9 +78,20 @@ def _plan(
             for number, way in zip(numbers, back, strict=True)
         ]
     )
-    if not mission.streams:
-        count = int(steps.mean())
-        most = min(limits.max_step, metres.mean() / max(count, 1))
+    if mission.streams:
+        lengths = np.minimum(np.minimum(steps * pace, metres) + back, path_left(mission, step))
+        return best_survey(
+            mission, starts, lengths, homes if limits.return_to_start else None, ground
+        )
+    if not limits.return_to_start:
+        count = int(steps[0])
+        most = min(limits.max_step, metres[0] / max(count, 1))
         return list(best_timetable(mission, starts, count + 1, most, ground))
-    lengths = np.minimum(np.minimum(steps * pace, metres) + back, max(path_left(mission, step), 0))
-    return best_survey(mission, starts, lengths, homes if limits.return_to_start else None, ground)
+    # The way home is part of the pattern. Samples are no further apart on a lane than across.
+    counts = (steps + back / pace).astype(int)
+    stride = min(pace, 1.2 * np.sqrt(ground.area / max(counts.sum(), 1)))
+    lines = best_survey(mission, starts, np.minimum(counts * stride, metres + back), homes, ground)
+    return [
+        polyline.along(line, np.linspace(0, polyline.length(line), count + 1))
+        for line, count in zip(lines, counts, strict=True)
+    ]

@@ -29,8 +29,9 @@ _SHORTLIST, _REHEARSALS = 24, 8
 _MARGINS = np.array([[0.25, 0.75], [0.25, 0.25]])
 #: For one pass, shares of the lanes that all samples would fill. For a patrol, lanes a robot.
 _FILLED, _PATROLLED = (1.0, 0.9, 0.75), (0.5, 1, 2, 3, 4)
-#: A share of full speed, and whether to loop. Less speed leaves some to catch up after giving way.
+#: How far the outer lanes are from the edge, as shares of the lanes' spacing.
 _RIMS = (0.5, 0.38)
+#: A share of full speed, and whether to loop. Less speed leaves some to catch up after giving way.
 _PATROLS = ((1.0, False), (1.0, True), (0.85, False))
 
 
@@ -65,7 +66,7 @@ def _timetables(mission: Mission, survey: Survey, steps: int, most: float) -> It
         # Some of the samples go on getting there, so try fewer lanes than all would fill.
         counts = {max(int(even * share) + more, 1) for share in _FILLED for more in (-1, 0, 1)}
         for lanes, rim in itertools.product(
-            sorted(counts | patrols), _RIMS if space.is_convex else _RIMS[:1]
+            sorted(counts | patrols), _RIMS if space.is_convex and not patrols else _RIMS[:1]
         ):
             layout, gap = (
                 strips(space, survey.ground, along, lanes, rim),
@@ -114,8 +115,10 @@ def _costs(
     probes[:, 2] = np.floor(probes[:, 2] * steps) * period
     times = np.tile(np.arange(steps) * period, robots)
 
-    def cost(table: Array, neighbours: int) -> float:
+    def cost(table: Array, count: int, neighbours: int) -> float:
         rows = np.column_stack([table.reshape(-1, 2), times])
-        return local_variance(model, probes, rows, model.nugget, neighbours)
+        return local_variance(model, probes[:count], rows, model.nugget, neighbours)
 
-    return lambda table: cost(table, 1), lambda table: cost(table, 12)
+    return lambda table: cost(table, len(probes) // 3, 1), lambda table: cost(
+        table, len(probes), 12
+    )
