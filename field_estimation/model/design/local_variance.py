@@ -3,16 +3,27 @@
 Its cost hardly grows with the number of readings, so it can choose among many long designs.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.spatial import KDTree
 
 from field_estimation.geometry import Array
+from field_estimation.model.kernels import Kernel
 from field_estimation.model.prior import Model
 
 _NEIGHBOURS = 12
 
 
-class LocalKriging:
+@lru_cache(maxsize=8)
+def _metric(space: Kernel, time: Kernel | None) -> Array:
+    """Return a matrix that turns time into the distance over which the field changes as much."""
+    metric = np.diag([1.0, 1.0, space.range(0.5) / time.range(0.5) if time else 0.0])
+    metric[:2, :2] = space.stretch
+    return metric
+
+
+class NeighbourKriging:
     """Simple kriging at each probe, from its nearest readings.
 
     Attributes:
@@ -27,10 +38,7 @@ class LocalKriging:
         `nugget` is a reading's noise, as a share of the field's variance.
         """
         self._space, self._size, count = model.space, len(rows), min(count, len(rows))
-        # Time counts as the distance over which the field changes as much.
-        tick = model.space.range(0.5) / model.time.range(0.5) if model.time else 0.0
-        metric = np.diag([1.0, 1.0, tick][: rows.shape[1]])
-        metric[:2, :2] = model.space.stretch
+        metric = _metric(model.space, model.time)[: rows.shape[1], : rows.shape[1]]
         _, self._nearest = KDTree(rows @ metric).query(probes @ metric, range(1, count + 1))
         offsets = rows.T[:, self._nearest] - probes.T[..., None]
         self._pairs = first, second = np.triu_indices(count, 1)
@@ -65,6 +73,9 @@ class LocalKriging:
         return offsets * (weights * space.slope(distances) / apart)
 
 
-def local_variance(model: Model, probes: Array, rows: Array, nugget: float) -> float:
-    """Return the mean of `LocalKriging.variances`."""
-    return float(LocalKriging(model, probes, rows, nugget).variances.mean())
+def local_variance(
+    model: Model, probes: Array, rows: Array, nugget: float, neighbours: int = _NEIGHBOURS
+) -> float:
+    """Return the mean of `NeighbourKriging.variances`."""
+    variance = NeighbourKriging(model, probes, rows, nugget, neighbours).variances.mean()
+    return float(f"{variance:.5g}")  # mirror images tie, and rounding error must not choose

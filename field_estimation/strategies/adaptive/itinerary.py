@@ -17,7 +17,7 @@ import shapely
 from field_estimation.agents.survey_plan import ranked_surveys
 from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
-from field_estimation.model.design.local_variance import LocalKriging
+from field_estimation.model.design.local_variance import NeighbourKriging
 from field_estimation.model.kriging.factor import ASCENT_NUGGET
 from field_estimation.strategies.adaptive.ascent import Ascent
 from field_estimation.strategies.adaptive.drafts import MOST_PLACES, Task, tours
@@ -127,9 +127,9 @@ class _Runner:
     def waypoints(self) -> Array:
         return np.array(self._best)[:, 1:]
 
-    def _kriging(self, paths: list[Array], count: int) -> LocalKriging:
+    def _kriging(self, paths: list[Array], count: int) -> NeighbourKriging:
         rows = np.vstack([self._task.starts, *self._space.pace.points(np.array(paths))])
-        return LocalKriging(self._model, self._task.points, rows, self._nugget, count)
+        return NeighbourKriging(self._model, self._task.points, rows, self._nugget, count)
 
 
 def _whole_race(mission: Mission, pace: Pace) -> _Runner:
