@@ -23,14 +23,18 @@ from field_estimation.model.lag import Lag
 from field_estimation.model.sensor_noise import Scatter
 
 #: The share of the noise variance that no averaging takes off: slow errors too small to be seen.
-_FLOOR = 0.04
+_FLOOR = 0.01
 #: The error of averaging over a span, as a share of the field's roughness there. It is 1/2 for the
 #: roughest field, and 1/6 for the smoothest.
 _AVERAGING = 1 / 3
+#: The same for a slow sensor's blur, whose error lasts this many time constants.
+_BLURRING, _BLUR_TIME = 1 / 6, 2.0
 #: A map's bins are this share of the gap between tracks, and their ends correlate by `_ALIKE`.
 _GAP_SHARE, _ALIKE = 0.1, 0.9
 #: Nothing finer than this share of the survey's width, or of its duration, is sought unasked.
 _FINEST, _BRIEFEST = 0.005, 0.02
+#: A wait of this many usual ones is a gap in the stream.
+_BREAK = 5
 MOST_BINS = 40_000
 
 
@@ -87,6 +91,7 @@ class Track:
         times: Their stamps.
         places: Where the field was that each shows, given the lag.
         noise_variance: Of one reading, as given or as they show it, or None.
+        memory: How many readings are worth one independent reading.
     """
 
     def __init__(self, readings: Array, lag: Lag, noise_variance: float | None) -> None:
@@ -95,6 +100,7 @@ class Track:
         placed = placed[np.argsort(readings[placed, 0], kind="stable")]
         self._lag, self._path = lag, (readings[placed, 0], readings[placed, 1:3])
         self.used = placed[np.isfinite(readings[placed, 3])]
+        self.used = self.used[~_unplaced(self._path[0], self._path[1], lag, readings[self.used, 0])]
         self.times, self._values = readings[self.used, 0], readings[self.used, 3]
         self.places = readings[self.used, 1:3]
         if lag.mean and len(self.used):
@@ -102,6 +108,8 @@ class Track:
         self._scatter = Scatter.of(self.times, self.places, self._values)
         given = noise_variance is not None
         self.noise_variance = noise_variance if given else self._scatter.noise_variance
+        self._interval = (np.median(np.diff(self.times)) if len(self.used) > 1 else 0.0) or np.inf
+        self.memory = self._scatter.memory(self.noise_variance or 0.0)
 
     def cut(self, length: float, duration: float) -> Array:
         """Return the first reading of each bin of at most `length` metres and `duration` seconds.
@@ -112,7 +120,7 @@ class Track:
         if len(times) < 2:
             return np.arange(len(times))
         waits = np.diff(times)
-        breaks = waits > max(5 * np.median(waits), duration / 10)
+        breaks = waits > max(_BREAK * np.median(waits), duration / 10)
         alone = np.append(breaks | (np.abs(np.diff(places)) >= length), True)
         gaps = np.append(np.flatnonzero(breaks) + 1, len(times))
         starts, first, width = [], 0, 8
@@ -151,8 +159,7 @@ class Track:
             for each in (offsets, offsets[:, :2] ** 2)
         )
         spans = np.sqrt(12 * np.maximum(squares - shifts[:, :2] ** 2, 0.0).sum(axis=1))
-        scatter, noise = self._scatter, self.noise_variance
-        memory = scatter.memory(noise or 0.0)
+        scatter, noise, memory = self._scatter, self.noise_variance, self.memory
         averaging = _AVERAGING * scatter.roughness(spans, noise or 0.0)
         # Noise that the field hides is no more than the scatter between neighbours.
         noise = scatter.squares[:1].sum() if noise is None else noise
@@ -160,7 +167,28 @@ class Track:
         errors = memory / sizes + _FLOOR * (1 - 1 / sizes)
         errors += np.where(single, 0.0, averaging) / (noise or 1.0)
         errors[single] = np.maximum(memory / sizes[single], 1.0)
+        # A slow sensor averages too, and the bins within its blur share that error.
+        blurs = np.sqrt(12 * self._lag.blur(*self._path, middles[:, 2] + self._lag.mean))
+        blurred = _BLURRING * scatter.roughness(blurs, self.noise_variance or 0.0)
+        blurred *= np.maximum(_BLUR_TIME * self._lag.time_constant / self._interval / sizes, 1.0)
+        errors += blurred / (noise or 1.0)
         return np.column_stack([middles + shifts * ~single[:, None], 1 / errors])
+
+
+def _unplaced(times: Array, places: Array, lag: Lag, at: Array) -> Array:
+    """Return which readings, stamped `at`, show ground that was crossed while nothing was logged.
+
+    That is in a gap, or before the first stamp if the sensor was already moving.
+    """
+    if not lag.mean or len(times) < 3:
+        return np.zeros(len(at), dtype=bool)
+    waits, moves = np.diff(times), np.hypot(*np.diff(places, axis=0).T)
+    unseen = (waits > max(_BREAK * np.median(waits), lag.mean / 2)) & (moves > np.median(moves))
+    under_way = moves[0] > np.median(moves) / 2
+    resumed = np.concatenate([[times[0] if under_way else -np.inf], times[1:][unseen]])
+    since = at - resumed[resumed.searchsorted(at, "right") - 1]
+    # A log that is hardly longer than the lag is all that there is to go on.
+    return (since < lag.mean + lag.time_constant) & (np.ptp(times) > 2 * lag.memory)
 
 
 def _cut_all(tracks: list[Track], given: Mapping[str, Any]) -> list[Array]:
@@ -178,6 +206,9 @@ def _cut_all(tracks: list[Track], given: Mapping[str, Any]) -> list[Array]:
     length = (
         np.clip(1.1 * path / MOST_EXACT, _GAP_SHARE * gap, max(gap, finest)) if path else finest
     )
+    # The fit takes bins as independent, so they should outlast the noise.
+    lasting = 2 * path * np.mean([track.memory - 1 for track in tracks]) / len(places)
+    length = max(length, min(lasting, gap / 2))
     length = max(min(length, _range(given.get("space", {}))), path / MOST_BINS)
     while True:
         starts = [track.cut(length, duration) for track in tracks]

@@ -43,6 +43,14 @@ class Lag:
         """How far back `apply` looks."""
         return self.delay + self.time_constant * float(_exponential_nodes()[-1])
 
+    def blur(self, times: Array, places: Array, at: Array) -> Array:
+        """Return the variance, in m^2, of the places over which a reading at each time averages."""
+        if not self.time_constant:
+            return np.zeros(len(at))
+        centres, lags = self.apply(times, places, at), self.time_constant * _exponential_nodes()
+        each = Lag(self.delay).apply(times, places, (at - lags[:, None]).ravel())
+        return np.sum((each.reshape(_NODES, *centres.shape) - centres) ** 2, axis=(0, 2)) / _NODES
+
     def apply(self, times: Array, series: Array, at: Array) -> Array:
         """Return the lagged value of each column of `series`, shape (len(at), columns).
 

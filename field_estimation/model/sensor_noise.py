@@ -88,7 +88,9 @@ class Scatter:
             sizes = np.linalg.norm(A := terms / spread[:, None], axis=0) + 1e-300
             shares, misfit = scipy.optimize.nnls(A / sizes, D / spread, maxiter=100)
             white, slow, field = shares / sizes
-            fits.append((misfit**2 + _CLEAR * (memory > 0), white + slow, field))
+            # Unless it levels off before the field overtakes it, it may be the field's own.
+            if field * (2 * memory) ** power <= slow:
+                fits.append((misfit**2 + _CLEAR * (memory > 0), white + slow, field))
         _, noise, field = min(fits)
         return float(noise) if field < D[0] / 2 else None
 
