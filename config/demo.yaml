@@ -1,5 +1,5 @@
 # Six wheeled robots and four stations map a field that drifts while they work: say, the air
-# temperature over a 60 x 40 m yard.
+# temperature over a 60 x 40 m yard. Each sensor reads once a second, on the move.
 format: 1
 seed: 1
 area: {polygon: [[0, 0], [52, 0], [60, 12], [60, 40], [10, 40], [0, 28]]}
@@ -10,6 +10,7 @@ robots:
   separation: 1.0
   motion: unicycle
 stations: {count: 4}
+sensor: {rate: 1.0}
 model:
   space: {kernel: matern52, length: 10.0}
   time: {kernel: matern32, length: 900.0}
