@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 from field_estimation.geometry import polyline
-from field_estimation.network.messages import Bins, Readings, Voronoi
+from field_estimation.network.messages import Bins, Readings, Tile, Voronoi
 from field_estimation.registry import least_range
 from fleet import Run
 from support import small_mission
@@ -64,6 +64,23 @@ def test_safe_regions_hold_what_is_left_of_each_leg_and_stay_apart(motion):
 def test_the_stations_get_as_many_bins_at_any_rate():
     slow, fast = ([len(said.bins) for said in fly(rate).said(Bins)] for rate in (2.0, 200.0))
     assert slow == fast
+
+
+def test_the_fleet_is_as_sure_as_the_final_map_and_stops_at_a_target_that_it_meets():
+    model = {"space": {"kernel": "matern52", "length": 6.0}, "variance": 2, "noise_variance": 0.25}
+    run = fly(
+        10.0,
+        strategy={"name": "adaptive"},
+        model=model,
+        schedule__steps=30,
+        schedule__target_deviation=0.25,
+    )
+    last = run.record.last_step
+    assert run.record.target_met and run.result.target_met and last < 30
+    tiles = [tile for tile in run.said(Tile) if tile.step == last]
+    final = run.result.posterior.predict(np.vstack([tile.points for tile in tiles]), 10.0 * last)
+    live = np.concatenate([tile.variance for tile in tiles])
+    assert 0.95 < np.sqrt(live.mean() / final.variance.mean()) < 1.5
 
 
 def test_a_restarted_robot_sends_its_disk_again_and_nothing_counts_twice():
