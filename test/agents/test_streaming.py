@@ -76,7 +76,9 @@ def test_the_fleet_is_as_sure_as_the_final_map_and_stops_at_a_target_that_it_mee
         schedule__target_deviation=0.25,
     )
     last = run.record.last_step
-    assert run.record.target_met and run.result.target_met and last < 30
+    assert last < 30
+    assert run.record.target_met
+    assert run.result.target_met
     tiles = [tile for tile in run.said(Tile) if tile.step == last]
     final = run.result.posterior.predict(np.vstack([tile.points for tile in tiles]), 10.0 * last)
     live = np.concatenate([tile.variance for tile in tiles])
