@@ -14,7 +14,7 @@ from field_estimation.network import messages
 from field_estimation.network.beacon import Beacon
 from field_estimation.network.control import Control
 from field_estimation.network.messages import FleetMessage
-from field_estimation.network.onboard import Goal, Odometry, Reading, Velocity
+from field_estimation.network.onboard import Goal, Odometry, Reading, ReadingBatch, Velocity
 from field_estimation.registry import NAMES, find_strategy
 from field_estimation.simulation.lockstep import Status
 from field_estimation.simulation.radio import Whereabouts
@@ -22,7 +22,7 @@ from support import ROOT
 
 for strategy in NAMES:  # some bring messages of their own
     find_strategy(strategy)
-OURS = [*FleetMessage.__subclasses__(), Beacon, Control, Reading, Status, Whereabouts]
+OURS = [*FleetMessage.__subclasses__(), Beacon, Control, Reading, ReadingBatch, Status, Whereabouts]
 OURS = [kind for kind in OURS if kind.__module__.startswith("field_estimation.")]
 
 

@@ -1,5 +1,7 @@
 """The simulated sensor, against closed forms on a field that is a plane."""
 
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 
@@ -15,8 +17,9 @@ def plane(points, time):
 
 def stream(gap, noise=0.0, **sensor):
     """Return the readings of a robot that drives north from (1, 0) at 0.1 m/s."""
-    sensors = Sensors(small_mission(sensor={"rate": 3} | sensor, field__noise_variance=noise))
-    sensors.field = plane
+    mission = small_mission(sensor={"rate": 3} | sensor, field__noise_variance=noise)
+    with patch("field_estimation.simulation.sensors.true_field", return_value=plane):
+        sensors = Sensors(mission)
     place = {"robot": "robot_1", "x": 1.0, "heading": np.pi / 2}
     batches = [
         sensors.stream(Odometry(stamp=t, y=t / 10, **place)) for t in np.arange(0, 40.1, gap)

@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 from field_estimation.agents.cell_quadrature import CellQuadrature
 from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
+from field_estimation.model.design.local_variance import NeighbourKriging
 from field_estimation.model.design.variance_reduction import Quadrature, VarianceReduction
 from field_estimation.model.kriging.factor import ASCENT_NUGGET
 from field_estimation.model.kriging.parameters import Parameters
@@ -21,6 +22,8 @@ _WIDEST_SPREAD = 1.0
 #: Round a path that only shifts: how many gaps between readings the variance counts for, how many
 #: the readings count for, and the most of those for each waypoint.
 _GROUND, _READINGS, _MOST_ROWS = 2.0, 3.5, 16
+#: Ground that meets a target counts by this power of its variance, so plans mend the worst places.
+_URGENCY = 2
 
 
 class CellView:
@@ -36,11 +39,13 @@ class CellView:
         fixed: Array,
         parameters: Parameters,
         around: Array | None = None,
+        target: float = 0.0,
     ) -> None:
         """Prepare for the waypoints of `steps`, given `fixed` rows (x, y, t, count) of readings.
 
         If paths will stay close to those `around`, it leaves out all that is far from them. Nearer
-        readings screen that off, and the cost then does not grow with the mission.
+        readings screen that off, and the cost then does not grow with the mission. With a `target`,
+        as a share of the field's variance, ground counts for less the further it is within that.
         """
         self._cell_quadrature, schedule = cell_quadrature, mission.schedule
         self._pace, legs = pace, np.arange(len(steps) * pace.per_step)
@@ -62,8 +67,12 @@ class CellView:
             ways = np.round(waypoints.query(fixed[:, :2])[0] / gap, 6)
             nearest = np.argsort(ways, kind="stable")[: _MOST_ROWS * waypoints.n]
             fixed = fixed[nearest[ways[nearest] <= _READINGS]]
-        quadrature = Quadrature(points, weights, times)
         nugget = max(model.nugget / pace.readings, ASCENT_NUGGET)
+        if target and len(fixed):
+            planned = np.empty((0, 2)) if around is None else pace.points(around).reshape(-1, 2)
+            left = NeighbourKriging(model, points, np.vstack([fixed[:, :2], planned]), nugget)
+            weights = weights * np.minimum(left.variances / target, 1.0) ** _URGENCY
+        quadrature = Quadrature(points, weights, times)
         model = replace(model, noise_variance=nugget * model.variance)
         axes, spreads, _ = np.linalg.svd(parameters.spread)
         parameters = replace(parameters, spread=axes * np.minimum(spreads, _WIDEST_SPREAD))

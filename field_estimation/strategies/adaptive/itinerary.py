@@ -41,7 +41,7 @@ _POINTS_PER_WAYPOINT, _FEWEST_POINTS = 4, 400
 _TO_MOVE, _TO_SCORE = 8, 16
 #: A shorter itinerary must promise this share of the target deviation. Each try is this share of
 #: the last one's steps.
-_SAFELY, _SHORTER = 0.95, 0.7
+_SAFELY, _SHORTER = 0.9, 0.7
 
 
 class Itinerary(NamedTuple):
@@ -61,7 +61,7 @@ def itinerary_of(mission: Mission) -> Itinerary:
     pace, target = pace_of(mission), mission.schedule.target_deviation
     if mission.model.time or mission.schedule.steps == 1:
         return Itinerary(pace, np.empty((len(mission.robots.names), 0, 2)))
-    if target and not mission.unknown:
+    if target and not mission.unknown and not mission.model.variance_dof:
         sure = (_SAFELY * target) ** 2 / mission.model.variance
         steps = pace.steps * _SHORTER ** np.arange(1, math.log(2 / pace.steps, _SHORTER))
         # Bisection. The steps that a shorter itinerary leaves are there to mend any shortfall.
@@ -70,7 +70,7 @@ def itinerary_of(mission: Mission) -> Itinerary:
             middle = len(steps) // 2
             shorter = pace_of(mission, steps[middle])
             winner = _whole_race(mission, shorter)
-            if winner.variances().max() <= sure:
+            if winner.variances(_probes(mission, shorter)).max() <= sure:
                 best, steps = Itinerary(shorter, winner.waypoints()), steps[middle + 1 :]
             else:
                 steps = steps[:middle]
@@ -94,6 +94,12 @@ def ground_of(mission: Mission, pace: Pace) -> tuple[Array, Array]:
     return points + np.random.default_rng(0).normal(0, 0.01 * spacing, points.shape), weights
 
 
+def _probes(mission: Mission, pace: Pace) -> Array:
+    """Return where to look for the worst variance. It is often in a corner or on an edge."""
+    outline = shapely.get_coordinates(shapely.segmentize(mission.area.shape, pace.gap / 4))
+    return np.vstack([ground_of(mission, pace)[0], outline])
+
+
 class _Runner:
     """A draft as it improves."""
 
@@ -109,27 +115,27 @@ class _Runner:
         self.score, self._best = math.inf, self._paths
 
     def run(self, moves: int) -> None:
-        robots = len(self._paths)
+        robots, points, weights = len(self._paths), self._task.points, self._task.weights
         for _ in range(moves):
-            pulls = self._kriging(self._paths, _TO_MOVE).gradient(self._task.weights)
+            pulls = self._kriging(points, self._paths, _TO_MOVE).gradient(weights)
             pulls = self._space.pace.by_waypoints(pulls[robots:].reshape(robots, -1, 2))
             each = zip(self._ascents, self._paths, pulls, strict=True)
             self._paths = [ascent.improve(path, pull) for ascent, path, pull in each]
         paths = [self._space.drivable(path) for path in self._paths]
         # Mirror images tie, and rounding error must not choose between them.
-        score = float(f"{self._kriging(paths, _TO_SCORE).variances @ self._task.weights:.5g}")
+        score = float(f"{self._kriging(points, paths, _TO_SCORE).variances @ weights:.5g}")
         if score < self.score:
             self.score, self._best = score, paths
 
-    def variances(self) -> Array:
-        return self._kriging(self._best, _TO_SCORE).variances
+    def variances(self, probes: Array) -> Array:
+        return self._kriging(probes, self._best, _TO_SCORE).variances
 
     def waypoints(self) -> Array:
         return np.array(self._best)[:, 1:]
 
-    def _kriging(self, paths: list[Array], count: int) -> NeighbourKriging:
+    def _kriging(self, probes: Array, paths: list[Array], count: int) -> NeighbourKriging:
         rows = np.vstack([self._task.starts, *self._space.pace.points(np.array(paths))])
-        return NeighbourKriging(self._model, self._task.points, rows, self._nugget, count)
+        return NeighbourKriging(self._model, probes, rows, self._nugget, count)
 
 
 def _whole_race(mission: Mission, pace: Pace) -> _Runner:

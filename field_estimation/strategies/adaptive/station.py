@@ -215,8 +215,13 @@ class AdaptiveStation(Station):
         past = self.recent_samples(step)[:, [0, 1, 2, 4]] if around is None else self._trail
         fixed = np.vstack([past, np.c_[places, details]])
         quadrature, parameters = self._cell_quadrature, self.estimate.parameters
+        # Even lanes suit any model, and each passing fit would bend them its own way.
+        model = mission.model if mission.streams and around is not None else self.model
+        # With no steps to spare, a target changes nothing: what is met unasked is met when asked.
+        spare = not model.time and not self._itinerary.steps_left(mission.schedule.steps - 1)
+        target = spare * mission.schedule.target_deviation**2 / model.variance
         return CellView(
-            mission, self.model, quadrature, steps, self._pace, fixed, parameters, around
+            mission, model, quadrature, steps, self._pace, fixed, parameters, around, target
         )
 
     def _climb(

@@ -74,8 +74,11 @@ class LawnmowerRobot(Robot):
         done = not len(ahead) or not (mission.streams or polyline.length(rest))
         self.follows_lines = mission.streams and able and not (roster.is_out or done)
         if roster.is_out and able:
-            asks = not self._finished and step + _WORTH_ASKING < mission.schedule.steps
-            return np.array([here.position] * (2 if asks else 1))
+            if not self._finished and step + _WORTH_ASKING < mission.schedule.steps:
+                return np.array([here.position] * 2)
+            # One waypoint is no claim. It drives its old lanes, which others may have taken over.
+            line = np.vstack([here.position, ahead[: 0 if self._finished else None]])
+            return polyline.along(line, mission.reach)
         self._finished = done and (self._finished or not roster.is_out)
         if not len(ahead) or (not self.useful and (roster.is_out or mission.streams)):
             return NO_POINTS
