@@ -203,9 +203,8 @@ def _cut_all(tracks: list[Track], given: Mapping[str, Any]) -> list[Array]:
     path = sum(polyline.length(outline) for outline in outlines if len(outline))
     gap = shapely.multipoints(np.vstack(outlines)).convex_hull.area / (path or 1.0)
     # Longer bins are worth it if they let the map be exact.
-    length = (
-        np.clip(1.1 * path / MOST_EXACT, _GAP_SHARE * gap, max(gap, finest)) if path else finest
-    )
+    exact = 1.1 * path / MOST_EXACT * (len(places) > MOST_EXACT)
+    length = np.clip(exact, _GAP_SHARE * gap, max(gap, finest)) if path else finest
     # The fit takes bins as independent, so they should outlast the noise.
     lasting = 2 * path * np.mean([track.memory - 1 for track in tracks]) / len(places)
     length = max(length, min(lasting, gap / 2))

@@ -80,7 +80,7 @@ class Site:
 
 def test_a_station_a_robot_and_the_monitor_are_killed_and_restarted(tmp_path):
     with processes() as start:
-        site = Site(tmp_path, start, steps=9, stations=1)
+        site = Site(tmp_path, start, steps=11, stations=1)
         for robot in ROBOTS:
             site.base(robot)
         for name in (*ROBOTS, "station_1", "monitor"):
@@ -101,7 +101,7 @@ def test_a_station_a_robot_and_the_monitor_are_killed_and_restarted(tmp_path):
 def test_a_best_effort_stream_is_placed_and_kept_whole_through_kills(tmp_path):
     with processes() as start:
         site = Site(
-            tmp_path, start, steps=9, stations=1, sensor={"rate": RATE, "offset": [AHEAD, 0]}
+            tmp_path, start, steps=11, stations=1, sensor={"rate": RATE, "offset": [AHEAD, 0]}
         )
         for robot in ROBOTS:
             site.base(robot, options=["--stream"])
@@ -169,7 +169,7 @@ def lossy_network(names):
 def test_computers_on_a_lossy_network_that_splits(tmp_path):
     names = (*ROBOTS, "station_1", "monitor")
     with lossy_network(names) as (computers, nft), processes() as start:
-        site = Site(tmp_path, start, steps=9, stations=1)
+        site = Site(tmp_path, start, steps=11, stations=1)
         profile = str(ROOT / "config/wifi.xml")
         site.variables = site.variables | {
             "FASTRTPS_DEFAULT_PROFILES_FILE": profile,
