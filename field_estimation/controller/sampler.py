@@ -26,7 +26,7 @@ class Sampler:
         """Wait for the first step."""
         self._robot, self._mission, self._settings = robot, mission, settings
         self.step, self.problem = 1, ""
-        self._settled, self._joined = -math.inf, False
+        self._settled, self._joined, self._answered = -math.inf, False, 0
         self._readings: deque[tuple[float, float]] = deque()
         self._track: list[tuple[float, float, float]] = []
         self._path = SensorPath(mission.sensor.offset)
@@ -66,6 +66,10 @@ class Sampler:
             while len(self._readings) > 1 and self._readings[0][0] < begin:
                 self._readings.popleft()
 
+    def expect_no_more(self) -> None:
+        """Note that the sensor has said all that it will in this step, finite or not."""
+        self._answered = self.step
+
     def batch(self, now: float) -> PlacedReadings | None:
         """Return the readings that are due to be sent. At rest there are none but the sample."""
         return None
@@ -103,7 +107,7 @@ class Sampler:
         )
 
     def _awaits_reading(self) -> bool:
-        return not self._readings
+        return not self._readings and self._answered != self.step
 
     def _sample(self, step: int) -> tuple[float, ...] | None:
         """Return the step's (t, x, y, value), at the place that a lagging sensor has sensed."""

@@ -65,6 +65,7 @@ class SimulatedBase:
             self._sampler.add_readings(said.times, said.values)
         elif said.stamp >= self._sampler.due:
             self._sampler.add_reading(said.stamp, said.value)
+            self._sampler.expect_no_more()
 
     def report(self, now: float) -> list[Message]:
         """Return what is due to the robot, once a pose and the sensor's answer have both come."""

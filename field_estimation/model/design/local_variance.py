@@ -31,11 +31,16 @@ class NeighbourKriging:
     """
 
     def __init__(
-        self, model: Model, probes: Array, rows: Array, nugget: float, count: int = _NEIGHBOURS
+        self,
+        model: Model,
+        probes: Array,
+        rows: Array,
+        nugget: Array | float,
+        count: int = _NEIGHBOURS,
     ) -> None:
         """Take `probes` and the readings' `rows` as (x, y, t), or as (x, y) on a static field.
 
-        `nugget` is a reading's noise, as a share of the field's variance.
+        `nugget` is the noise of every reading, or of each, as a share of the field's variance.
         """
         self._space, self._size, count = model.space, len(rows), min(count, len(rows))
         metric = _metric(model.space, model.time)[: rows.shape[1], : rows.shape[1]]
@@ -43,7 +48,7 @@ class NeighbourKriging:
         offsets = rows.T[:, self._nearest] - probes.T[..., None]
         self._pairs = first, second = np.triu_indices(count, 1)
         self._offsets, self._between = offsets, offsets[..., first] - offsets[..., second]
-        K = np.tile((1 + nugget + 1e-8) * np.eye(count), (len(probes), 1, 1))
+        K = (1 + 1e-8 + np.broadcast_to(nugget, len(rows))[self._nearest, None]) * np.eye(count)
         K[:, first, second] = K[:, second, first] = model.correlation_at(self._between)
         k = model.correlation_at(offsets)
         self._weights = np.linalg.solve(K, k[..., None])[..., 0]

@@ -1,4 +1,7 @@
-"""What one station's cell would gain from the robots' paths."""
+"""What one station's cell would gain from the robots' paths.
+
+Paths come by robot, each from its position on. Readings that are `fixed` are rows (x, y, t, count).
+"""
 
 from dataclasses import replace
 
@@ -19,15 +22,16 @@ from field_estimation.strategies.adaptive.pace import Pace
 _MOST_TIMES = 32
 #: Plans assume a trend no vaguer than the field itself, or rounding error would steer them.
 _WIDEST_SPREAD = 1.0
-#: Round a path that only shifts: how many gaps between readings the variance counts for, how many
-#: the readings count for, and the most of those for each waypoint.
-_GROUND, _READINGS, _MOST_ROWS = 2.0, 3.5, 16
+#: Round a window: how many gaps between readings the variance counts for, and the readings do.
+_GROUND, _READINGS = 2.0, 3.5
+#: In a window, how many readings a place's variance rests on.
+_NEIGHBOURS = 9
 #: Ground that meets a target counts by this power of its variance, so plans mend the worst places.
 _URGENCY = 2
 
 
 class CellView:
-    """The criterion of one cell during one step. Paths come by robot, each from its position on."""
+    """The exact criterion of one cell during one step, for paths that may go anywhere."""
 
     def __init__(
         self,
@@ -38,15 +42,9 @@ class CellView:
         pace: Pace,
         fixed: Array,
         parameters: Parameters,
-        around: Array | None = None,
         target: float = 0.0,
     ) -> None:
-        """Prepare for the waypoints of `steps`, given `fixed` rows (x, y, t, count) of readings.
-
-        If paths will stay close to those `around`, it leaves out all that is far from them. Nearer
-        readings screen that off, and the cost then does not grow with the mission. With a `target`,
-        as a share of the field's variance, ground counts for less the further it is within that.
-        """
+        """Prepare for the waypoints of `steps`. A `target` is a share of the field's variance."""
         self._cell_quadrature, schedule = cell_quadrature, mission.schedule
         self._pace, legs = pace, np.arange(len(steps) * pace.per_step)
         shares = (legs + pace.share) / pace.per_step
@@ -58,20 +56,10 @@ class CellView:
         count = min(last - first + 1, _MOST_TIMES) if model.time else 1
         times = np.linspace(first, last, count) * schedule.period
         points, weights = cell_quadrature.points, cell_quadrature.weights
-        if around is not None:
-            waypoints, gap = KDTree(around.reshape(-1, 2)), pace.gap
-            radius = min(_GROUND * gap, cell_quadrature.reach + pace.spacing)
-            near = np.isfinite(waypoints.query(points, distance_upper_bound=radius)[0])
-            near[0] |= not near.any()
-            points, weights = points[near], weights[near]
-            ways = np.round(waypoints.query(fixed[:, :2])[0] / gap, 6)
-            nearest = np.argsort(ways, kind="stable")[: _MOST_ROWS * waypoints.n]
-            fixed = fixed[nearest[ways[nearest] <= _READINGS]]
         nugget = max(model.nugget / pace.readings, ASCENT_NUGGET)
         if target and len(fixed):
-            planned = np.empty((0, 2)) if around is None else pace.points(around).reshape(-1, 2)
-            left = NeighbourKriging(model, points, np.vstack([fixed[:, :2], planned]), nugget)
-            weights = weights * np.minimum(left.variances / target, 1.0) ** _URGENCY
+            left = NeighbourKriging(model, points, fixed[:, :2], nugget).variances
+            weights = weights * _urgency(left, target)
         quadrature = Quadrature(points, weights, times)
         model = replace(model, noise_variance=nugget * model.variance)
         axes, spreads, _ = np.linalg.svd(parameters.spread)
@@ -115,3 +103,44 @@ class CellView:
         gains = self._criterion.gains_beside(self._near_rows(paths), rows[:, None])
         best = first_best(gains)
         return np.append(spots[best], gains[best])
+
+
+class WindowView:
+    """The criterion of one cell, for paths on a static field that will only shift a little.
+
+    Each place's variance rests on its nearest readings, so the cost does not grow with the mission.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        cell_quadrature: CellQuadrature,
+        pace: Pace,
+        fixed: Array,
+        around: Array,
+        target: float = 0.0,
+    ) -> None:
+        """Prepare for paths near those `around`. A `target` is a share of the field's variance."""
+        self._model, self._pace, self._target = model, pace, target
+        waypoints = KDTree(around.reshape(-1, 2))
+        radius = min(_GROUND * pace.gap, cell_quadrature.reach + pace.spacing)
+        near = waypoints.query(cell_quadrature.points, distance_upper_bound=radius)[0] < np.inf
+        self._points, self._weights = cell_quadrature.points[near], cell_quadrature.weights[near]
+        self._fixed = fixed[waypoints.query(fixed[:, :2])[0] <= _READINGS * pace.gap]
+
+    def gradients(self, paths: Array) -> Array:
+        """Return the derivative of the cell's gain by each waypoint of `paths`, shape (r, h, 2)."""
+        planned, fixed = self._pace.points(paths), self._fixed
+        if not len(self._points) or not planned.size:
+            return np.zeros_like(planned)
+        rows = np.vstack([fixed[:, :2], planned.reshape(-1, 2)])
+        counts = np.append(fixed[:, 3], np.full(len(rows) - len(fixed), self._pace.readings))
+        nuggets = np.maximum(self._model.nugget / counts, ASCENT_NUGGET)
+        kriging = NeighbourKriging(self._model, self._points, rows, nuggets, _NEIGHBOURS)
+        pulls = kriging.gradient(self._weights * _urgency(kriging.variances, self._target))
+        return self._pace.by_waypoints(pulls[len(fixed) :].reshape(planned.shape))
+
+
+def _urgency(variances: Array, target: float) -> Array | float:
+    """Return how much each place counts: less, the further its variance is within the target."""
+    return np.minimum(variances / target, 1.0) ** _URGENCY if target else 1.0

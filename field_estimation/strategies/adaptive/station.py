@@ -24,12 +24,13 @@ from field_estimation.agents.station import Station
 from field_estimation.geometry import Array, polyline
 from field_estimation.mission.mission import Mission
 from field_estimation.mission.topology import StationTopology, topology_of
+from field_estimation.model.prior import Model
 from field_estimation.network.agent import Routine
 from field_estimation.network.channel import Channel
 from field_estimation.network.messages import Plan, Voronoi, Waypoints
 from field_estimation.network.validator import WRONG_LENGTH
 from field_estimation.strategies.adaptive.ascent import Ascent
-from field_estimation.strategies.adaptive.cell import CellView
+from field_estimation.strategies.adaptive.cell import CellView, WindowView
 from field_estimation.strategies.adaptive.distant_goals import DistantGoals, first_best
 from field_estimation.strategies.adaptive.itinerary import itinerary_of
 from field_estimation.strategies.adaptive.paths import space_of
@@ -137,7 +138,7 @@ class AdaptiveStation(Station):
             if self.now >= draft.channel.deadline:
                 break  # this cell's gradient alone would draw every path into it
             known = yield from self._share(draft)
-            view = view or self._view(steps, later, _stack(known, draft.length))
+            view = view or self._window_view(later, _stack(known, draft.length))
             yield from self._climb(draft, view, known, ascents)
         windows = {name: self._finish(ascents[name], draft.paths[name]) for name in robots}
         return {name: self._plans.to_carry(name, windows[name], parts[name][1]) for name in robots}
@@ -146,7 +147,7 @@ class AdaptiveStation(Station):
         """Return each robot's next waypoints, where no plan goes on beyond them."""
         steps = range(step + 1, min(step + self._horizon, self.mission.schedule.steps) + 1)
         paths = {name: self._carried_on(robot, len(steps)) for name, robot in robots.items()}
-        draft, view = self._draft(steps, paths), self._view(steps, [], None)
+        draft, view = self._draft(steps, paths), self._cell_view(steps)
         ascents = {name: self._ascent(draft, robot) for name, robot in robots.items()}
         exchanges = self.mission.options["exchanges"]
         turns = min(FIRST_TURNS, TURNS + exchanges) if step == 1 else TURNS
@@ -206,26 +207,38 @@ class AdaptiveStation(Station):
             stride = min(stride, FINE_STRIDE * min(self._pace.spacing, self._pace.gap))
         return Ascent(self._space, draft.length - 1, stride, robot.safe_region, anchor)
 
-    def _view(self, steps: range, later: list[Array], around: Array | None) -> CellView:
+    def _target(self, model: Model) -> float:
+        """Return the variance to aim for, as a share of the field's, or 0 for the least on average.
+
+        With no steps to spare a target changes nothing, so what is met unasked is met when asked.
+        """
+        schedule = self.mission.schedule
+        spare = not model.time and not self._itinerary.steps_left(schedule.steps - 1)
+        return spare * schedule.target_deviation**2 / model.variance
+
+    def _cell_view(self, steps: range) -> CellView:
+        """Return the cell's criterion, given the samples so far."""
+        model, past = self.model, self.recent_samples(steps[0] - 1)[:, [0, 1, 2, 4]]
+        given = (steps, self._pace, past, self.estimate.parameters, self._target(model))
+        return CellView(self.mission, model, self._cell_quadrature, *given)
+
+    def _window_view(self, later: list[Array], around: Array) -> WindowView:
         """Return the cell's criterion, given the samples so far and the paths `later` on."""
-        mission, step = self.mission, steps[0] - 1
         places = np.vstack([np.empty((0, 2)), *map(self._pace.points, later)])
         places = places[self._cell_quadrature.near(places)]
-        details = np.tile([mission.schedule.due(step), self._pace.readings], (len(places), 1))
-        past = self.recent_samples(step)[:, [0, 1, 2, 4]] if around is None else self._trail
-        fixed = np.vstack([past, np.c_[places, details]])
-        quadrature, parameters = self._cell_quadrature, self.estimate.parameters
+        planned = np.column_stack([places, np.tile([0, self._pace.readings], (len(places), 1))])
+        fixed, mission = np.vstack([self._trail, planned]), self.mission
         # Even lanes suit any model, and each passing fit would bend them its own way.
-        model = mission.model if mission.streams and around is not None else self.model
-        # With no steps to spare, a target changes nothing: what is met unasked is met when asked.
-        spare = not model.time and not self._itinerary.steps_left(mission.schedule.steps - 1)
-        target = spare * mission.schedule.target_deviation**2 / model.variance
-        return CellView(
-            mission, model, quadrature, steps, self._pace, fixed, parameters, around, target
-        )
+        model = mission.model if mission.streams else self.model
+        target = self._target(model)
+        return WindowView(model, self._cell_quadrature, self._pace, fixed, around, target)
 
     def _climb(
-        self, draft: _Draft, view: CellView, known: dict[str, Array], ascents: dict[str, Ascent]
+        self,
+        draft: _Draft,
+        view: CellView | WindowView,
+        known: dict[str, Array],
+        ascents: dict[str, Ascent],
     ) -> Routine[None]:
         parts = dict(zip(known, view.gradients(_stack(known, draft.length)), strict=True))
         for name, gradient in (yield from self._add_up(draft, "gradients", parts)).items():
