@@ -29,12 +29,12 @@ def test_a_faulty_plan_is_stopped_at_a_wall_and_the_agent_reports_why(monkeypatc
     assert any(reason in sentence for sentence in failures(run.record))
 
 
-def test_a_blind_unicycle_waits_for_a_reading_and_then_samples_without_one():
+def test_a_blind_unicycle_samples_on_time_as_its_sensor_has_answered():
     mission = unicycles(faults=[{"target": "robot_1", "event": "blind", "after_step": 2}])
     own = [sample for sample in Run(mission).said(Sample) if sample.sender == "robot_1"]
     assert np.isnan([sample.value for sample in own]).tolist() == [False] * 2 + [True] * 3
     waits = [sample.stamp - mission.schedule.due(sample.step) for sample in own]
-    assert waits == pytest.approx([0] * 2 + [mission.window / 4] * 3)
+    assert waits == pytest.approx([0] * 5)
 
 
 def test_a_slow_mission_takes_no_more_ticks_than_a_quick_one():
