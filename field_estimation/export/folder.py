@@ -131,13 +131,7 @@ def write_results(
         tables.write_readings(map_data, folder)  # first, as all the rest can be made from them
         tables.write_samples(map_data, folder)
         final = result.final
-        points, field = final.grid.points, final.map
-        if targets is not None:
-            points, times = targets.points, final.time if targets.times is None else targets.times
-            field = result.posterior.predict(points, times)
-        x, y = (points + map_data.origin).T
-        columns = {"x": x, "y": y, "mean": field.mean, "variance": field.variance}
-        tables.write_places(folder / "map.csv", columns, map_data.projection)
+        tables.write_map(result, targets, folder)
         (folder / "summary.json").write_text(strict_json(result.summary, indent=2) + "\n")
         tables.write_exports(map_data, final, folder)
         save_figure(report.map_figure(result), folder / "map.png")

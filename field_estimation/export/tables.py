@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,6 +15,11 @@ from field_estimation.geometry import Array
 from field_estimation.geometry.geography import Projection
 from field_estimation.results.map_data import MapData
 from field_estimation.results.snapshot import Snapshot
+
+if TYPE_CHECKING:
+    from field_estimation.results.result import Result
+    from field_estimation.survey.survey_map import SurveyMap
+    from field_estimation.survey.targets import Targets
 
 
 def write_readings(map_data: MapData, folder: Path) -> None:
@@ -44,6 +49,20 @@ def _write_by_robot(
     write_places(path, columns, map_data.projection)
 
 
+def write_map(result: "Result | SurveyMap", targets: "Targets | None", folder: Path) -> None:
+    """Write map.csv, at the `targets` or else on the map's grid."""
+    final, map_data = result.final, result.map_data
+    points, field = final.grid.points, final.map
+    if targets is not None:
+        points, times = targets.points, final.time if targets.times is None else targets.times
+        field = result.posterior.predict(points, times)
+    x, y = (points + map_data.origin).T
+    columns, last = {"x": x, "y": y, "mean": field.mean, "variance": field.variance}, {}
+    if result.objective.kind == "level":
+        last["probability"] = field.probability_above(result.objective.value)
+    write_places(folder / "map.csv", columns, map_data.projection, last)
+
+
 def write_exports(map_data: MapData, final: Snapshot, folder: Path) -> None:
     """Write map.tif and samples.geojson."""
     origin, field, projection = map_data.origin, final.map, map_data.projection
@@ -52,10 +71,15 @@ def write_exports(map_data: MapData, final: Snapshot, folder: Path) -> None:
     write_geojson(folder / "samples.geojson", map_data.survey, paths)
 
 
-def write_places(path: Path, columns: Mapping[str, Any], projection: Projection | None) -> None:
-    """Write columns among which are x and y, and last lat and lon if there are any."""
+def write_places(
+    path: Path,
+    columns: Mapping[str, Any],
+    projection: Projection | None,
+    last: Mapping[str, Any] | None = None,
+) -> None:
+    """Write columns among which are x and y, then any lat and lon, and then those of `last`."""
     columns = dict(columns)
     if projection:
         points = np.column_stack([columns["x"], columns["y"]])
         columns["lat"], columns["lon"] = projection.to_geographic(points)
-    write_columns(path, columns)
+    write_columns(path, columns | dict(last or {}))

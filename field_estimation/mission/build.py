@@ -26,6 +26,7 @@ from field_estimation.mission.schema import mission_schema, validate
 from field_estimation.mission.sensor import Sensor
 from field_estimation.mission.site import Site, build_site
 from field_estimation.model.kernels import distances
+from field_estimation.model.objective import Objective
 from field_estimation.model.prior import Model
 
 #: An area farther than this from (0, 0), in metres, is worked on in a frame of its own.
@@ -63,6 +64,7 @@ def build_mission(name: str, document: dict[str, Any]) -> Mission:
         robots=robots,
         stations=stations,
         sensor=Sensor.from_section(document.get("sensor", {})),
+        objective=Objective.from_section(document.get("objective", {})),
         radio=Radio(**document["radio"]),
         model=model,
         unknown=unknown,

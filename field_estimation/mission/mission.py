@@ -15,6 +15,7 @@ from field_estimation.geometry.area import Area, Grid
 from field_estimation.geometry.geography import Projection
 from field_estimation.mission.faults import Fault
 from field_estimation.mission.sensor import Sensor
+from field_estimation.model.objective import Objective
 from field_estimation.model.prior import Model
 from field_estimation.network.messages import MOST_BATCHES, instant
 from field_estimation.network.validator import MessageValidator
@@ -151,6 +152,7 @@ class Mission:
     robots: Robots
     stations: Stations
     sensor: Sensor
+    objective: Objective
     radio: Radio
     model: Model
     #: The keys of `model` that the file left out. Their values in it are a first guess.
@@ -188,8 +190,8 @@ class Mission:
         written = [self.document["area"].get(key) for key in ("polygon", "holes")]
         area = written if self.projection else outline.round(4).tolist()
         content = [[self.document.get(key) for key in shared], area]
-        if sensor := self.document.get("sensor"):  # only then, so that stored checksums still hold
-            content.append(sensor)
+        # These count only where they are given, so that stored checksums still hold.
+        content += filter(None, map(self.document.get, ("sensor", "objective")))
         # Reading it back makes 1 and 1.0 one number.
         plain = json.loads(json.dumps(content), parse_int=float)
         return zlib.crc32(json.dumps(plain, sort_keys=True).encode())

@@ -17,6 +17,7 @@ from field_estimation.model.prior import Model
 from field_estimation.model.thinning import most_telling
 from field_estimation.navigation.homing import HOME
 from field_estimation.results import fleet_view
+from field_estimation.results.answer import Answer, answer_of
 from field_estimation.results.failures import reading_warnings
 from field_estimation.results.map_data import MapData
 from field_estimation.results.record import Record
@@ -38,7 +39,7 @@ class Result:
 
     def __init__(self, record: Record, warnings: Sequence[str] = ()) -> None:
         """Wrap a record that holds at least one sample, and any `warnings` about it."""
-        self.record, self.mission = record, record.mission
+        self.record, self.mission, self.objective = record, record.mission, record.mission.objective
         self._warnings = warnings
         rows = [(s.x, s.y, s.t, s.value, s.step, 1.0) for s in record.samples]
         #: Rows (x, y, t, value, step, count) that the maps are made from: samples, or else bins.
@@ -126,6 +127,11 @@ class Result:
         return self.snapshot(self.record.last_step)
 
     @cached_property
+    def answer(self) -> Answer:
+        """What the last map says to the objective."""
+        return answer_of(self.objective, self.posterior, self.final, self.map_data)
+
+    @cached_property
     def map_data(self) -> MapData:
         """What the run folder's tables and pictures show."""
         return fleet_view.map_data_of(self.record)
@@ -158,7 +164,7 @@ class Result:
     def warnings(self) -> list[str]:
         """What a user should know about this run, in sentences."""
         warnings = [*self._warnings, *self.mission.notes, *(self.fit.warnings if self.fit else ())]
-        warnings += self.posterior.warnings
+        warnings += self.posterior.warnings + self.answer.warnings
         if not self.usable:
             warnings.insert(
                 0, "No sample has a reading, so the map shows nothing. Check the sensors."
@@ -209,6 +215,7 @@ class Result:
             **self.map_data.reading_counts,
             "score": self.score,
             **errors,
+            **self.answer.summary,
             **({"target_met": self.target_met} if mission.schedule.target_deviation else {}),
             "rounds_per_step": float(np.mean(list(record.rounds().values()) or [0])),
             "messages": sum(messages for messages, _ in traffic.values()),

@@ -17,6 +17,8 @@ from field_estimation.mission.sensor import Sensor
 from field_estimation.model.bins import BinnedStreams, bin_streams
 from field_estimation.model.fitting.fit import fit, fit_bins
 from field_estimation.model.kriging.posterior import Posterior
+from field_estimation.model.objective import Objective
+from field_estimation.results.answer import Answer, answer_of
 from field_estimation.results.map_data import MapData, Samples
 from field_estimation.results.snapshot import Snapshot
 from field_estimation.results.summary import summarise
@@ -44,6 +46,7 @@ class SurveyMap:
         """Fit the `model` of a mission's `settings`, and condition it on the survey."""
         self.name, self.survey, self.area, self.grid = name, survey, area, grid
         self.sensor, given = Sensor.from_section(settings["sensor"]), settings["model"]
+        self.objective = Objective.from_section(settings.get("objective", {}))
         self.readings = streams_of(survey) if self.sensor.rate else None
         self.time = 0.0 if survey.times is None else float(survey.times.max())
         _check_lag(survey, self.sensor)
@@ -97,6 +100,11 @@ class SurveyMap:
         return Snapshot(1, self.time, self.grid, field, None, self.posterior.parameters.variance)
 
     @cached_property
+    def answer(self) -> Answer:
+        """What the map says to the objective."""
+        return answer_of(self.objective, self.posterior, self.final, self.map_data)
+
+    @cached_property
     def warnings(self) -> list[str]:
         """What a user should know about this map, in sentences."""
         survey, found = self.survey, []
@@ -104,7 +112,7 @@ class SurveyMap:
             found.append(f"Skipped {counted(count, 'row')}: {reason}.")
         if not shapely.intersects_xy(self.area.shape, *survey.points.T).any():
             found.append("No sample is inside the area. Check that the two are in one frame.")
-        found += outlier_warnings(survey)
+        found += outlier_warnings(survey) + self.answer.warnings
         return [*found, *survey.warnings, *self.fit.warnings, *self.posterior.warnings]
 
     @cached_property
@@ -117,6 +125,7 @@ class SurveyMap:
             **self.map_data.reading_counts,
             "skipped": dict(self.skipped),
             "cross_validation": checked and {"rmse": checked.rmse, "coverage": checked.coverage},
+            **self.answer.summary,
             "fitted": self.fit.fitted,
         }
         section = self.fit.section

@@ -59,6 +59,13 @@ class Prediction:
         half = width * np.sqrt(self.variance)
         return self.mean - half, self.mean + half
 
+    def probability_above(self, value: float) -> Array:
+        """Return the probability that the field is above a value."""
+        z = (self.mean - value) / np.maximum(np.sqrt(self.variance), 1e-150)
+        if np.isinf(self.dof):
+            return scipy.special.ndtr(z)
+        return scipy.special.stdtr(self.dof, z / np.sqrt(1 - 2 / self.dof))
+
 
 class Posterior:
     """A model conditioned on samples.
