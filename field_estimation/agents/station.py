@@ -4,7 +4,8 @@
 2. plans, if its strategy has stations do that, with the estimate of the step before;
 3. estimates the trend and the variance scale with its peers, while the robots drive, and learns
    what the mission's model leaves out;
-4. publishes its cell of the live map.
+4. agrees with them on how far the map meets the mission's target or objective;
+5. publishes its cell of the live map.
 
 The rolls of one step settle which stations share the area in the next. A step in which a peer is
 silent, or holds another view, has no new estimate: sums over two different graphs must never mix.
@@ -16,6 +17,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from field_estimation.agents.appraisal import Appraisal, appraise
 from field_estimation.agents.estimation import Estimate, estimate
 from field_estimation.agents.learning import Evidence, fingerprint, learn
 from field_estimation.agents.sample_store import SampleStore
@@ -27,12 +29,12 @@ from field_estimation.model.fitting.model_grid import ModelGrid
 from field_estimation.model.kernels import distances
 from field_estimation.model.kriging.parameters import Parameters
 from field_estimation.model.kriging.posterior import Posterior, Prediction
+from field_estimation.model.objective import SURVEYED
 from field_estimation.model.thinning import evenly
 from field_estimation.navigation.homing import all_home
 from field_estimation.navigation.safe_region import has_quorum
 from field_estimation.network.agent import Agent, Kinds, Routine
 from field_estimation.network.channel import Channel, PeerSilentError
-from field_estimation.network.distributed.consensus import maximum
 from field_estimation.network.membership import Membership
 from field_estimation.network.messages import (
     Backlog,
@@ -76,6 +78,7 @@ class Station(Agent):
         self.estimate = Estimate(
             Parameters.from_root(mission.model, self.topology.basis, prior, 0), np.nan
         )
+        self.appraisal = Appraisal()
         self._store = SampleStore(mission)
         self._tile = self._tile_points()
         self._membership = Membership(name, self.topology.peers_within(self.index, np.inf))
@@ -98,6 +101,7 @@ class Station(Agent):
         """Collect, plan, estimate and map, once a step."""
         # One that has just started must not join rounds that it may have begun before a restart.
         schedule, grace = self.mission.schedule, self.mission.window
+        judged = schedule.target_deviation or self.mission.objective.kind != "map"
         for step in range(1, schedule.steps + 1):
             if not (yield from self.await_step(step, schedule.due(step), grace)):
                 self._since = step + 1
@@ -114,8 +118,9 @@ class Station(Agent):
                 with contextlib.suppress(PeerSilentError):  # then the last estimate stands
                     channel = self._channel(step)
                     fresh = yield from self._estimate(channel)
-                    if fresh and schedule.target_deviation and not self._done:
-                        self._done = yield from self._meets_target(channel)
+                    if fresh and judged and not self._done:
+                        self.appraisal = yield from self._appraise(channel)
+                        self._done = self.appraisal.enough
             self._publish_tile(step)
             self.finish_step(step)
             if over:
@@ -219,24 +224,30 @@ class Station(Agent):
         samples = self.samples_since(time)
         return samples[self.topology.owners(samples) == self.index]
 
-    def _meets_target(self, channel: Channel) -> Routine[bool]:
-        """Return whether every station's pixels are sure enough. All get the same answer."""
-        own = self._predict(channel.step, self.topology.pixels(self.index, self.mission.grid))
-        state = [own.variance.max(initial=0.0), self._doubts_model(channel.step)]
-        worst, doubted = yield from maximum(channel, self.topology.graph, state)
-        return bool(worst <= self.mission.schedule.target_deviation**2 and not doubted)
+    def _appraise(self, channel: Channel) -> Routine[Appraisal]:
+        """Agree on the whole map. Only a mission that may end early needs every pixel."""
+        mission, step = self.mission, channel.step
+        exact = mission.schedule.target_deviation or mission.objective.tolerance
+        grid = mission.grid if exact else _tile_grid(mission, len(self.topology.names))
+        own = self.predict(step, self.topology.pixels(self.index, grid))
+        doubt = bool(exact) and self._doubts_model(step)
+        return appraise(channel, self.topology.graph, mission, own, grid.resolution**2, doubt)
 
     def _doubts_model(self, step: int) -> bool:
         """Return whether the model is learned from too few samples, or too far from the cell.
 
-        A calm corner of the area says that the whole field is calm, and so already mapped.
+        A calm corner of the area says that the whole field is calm, and so already mapped. Nor does
+        a model that has seen no peak expect one, so no question is answered during the survey.
         """
         if not self.mission.unknown:
             return False
+        if self.mission.objective.tolerance and step <= SURVEYED * self.mission.schedule.steps:
+            return True
         gaps = distances(self._tile, self.recent_samples(step)).min(axis=1, initial=np.inf)
         return self._dof < _TRUSTED_DOF or gaps.max(initial=0.0) > self.mission.model.space.length
 
-    def _predict(self, step: int, points: Array) -> Prediction:
+    def predict(self, step: int, points: Array) -> Prediction:
+        """Return the live map at some points of the cell."""
         places, parameters = self.recent_samples(step), self.estimate.parameters
         where, (t, values, counts) = places[:, :2], places[:, 2:].T
         field = Posterior(self.model, where, values, t, _parameters=parameters, _counts=counts)
@@ -248,7 +259,7 @@ class Station(Agent):
 
     def _publish_tile(self, step: int) -> None:
         model, parameters = self.model, self.estimate.parameters
-        field = self._predict(step, self._tile)
+        field = self.predict(step, self._tile)
         trend = np.zeros(3)
         trend[: parameters.basis.size] = parameters.basis.to_plain((0.0, 0.0)) @ parameters.beta
         trend[0] += model.mean

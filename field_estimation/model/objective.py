@@ -9,6 +9,8 @@ from field_estimation.errors import InputError
 
 #: A place is undecided while the probability that it is above a level is between these.
 UNDECIDED = (0.05, 0.95)
+#: The share of a mission that surveys all the ground evenly, before any plan follows the readings.
+SURVEYED = 0.5
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 from field_estimation.agents.cell_quadrature import CellQuadrature
 from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
+from field_estimation.model.design.emphasis import urgency
 from field_estimation.model.design.local_variance import NeighbourKriging
 from field_estimation.model.design.variance_reduction import Quadrature, VarianceReduction
 from field_estimation.model.kriging.factor import ASCENT_NUGGET
@@ -26,8 +27,6 @@ _WIDEST_SPREAD = 1.0
 _GROUND, _READINGS = 2.0, 3.5
 #: In a window, how many readings a place's variance rests on.
 _NEIGHBOURS = 9
-#: Ground that meets a target counts by this power of its variance, so plans mend the worst places.
-_URGENCY = 2
 
 
 class CellView:
@@ -42,9 +41,9 @@ class CellView:
         pace: Pace,
         fixed: Array,
         parameters: Parameters,
-        target: float = 0.0,
+        worth: Array | float = 1.0,
     ) -> None:
-        """Prepare for the waypoints of `steps`. A `target` is a share of the field's variance."""
+        """Prepare for the waypoints of `steps`. `worth` weighs each of the quadrature's points."""
         self._cell_quadrature, schedule = cell_quadrature, mission.schedule
         self._pace, legs = pace, np.arange(len(steps) * pace.per_step)
         shares = (legs + pace.share) / pace.per_step
@@ -55,12 +54,8 @@ class CellView:
         first, last = max(steps[0] - bearing, 1), min(steps[-1] + bearing, schedule.steps)
         count = min(last - first + 1, _MOST_TIMES) if model.time else 1
         times = np.linspace(first, last, count) * schedule.period
-        points, weights = cell_quadrature.points, cell_quadrature.weights
+        quadrature = Quadrature(cell_quadrature.points, cell_quadrature.weights * worth, times)
         nugget = max(model.nugget / pace.readings, ASCENT_NUGGET)
-        if target and len(fixed):
-            left = NeighbourKriging(model, points, fixed[:, :2], nugget).variances
-            weights = weights * _urgency(left, target)
-        quadrature = Quadrature(points, weights, times)
         model = replace(model, noise_variance=nugget * model.variance)
         axes, spreads, _ = np.linalg.svd(parameters.spread)
         parameters = replace(parameters, spread=axes * np.minimum(spreads, _WIDEST_SPREAD))
@@ -137,10 +132,5 @@ class WindowView:
         counts = np.append(fixed[:, 3], np.full(len(rows) - len(fixed), self._pace.readings))
         nuggets = np.maximum(self._model.nugget / counts, ASCENT_NUGGET)
         kriging = NeighbourKriging(self._model, self._points, rows, nuggets, _NEIGHBOURS)
-        pulls = kriging.gradient(self._weights * _urgency(kriging.variances, self._target))
+        pulls = kriging.gradient(self._weights * urgency(kriging.variances, self._target))
         return self._pace.by_waypoints(pulls[len(fixed) :].reshape(planned.shape))
-
-
-def _urgency(variances: Array, target: float) -> Array | float:
-    """Return how much each place counts: less, the further its variance is within the target."""
-    return np.minimum(variances / target, 1.0) ** _URGENCY if target else 1.0

@@ -7,6 +7,7 @@ waypoints. The worse drop out. This needs only the mission file, so every statio
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
@@ -19,6 +20,7 @@ from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
 from field_estimation.model.design.local_variance import NeighbourKriging
 from field_estimation.model.kriging.factor import ASCENT_NUGGET
+from field_estimation.model.objective import SURVEYED
 from field_estimation.strategies.adaptive.ascent import Ascent
 from field_estimation.strategies.adaptive.drafts import MOST_PLACES, Task, tours
 from field_estimation.strategies.adaptive.pace import Pace, pace_of
@@ -49,18 +51,32 @@ class Itinerary(NamedTuple):
 
     pace: Pace
     waypoints: Array
+    round_trip: bool = False
 
     def steps_left(self, step: int) -> int:
         """Return how many steps it goes on for after one."""
         return max(self.waypoints.shape[1] // self.pace.per_step + 1 - step, 0)
 
 
+def follows_readings(mission: Mission) -> bool:
+    """Return whether some ground can turn out to matter more than the rest."""
+    return mission.objective.kind != "map" or not getattr(mission.model, "stationary", True)
+
+
 @lru_cache(maxsize=4)
 def itinerary_of(mission: Mission) -> Itinerary:
-    """Return the itinerary. It ends early if the model says that it then meets the target."""
+    """Return the itinerary.
+
+    It ends early to leave steps for following the readings, or if it then meets the target.
+    """
     pace, target = pace_of(mission), mission.schedule.target_deviation
     if mission.model.time or mission.schedule.steps == 1:
         return Itinerary(pace, np.empty((len(mission.robots.names), 0, 2)))
+    if follows_readings(mission):
+        first = pace_of(mission, SURVEYED * pace.steps)
+        pace = replace(pace, steps=first.steps, gap=first.gap)
+        return Itinerary(pace, _whole_race(mission, pace, False).waypoints())
+    home = mission.robots.return_to_start
     if target and not mission.unknown and not mission.model.variance_dof:
         sure = (_SAFELY * target) ** 2 / mission.model.variance
         steps = pace.steps * _SHORTER ** np.arange(1, math.log(2 / pace.steps, _SHORTER))
@@ -69,14 +85,14 @@ def itinerary_of(mission: Mission) -> Itinerary:
         while len(steps):
             middle = len(steps) // 2
             shorter = pace_of(mission, steps[middle])
-            winner = _whole_race(mission, shorter)
+            winner = _whole_race(mission, shorter, home)
             if winner.variances(_probes(mission, shorter)).max() <= sure:
-                best, steps = Itinerary(shorter, winner.waypoints()), steps[middle + 1 :]
+                best, steps = Itinerary(shorter, winner.waypoints(), home), steps[middle + 1 :]
             else:
                 steps = steps[:middle]
         if best:
             return best
-    return Itinerary(pace, _whole_race(mission, pace).waypoints())
+    return Itinerary(pace, _whole_race(mission, pace, home).waypoints(), home)
 
 
 def share_ground(mission: Mission, space: PathSpace, task: Task) -> Array:
@@ -138,9 +154,9 @@ class _Runner:
         return NeighbourKriging(self._model, probes, rows, self._nugget, count)
 
 
-def _whole_race(mission: Mission, pace: Pace) -> _Runner:
+def _whole_race(mission: Mission, pace: Pace, round_trip: bool) -> _Runner:
     space, starts = space_of(mission, pace), mission.robots.starts
-    homes = starts if mission.robots.return_to_start else None
+    homes = starts if round_trip else None
     task = Task(*ground_of(mission, pace), starts, homes, pace.waypoints)
     # Tours that must leave out places fall behind the lanes, and soon are not worth a try.
     tries = min(_TOURS, int(2 * MOST_PLACES / max(task.places(pace.spacing), len(starts))))

@@ -112,8 +112,7 @@ class Plans:
         starts = np.array([plans[name][0] for name in team])
         robots, count = mission.robots, self._itinerary.steps_left(step) * pace.per_step
         homes = robots.starts[[robots.numbers[name] for name in team]]
-        task = Task(
-            points[ours], weights[ours], starts, homes if robots.return_to_start else None, count
-        )
+        ends = homes if self._itinerary.round_trip else None
+        task = Task(points[ours], weights[ours], starts, ends, count)
         shares = zip(team, starts, share_ground(mission, space, task), strict=True)
         return {name: np.vstack([start, waypoints]) for name, start, waypoints in shares}

@@ -24,6 +24,7 @@ from field_estimation.agents.station import Station
 from field_estimation.geometry import Array, polyline
 from field_estimation.mission.mission import Mission
 from field_estimation.mission.topology import StationTopology, topology_of
+from field_estimation.model.design.emphasis import emphasis, urgency
 from field_estimation.model.prior import Model
 from field_estimation.network.agent import Routine
 from field_estimation.network.channel import Channel
@@ -32,7 +33,7 @@ from field_estimation.network.validator import WRONG_LENGTH
 from field_estimation.strategies.adaptive.ascent import Ascent
 from field_estimation.strategies.adaptive.cell import CellView, WindowView
 from field_estimation.strategies.adaptive.distant_goals import DistantGoals, first_best
-from field_estimation.strategies.adaptive.itinerary import itinerary_of
+from field_estimation.strategies.adaptive.itinerary import follows_readings, itinerary_of
 from field_estimation.strategies.adaptive.paths import space_of
 from field_estimation.strategies.adaptive.plans import Plans
 
@@ -50,6 +51,8 @@ STATIC_HORIZON, LONGEST_DRIFTING_HORIZON = 16, 10
 _STATIC_POINTS, _DRIFTING_POINTS = 5.0, 8.0
 #: A robot stops to turn at each corner. It is spared those within this share of a leg of straight.
 _STRAIGHT = 0.12
+#: Ground that does not bear on the objective is still worth this share of the mean.
+_EVERYWHERE = 0.01
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -130,7 +133,7 @@ class AdaptiveStation(Station):
         ascents = {}
         for name, robot in robots.items():
             ties = parts[name][1][:1]
-            if not len(ties) and mission.robots.return_to_start:
+            if not len(ties) and self._itinerary.round_trip:
                 ties = mission.robots.starts[self._number[name], None]
             ascents[name] = self._ascent(draft, robot, *ties)
         view, later = None, [np.vstack([window[-1], rest]) for window, rest in parts.values()]
@@ -214,12 +217,24 @@ class AdaptiveStation(Station):
         """
         schedule = self.mission.schedule
         spare = not model.time and not self._itinerary.steps_left(schedule.steps - 1)
+        spare &= not follows_readings(self.mission)
         return spare * schedule.target_deviation**2 / model.variance
+
+    def _worth(self, step: int) -> Array | float:
+        """Return how much the variance matters at each point of the quadrature."""
+        objective, target = self.mission.objective, self._target(self.model)
+        if not (target or follows_readings(self.mission)):
+            return 1.0
+        field = self.predict(step, self._cell_quadrature.points)
+        if target:
+            return urgency(field.conditional_variance, target)
+        best = max(self.appraisal.best, (objective.sign * field.mean).max())
+        return emphasis(objective, field, best) + _EVERYWHERE * self.appraisal.usual
 
     def _cell_view(self, steps: range) -> CellView:
         """Return the cell's criterion, given the samples so far."""
         model, past = self.model, self.recent_samples(steps[0] - 1)[:, [0, 1, 2, 4]]
-        given = (steps, self._pace, past, self.estimate.parameters, self._target(model))
+        given = (steps, self._pace, past, self.estimate.parameters, self._worth(steps[0] - 1))
         return CellView(self.mission, model, self._cell_quadrature, *given)
 
     def _window_view(self, later: list[Array], around: Array) -> WindowView:
