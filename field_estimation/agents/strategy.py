@@ -21,6 +21,7 @@ class Strategy:
         least_range: The radio range that it needs beyond what every fleet does, in metres.
         prepare: Returns the mission as the strategy will run it, or raises `InputError`.
         needs_convex: Why it cannot work in an area that is not convex, or "" if it can.
+        objectives: The kinds of objective that it steers by, besides `map`.
     """
 
     robot: Callable[[str, Mission], Robot]
@@ -30,3 +31,4 @@ class Strategy:
     least_range: Callable[[Mission], float] = lambda mission: 0.0
     prepare: Callable[[Mission], Mission] = lambda mission: mission
     needs_convex: str = ""
+    objectives: tuple[str, ...] = ()

@@ -1,29 +1,66 @@
 """What a map says to the question of its objective."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from field_estimation.model.kriging.posterior import Posterior
-from field_estimation.model.objective import UNDECIDED, Objective
+from field_estimation.model.objective import Objective
+from field_estimation.results.answers.level import Level
+from field_estimation.results.answers.peak import Peak
 from field_estimation.results.map_data import MapData
 from field_estimation.results.snapshot import Snapshot
+from field_estimation.simulation.fields.true_field import Field
+from field_estimation.wording import number
 
 
 @dataclass(frozen=True)
 class Answer:
-    """The keys that summary.json gains, and what a user should know of them."""
+    """An `objective`, and what was `found`: nothing, if it asks only for the map."""
 
-    summary: dict[str, Any] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    objective: Objective
+    found: Level | Peak | None = None
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The keys that summary.json gains."""
+        if self.found is None:
+            return {}
+        keys = {"kind": self.objective.kind, **self.found.summary}
+        if tolerance := self.objective.tolerance:
+            doubt = keys["area_undecided" if isinstance(self.found, Level) else "value_deviation"]
+            keys |= {"tolerance": tolerance, "tolerance_met": doubt <= tolerance}
+        return {"objective": keys}
+
+    @property
+    def warnings(self) -> list[str]:
+        """What a user should know of the answer, in sentences."""
+        if self.found is None:
+            return []
+        keys = self.summary["objective"]
+        if keys.get("tolerance_met", True):
+            return self.found.warnings
+        doubt = (
+            f"{number(keys['area_undecided'])} m² is undecided"
+            if isinstance(self.found, Level)
+            else f"the {keys['kind']}'s deviation is {number(keys['value_deviation'])}"
+        )
+        missed = (
+            f"The map does not meet objective.tolerance, {keys['tolerance']:g}: {doubt}. "
+            "It needs more readings, or a wider tolerance."
+        )
+        return [*self.found.warnings, missed]
 
 
 def answer_of(
-    objective: Objective, posterior: Posterior, final: Snapshot, map_data: MapData
+    objective: Objective,
+    posterior: Posterior,
+    final: Snapshot,
+    map_data: MapData,
+    field: Field | None = None,
 ) -> Answer:
-    """Return the answer of a `final` map. An objective of `map` asks nothing."""
-    if objective.kind != "level":
-        return Answer()
-    chance, pixel = final.map.probability_above(objective.value), final.grid.resolution**2
-    undecided = (chance >= UNDECIDED[0]) & (chance <= UNDECIDED[1])
-    areas = {"area_above": pixel * (chance > 0.5).sum(), "area_undecided": pixel * undecided.sum()}
-    return Answer({"objective": {key: float(area) for key, area in areas.items()}})
+    """Return the answer of a `final` map. The true `field` gives its peak between pixels."""
+    if objective.kind == "level":
+        return Answer(objective, Level(objective.value, map_data.area, final))
+    if objective.sign:
+        return Answer(objective, Peak(objective, posterior, final, map_data, field))
+    return Answer(objective)

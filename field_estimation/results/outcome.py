@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from field_estimation.results.answers.wording import answer_lines
 from field_estimation.wording import counted
 
 
@@ -17,12 +18,13 @@ class Run:
 
 
 def describe(summary: Mapping[str, Any], folder: Path) -> str:
-    """Return the error that the run reached, its warnings, and where its report is."""
+    """Return the answer, the error that the run reached, its warnings, and where its report is."""
     deviation, worst = summary["mean_variance"] ** 0.5, summary["max_variance"] ** 0.5
     steps = f" in {counted(summary['steps'], 'step')}" if "steps" in summary else ""
     usable = summary["samples"] - summary.get("unread", 0)
     read = summary.get("readings_used")
-    lines = [f"Mapped from {counted(read or usable, 'reading' if read else 'sample')}{steps}."]
+    lines = answer_lines(summary)
+    lines += [f"Mapped from {counted(read or usable, 'reading' if read else 'sample')}{steps}."]
     lines.append(
         f"Mean variance {summary['mean_variance']:.3g}: a standard deviation of {deviation:.3g}, "
         f"and {worst:.3g} at worst."

@@ -1,0 +1,1 @@
+"""What a map says to each kind of objective."""
