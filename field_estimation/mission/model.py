@@ -8,7 +8,7 @@ from field_estimation.geometry import Array
 from field_estimation.geometry.area import Area
 from field_estimation.mission.schema import mission_schema, validate
 from field_estimation.model.prior import Model
-from field_estimation.model.section import from_section, left_out, merged
+from field_estimation.model.section import from_section, is_stationary, left_out, merged
 
 #: The first guess: its kernel, its length as a share of the root of the area or of the mission's
 #: duration, and its noise as a share of its variance.
@@ -21,6 +21,7 @@ def model_to_fly(
     """Return the model that a fleet starts with, and the keys that it is to learn."""
     given = check_partial(document.get("model"))
     unknown = frozenset(left_out(given))
+    stationary = is_stationary(given)
     corner = float(origin[0]), float(origin[1])
     if not unknown:
         document["model"].setdefault("mean", 0.0)
@@ -35,7 +36,7 @@ def model_to_fly(
         field.setdefault("noise_variance", 0.0)  # the guess says nothing of the sensor
     schedule = document["schedule"]
     guess = _first_guess(given, area, schedule["steps"] * schedule["period"])
-    return from_section(merged(guess, given), corner), unknown
+    return from_section(merged(guess, given) | {"stationary": stationary}, corner), unknown
 
 
 def _first_guess(given: dict[str, Any], area: Area, duration: float) -> dict[str, Any]:

@@ -27,6 +27,7 @@ class Model:
         trend_variance: beta has prior covariance sigma^2 times this. None is a flat prior.
         variance_dof: nu in sigma^2 ~ InverseGamma(nu / 2, q nu / 2). None is a known variance.
         origin: Added to positions to give the x and y that `trend_variance` speaks of.
+        stationary: If not, sigma^2 has a local factor, which the samples show.
     """
 
     space: Kernel
@@ -38,6 +39,7 @@ class Model:
     trend_variance: float | None = None
     variance_dof: float | None = None
     origin: tuple[float, float] = (0.0, 0.0)
+    stationary: bool = True
 
     def __post_init__(self) -> None:
         """Refuse what is not a distribution."""

@@ -31,6 +31,11 @@ def left_out(section: Mapping[str, Any]) -> list[str]:
     ] + [key for key in ("variance", "noise_variance") if key not in section]
 
 
+def is_stationary(section: Mapping[str, Any]) -> bool:
+    """Return whether a section rules out a local scale, as giving the variance does by default."""
+    return bool(section.get("stationary", "variance" in section))
+
+
 def merged(section: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
     """Return `section` with every given value in its place."""
     return dict(section) | {

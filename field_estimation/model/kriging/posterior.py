@@ -20,6 +20,7 @@ from field_estimation.errors import InputError
 from field_estimation.geometry import Array
 from field_estimation.model.kriging.exact import Kriging
 from field_estimation.model.kriging.local import LocalKriging
+from field_estimation.model.kriging.local_scale import LocalScale
 from field_estimation.model.kriging.low_rank import LowRankKriging
 from field_estimation.model.kriging.parameters import Parameters
 from field_estimation.model.prior import Model
@@ -107,6 +108,9 @@ class Posterior:
             counts = as_counts(_counts, len(good))[good]
         self._kriging = _krige(model, rows, y, _parameters, counts)
         self.parameters = self._kriging.parameters
+        self.scale: LocalScale | None = None
+        if not model.stationary:
+            self.scale = LocalScale.of(model, rows, y / np.sqrt(self.parameters.variance), counts)
         self.noise_variance = self._kriging.nugget * model.variance
         if self._kriging.nugget > model.nugget:
             self.warnings.append(
@@ -127,9 +131,11 @@ class Posterior:
 
     def predict(self, points: ArrayLike, times: ArrayLike | None = None) -> Prediction:
         """Return the field at `points`, shape (n, 2), at one time or a time for each."""
-        mean, phi = self._kriging.at(as_rows(self.model, points, times))
+        rows = as_rows(self.model, points, times)
+        mean, phi = self._kriging.at(rows)
+        scale = self.scale.at(rows) if self.scale else 1.0
         mean, parameters = self.model.from_residuals(mean), self.parameters
-        return Prediction(mean, parameters.variance * phi, phi, parameters.dof)
+        return Prediction(mean, parameters.variance * scale * phi, phi, parameters.dof)
 
 
 def _krige(
