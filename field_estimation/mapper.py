@@ -99,7 +99,7 @@ def _write_mission(mapped: SurveyMap, settings: Mapping[str, Any], folder: Path)
         "format": 1,
         "area": as_section(rings, geographic=projection is not None),
         **({"schedule": {"steps": steps.steps, "period": steps.period}} if steps else {}),
-        **({"sensor": settings["sensor"]} if settings["sensor"] else {}),
+        **{key: settings[key] for key in ("sensor", "objective") if settings.get(key)},
         "model": settings["model"] if mapped.readings else mapped.fit.section,
         "map": {"resolution": mapped.grid.resolution},
     }

@@ -81,7 +81,18 @@ def _with_strategy(mission: Mission) -> Mission:
             f"{least * 1.005:.3g} m here. Raise it, or shorten robots.max_step, or the kernel "
             "(model.space.taper), or add stations."
         )
+    if (kind := mission.objective.kind) not in ("map", *strategy.objectives):
+        note = (
+            f"Strategy {mission.strategy} does not steer by objective.kind: {kind}. Its map still "
+            "answers the question. Strategy adaptive goes where the answer is in doubt."
+        )
+        mission = replace(mission, notes=(*mission.notes, note))
     return mission
+
+
+def reads_map(mission: Mission) -> bool:
+    """Return whether the strategy's robots ask for the live map."""
+    return getattr(find_strategy(mission.strategy).robot, "reads_map", False)
 
 
 def least_range(mission: Mission) -> float:

@@ -16,6 +16,7 @@ from typing import Any
 
 import numpy as np
 
+from field_estimation.agents.live_map import LiveMap
 from field_estimation.agents.sample_publisher import SamplePublisher
 from field_estimation.geometry import Array, polyline, voronoi
 from field_estimation.mission.mission import Mission
@@ -33,6 +34,7 @@ from field_estimation.network.messages import (
     Readings,
     Roll,
     Sample,
+    Tile,
     Track,
     Voronoi,
     instant,
@@ -54,6 +56,7 @@ class Surroundings:
         neighbours: Those whose cells border its own.
         cell: The corners of its Voronoi cell among the robots that it heard.
         safe_region: The corners of the convex region that it may drive in, obstacles aside.
+        map: The live map of its cell after the step before, or None unless it `reads_map`.
     """
 
     step: int
@@ -63,6 +66,7 @@ class Surroundings:
     neighbours: tuple[str, ...]
     cell: Array
     safe_region: Array
+    map: LiveMap | None = None
 
 
 class Robot(Agent):
@@ -73,6 +77,8 @@ class Robot(Agent):
     #: Whether the points that `choose` returns are the corners of one line, which the robot follows
     #: as far as it can in each step. If not, they are its waypoints, one for each step.
     follows_lines = False
+    #: Whether it takes in the stations' tiles, so that `choose` is given the live map.
+    reads_map = False
 
     def __init__(self, name: str, mission: Mission) -> None:
         """Create a robot that knows only the mission."""
@@ -101,6 +107,8 @@ class Robot(Agent):
         self.measurement: Measurement | None = None
         if mission.streams:
             self.says = (*self.says, Readings, Bins)
+        if self.reads_map:
+            self.hears = (*self.hears, Tile)
 
     def restore(
         self, samples: Sequence[Sample], readings: Array, checkpoint: Checkpoint | None
@@ -186,7 +194,9 @@ class Robot(Agent):
         self._navigator.note({**heard, self.name: said})
         self._all_home = all_home(mission, {**heard, self.name: said})
         self._judge_itself(taken)
-        own = self._announce_cell(taken, heard)
+        own, live = self._announce_cell(taken, heard), None
+        if self.reads_map:  # from the tiles that came before the fixed time just awaited
+            live = LiveMap.within(own.cell, self.received(Tile, step - 1).values())
         region = own.safe_region
         if mission.robots.keep_apart:
             until = due + mission.handshake_time
@@ -201,7 +211,9 @@ class Robot(Agent):
         }
         self.publish(Checkpoint(stamp=self.now, robot=self.name, content=checkpoint))
         others = {other: state.position for other, state in heard.items()}
-        return Surroundings(step, start, taken.value, others, own.neighbours, own.cell, region)
+        return Surroundings(
+            step, start, taken.value, others, own.neighbours, own.cell, region, live
+        )
 
     def _judge_itself(self, taken: Measurement) -> None:
         """Set `useful` and `trouble`."""

@@ -11,7 +11,7 @@ from field_estimation.mission.mission import Mission
 
 @dataclass(frozen=True)
 class Strategy:
-    """A strategy's agents and options. Of these, `robot` and `options` are public.
+    """A strategy's agents and options. Of these, `robot`, `options` and `objectives` are public.
 
     Attributes:
         robot: Makes the robot of a name.

@@ -2,12 +2,15 @@
 
 import argparse
 import math
+from dataclasses import replace
 
 from field_estimation.cli.common import add_mission, add_out, mission_of, progress
 from field_estimation.errors import InputError, RunError
 from field_estimation.export.folder import empty_folder, writing_to
 from field_estimation.mission.mission import Mission
-from field_estimation.registry import least_range, station_names
+from field_estimation.model.objective import Objective
+from field_estimation.registry import find_strategy, least_range, reads_map, station_names
+from field_estimation.results.answers.wording import question, surface
 from field_estimation.simulation.fields.true_field import true_field
 from field_estimation.studies.rehearsal import Forecast, rehearse
 from field_estimation.wording import duration, number
@@ -49,10 +52,11 @@ def _predict(mission: Mission, arguments: argparse.Namespace) -> None:
 
     folder = empty_folder(f"{mission.name}-check", arguments.out, arguments.overwrite, [_PICTURE])
     with progress("rehearsing step", mission.schedule.steps) as on_step:
-        forecast = rehearse(mission, on_step)
+        # A stand-in field has other peaks and levels, so steering by them would show nothing.
+        forecast = rehearse(replace(mission, objective=Objective()), on_step)
     if not forecast.record.samples:
         raise RunError("No robot took a sample in the rehearsal. Check the mission's faults.")
-    print("\n".join(_prediction(forecast)))
+    print("\n".join(_prediction(forecast) + _unforeseen(mission)))
     with writing_to(folder):
         save_figure(draw_forecast(forecast), folder / _PICTURE)
     print(f"The picture is {folder / _PICTURE}")
@@ -81,6 +85,32 @@ def _prediction(forecast: Forecast) -> list[str]:
     return lines + forecast.caveats
 
 
+def _unforeseen(mission: Mission) -> list[str]:
+    """Return what depends on the readings, and so is not in the forecast."""
+    objective, lines = mission.objective, []
+    if reads_map(mission):
+        lines.append(
+            "Paths that follow the readings cannot be foreseen. These follow a stand-in field."
+        )
+    elif objective.kind != "map" and objective.kind in find_strategy(mission.strategy).objectives:
+        lines.append(
+            "Paths that follow the readings cannot be foreseen, so this is the forecast for a "
+            "plain map. The real one will be surer where the answer lies, and less sure elsewhere."
+        )
+    if objective.tolerance:
+        lines.append("Whether and when objective.tolerance is met depends on the readings.")
+    return lines
+
+
+def _objective(objective: Objective) -> str:
+    text = f"{objective.kind}: {question(objective)}"
+    if not objective.tolerance:
+        return text
+    if objective.sign:
+        return f"{text}, until the value's deviation is at most {objective.tolerance:g}"
+    return f"{text}, until at most {surface(objective.tolerance)} is undecided"
+
+
 def _facts(mission: Mission) -> dict[str, str]:
     robots, schedule, radio = mission.robots, mission.schedule, mission.radio
     width, height = mission.area.size
@@ -97,6 +127,7 @@ def _facts(mission: Mission) -> dict[str, str]:
         "schedule": f"{schedule.steps} steps in {schedule.due(schedule.steps):g} s, "
         f"for up to {schedule.steps * len(robots.names)} samples",
         "target": f"a standard deviation of at most {target:g} everywhere" if target else "none",
+        "objective": _objective(mission.objective),
         "model": _model(mission),
         "strategy": mission.strategy,
         "radio": f"needs a range of at least {least_range(mission) * 1.005:.3g} m; it is {given}",

@@ -1,7 +1,6 @@
 """The subcommand `compare`."""
 
 import argparse
-import math
 
 from rich.box import SIMPLE_HEAD
 from rich.console import Console
@@ -12,10 +11,12 @@ from field_estimation.cli.common import add_mission, add_out, progress
 from field_estimation.export.folder import empty_folder, writing_to
 from field_estimation.geometry import Array
 from field_estimation.mission.document import parse_overrides
+from field_estimation.registry import find_strategy
 from field_estimation.studies import compare
 from field_estimation.studies.parallel import run_all
 
-_SHOWN = ("rmse", "mean_variance", "rounds_per_step")
+#: The terminal has room for this many figures, and these are left to the files.
+_COLUMNS, _UNSHOWN = 3, ("max_variance", "score", "bytes")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -49,26 +50,49 @@ def execute(arguments: argparse.Namespace) -> None:
     with writing_to(folder):
         comparison.write(folder)
     Console().print(_table(comparison))
-    if arguments.seeds > 1:
-        print(f"Means over {arguments.seeds} seeds, with 95% intervals.")
+    for line in _notes(comparison):
+        print(line)
     print(f"Tables and plot: {folder}")
 
 
 def _table(comparison: compare.Comparison) -> Table:
-    table = Table("strategy", *(compare.METRICS[key] for key in _SHOWN), box=SIMPLE_HEAD)
-    columns = [list(compare.METRICS).index(key) for key in _SHOWN]
+    keys = [key for key in comparison.ranked if key not in _UNSHOWN][:_COLUMNS]
+    if comparison.has_target and "steps" not in keys:
+        keys[-1] = "steps"
+    table = Table("strategy", *(comparison.ranked[key] for key in keys), box=SIMPLE_HEAD)
 
-    def add(label: str, values: Array, sign: str) -> None:
-        means, margins = compare.mean_and_margin(values)
-        cells = [
-            f"{means[j]:{sign}.4g}" + ("" if math.isnan(margins[j]) else f" +/- {margins[j]:.2g}")
-            for j in columns
-        ]
-        table.add_row(Text(label), *cells)
+    def cell(values: Array, sign: str) -> str:
+        mean, margin = compare.mean_and_margin(values)
+        return f"{mean:{sign}.4g}" + (f" +/- {float(f'{margin:.2g}'):g}" if margin > 0 else "")
 
     names = comparison.strategies
     for index, name in enumerate(names):
-        add(name, comparison.values[:, index], "")
+        table.add_row(Text(name), *(cell(comparison.values[key][:, index], "") for key in keys))
     for index, name in enumerate(names[1:], 1):
-        add(f"{name} - {names[0]}", comparison.differences[:, index], "+")
+        cells = (cell(comparison.differences(key)[:, index], "+") for key in keys)
+        table.add_row(Text(f"{name} - {names[0]}"), *cells)
     return table
+
+
+def _notes(comparison: compare.Comparison) -> list[str]:
+    """Return how to read the table."""
+    mission, names, notes = comparison.mission, comparison.strategies, []
+    seeds = len(comparison.seeds)
+    if comparison.alike:
+        notes.append(
+            f"All {seeds} seeds gave the same runs, so there are no intervals. To vary them, set "
+            "field.noise_variance, or give robots.count in place of robots.start."
+        )
+    elif seeds > 1:
+        notes.append(f"Means over {seeds} seeds, with 95% intervals.")
+    if comparison.has_target:
+        counts = zip(names, comparison.values["met"].sum(axis=0), strict=True)
+        met = ", ".join(f"{name} {count:.0f} of {seeds}" for name, count in counts)
+        notes.append(f"Runs that met the target: {met}. Others count the steps that they took.")
+    if mission.unknown:
+        notes.append("Each run fits a model of its own, so their variances are not compared.")
+    kind = mission.objective.kind
+    blind = [name for name in names if kind not in ("map", *find_strategy(name).objectives)]
+    if blind:
+        notes.append(f"Not steering by the {kind}: {', '.join(blind)}.")
+    return notes

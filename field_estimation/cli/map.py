@@ -16,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--mission",
-        help="a mission, or only its area, model, map or sensor (default: from the samples)",
+        help="a mission, or only its area, model, map, sensor or objective",
     )
     parser.add_argument(
         "--value", metavar="COLUMN|TOPIC.FIELD", help="what to map, where there is a choice"

@@ -25,7 +25,7 @@ _FIELD_FILE = "field.csv"
 #: What a run writes, besides its mission.
 RESULTS = (
     *("samples.csv", "tracks.csv", "map.csv", "summary.json", "map.png", "report.html"),
-    *("map.tif", "samples.geojson", "readings.csv"),
+    *("map.tif", "samples.geojson", "readings.csv", "level.geojson"),
 )
 
 
@@ -120,6 +120,7 @@ def write_results(
     """Write all but the mission. map.csv is at the `targets`, or else on the map's grid."""
     # These are slow to import, and most users of this module only claim a folder.
     from field_estimation.export import tables
+    from field_estimation.export.answer import write_answer
     from field_estimation.report.figures import save_figure
     from field_estimation.report.run import files as of_run
     from field_estimation.report.survey import files as of_survey
@@ -134,5 +135,6 @@ def write_results(
         tables.write_map(result, targets, folder)
         (folder / "summary.json").write_text(strict_json(result.summary, indent=2) + "\n")
         tables.write_exports(map_data, final, folder)
+        write_answer(result.answer, map_data, folder)
         save_figure(report.map_figure(result), folder / "map.png")
         report.write_report(result, folder / "report.html")

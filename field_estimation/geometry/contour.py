@@ -45,9 +45,10 @@ def zero_crossings(x: Array, y: Array, image: Array) -> Array:
     crossed = above[:, start] != above[:, end]
     drop = np.where(crossed, corners[:, start] - corners[:, end], 1.0)
     share = np.clip(corners[:, start] / drop, _CLEAR, 1 - _CLEAR)[..., None]
-    places = np.stack([x[columns[:, None] + [0, 1, 1, 0]], y[rows[:, None] + [0, 0, 1, 1]]], -1)
+    across, up = np.array([0, 1, 1, 0]), np.array([0, 0, 1, 1])
+    places = np.stack([x[columns[:, None] + across], y[rows[:, None] + up]], axis=-1)
     points = places[:, start] + share * (places[:, end] - places[:, start])
     # At a saddle, the mean of the corners says which two are joined.
-    turn = crossed.all(axis=1) & ((corners.mean(axis=1) > 0) != above[:, 0])
+    turn = np.flatnonzero(crossed.all(axis=1) & ((corners.mean(axis=1) > 0) != above[:, 0]))
     points[turn] = np.roll(points[turn], 1, axis=1)
     return points[crossed].reshape(-1, 2, 2)

@@ -252,7 +252,10 @@ class Waypoints(FleetMessage):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Tile(FleetMessage):
-    """A station's cell of the live map, and the fleet-wide estimate behind it."""
+    """A station's cell of the live map, and the fleet-wide estimate behind it.
+
+    It is telemetry, except to a robot that `reads_map`.
+    """
 
     topic = "tile"
     may_be_nan = ("residual",)

@@ -17,8 +17,11 @@ from matplotlib.ticker import MaxNLocator
 from shapely.plotting import patch_from_polygon
 
 from field_estimation.geometry import Array
-from field_estimation.geometry.area import Grid, parts_of
+from field_estimation.geometry.area import Area, Grid, parts_of
 from field_estimation.report import style
+from field_estimation.results.answer import Answer
+from field_estimation.results.answers.sketch import Sketch
+from field_estimation.results.answers.wording import answer_lines
 from field_estimation.results.map_data import MapData
 from field_estimation.results.snapshot import Snapshot
 
@@ -26,6 +29,8 @@ INK, _MUTED, _CELL = "#17212b", "#5b6773", "#4cc9e0"
 _DPI = 130
 #: Inches: round the figure, above and below a panel, and between panels.
 _MARGIN, _HEADER, _ABOVE, _BELOW, _GAP = 0.95, 0.85, 0.4, 1.0, 0.45
+#: Inches from one line of notes to the next.
+_LINE = 0.18
 
 
 def save_figure(figure: Figure, path: Path) -> None:
@@ -39,13 +44,15 @@ def save_figure(figure: Figure, path: Path) -> None:
 def draw_map(
     map_data: MapData,
     final: Snapshot,
+    answer: Answer,
     header: Sequence[str],
     stations: Iterable[tuple[Array, Array]] = (),
     since: float = -np.inf,
 ) -> Figure:
     """Return the figure, in the user's coordinates. Truth and estimate share a scale.
 
-    `header` is a title and two lines of notes. Paths start at the time `since`.
+    `header` is a title and two lines of notes. An objective's `answer` goes above them. Paths
+    start at the time `since`.
     """
     area = map_data.area
     low, high = area.low + map_data.origin, area.low + map_data.origin + area.size
@@ -59,7 +66,10 @@ def draw_map(
     if final.truth is not None:
         panels.insert(0, ("Truth", "the simulated field", final.truth, *values))
 
-    figure, slots = _lay_out(len(panels), style.panel_aspect(area), style.is_stacked(area))
+    if words := answer_lines(answer.summary):
+        sure = " ".join(words[1:])
+        header = (words[0], sure, style.answer_note(answer.objective), f"{header[0]}.", *header[1:])
+    figure, slots = _lay_out(len(panels), area, len(header))
     for (axes, bar), (title, detail, data, colours, scale) in zip(slots, panels, strict=True):
         image = draw_image(axes, low, final.grid, data, colours)
         edge = draw_ground(axes, area.shape, map_data.origin, fc="none", ec=INK, lw=0.6, zorder=2)
@@ -76,23 +86,29 @@ def draw_map(
     _draw_paths(slots[-2][0], map_data, since)
     if not map_data.readings:  # which would cover the paths
         _draw_samples(slots[-2][0], map_data)
+    found, true = answer.sketches()
+    _draw_sketch(slots[-2][0], found, map_data.origin)
+    if final.truth is not None:
+        _draw_sketch(slots[0][0], true, map_data.origin)
     _write_header(figure, *header)
     return figure
 
 
-def _lay_out(count: int, aspect: float, stacked: bool) -> tuple[Figure, list[tuple[Axes, Axes]]]:
-    """Return a figure, and for each panel the axes of its map and of its colour bar."""
+def _lay_out(count: int, area: Area, lines: int) -> tuple[Figure, list[tuple[Axes, Axes]]]:
+    """Return a figure with `lines` of header, and each panel's axes of map and colour bar."""
+    aspect, stacked = style.panel_aspect(area), style.is_stacked(area)
+    header = _HEADER + _LINE * (lines - 3)
     width = 10.0 if stacked else min(4.2, 5.5 * aspect)
     height = width / aspect
     rows, columns = (count, 1) if stacked else (1, count)
     across = max(2 * _MARGIN + columns * (width + _GAP) - _GAP - 0.5, 9.0)
-    up = _HEADER + rows * (_ABOVE + height + _BELOW)
+    up = header + rows * (_ABOVE + height + _BELOW)
     figure = Figure(figsize=(across, up))
     FigureCanvasAgg(figure)
     slots = []
     for row, column in np.ndindex(rows, columns):
         left = _MARGIN + column * (across - 2 * _MARGIN + 0.5 + _GAP) / columns
-        bottom = up - _HEADER - (row + 1) * (_ABOVE + height) - row * _BELOW
+        bottom = up - header - (row + 1) * (_ABOVE + height) - row * _BELOW
         axes = figure.add_axes((left / across, bottom / up, width / across, height / up))
         bar = (left / across, (bottom - 0.48) / up, min(width, 4.2) / across, 0.1 / up)
         axes.tick_params(colors=_MUTED, labelsize=8, length=2, labelleft=column == 0)
@@ -126,6 +142,18 @@ def draw_ground(axes: Axes, shape: shapely.Geometry, origin: Array, **look: obje
     return axes.add_patch(patch_from_polygon(shapely.normalize(moved), **look))
 
 
+def _draw_sketch(axes: Axes, sketch: Sketch, origin: Array) -> None:
+    colour, halo = style.ANSWER_COLOUR, [withStroke(linewidth=2.8, foreground="white")]
+    if sketch.doubt.area:
+        draw_ground(axes, sketch.doubt, origin, fc="white", ec="none", alpha=0.45, zorder=2.5)
+    if sketch.outline.area:
+        look = {"fc": "none", "ec": colour, "lw": 1.5, "path_effects": halo, "zorder": 5}
+        draw_ground(axes, sketch.outline, origin, **look)
+    for rank, (x, y) in enumerate(sketch.peaks + origin):
+        size, fill, edge = (8, "white", colour) if rank else (11, colour, "white")
+        axes.plot(x, y, "P", ms=size, mfc=fill, mec=edge, mew=1, clip_on=False, zorder=7)
+
+
 def _draw_paths(axes: Axes, map_data: MapData, since: float) -> None:
     width = float(np.clip(25 / np.sqrt(len(map_data.samples.values) + 1), 0.4, 1.3))
     halo = [withStroke(linewidth=1.9 * width, foreground=INK, alpha=0.55)]
@@ -153,10 +181,14 @@ def _draw_stations(axes: Axes, stations: Iterable[tuple[Array, Array]], origin: 
         axes.plot(*(position + origin), "^", ms=9, mfc="#7fe7ff", mec=INK, zorder=5)
 
 
-def _write_header(figure: Figure, title: str, detail: str, notes: str) -> None:
+def _write_header(figure: Figure, title: str, *notes: str) -> None:
     across, up = figure.get_size_inches()
     # Without parse_math=False, a name between dollar signs would be read as a formula.
     write = partial(figure.text, _MARGIN / across, parse_math=False)
-    write(1 - 0.42 / up, title, color=INK, fontsize=15, fontweight="bold")
-    write(1 - 0.68 / up, detail, color=_MUTED, fontsize=9)
-    write(1 - 0.86 / up, notes, color=_MUTED, fontsize=9)
+    written = write(1 - 0.42 / up, title, color=INK, fontsize=15, fontweight="bold")
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        width = written.get_window_extent().width / figure.dpi
+    written.set_fontsize(15 * min((across - _MARGIN - _GAP) / max(width, 1.0), 1.0))
+    for line, note in enumerate(notes):
+        write(1 - (0.68 + line * _LINE) / up, note, color=_MUTED, fontsize=9)

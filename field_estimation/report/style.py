@@ -6,6 +6,7 @@ from field_estimation.geometry import Array
 from field_estimation.geometry.area import Area, Grid
 from field_estimation.geometry.geography import Projection
 from field_estimation.model.lag import Lag
+from field_estimation.model.objective import Objective
 from field_estimation.wording import number
 
 #: matplotlib's names for the colours of the field, and of its standard deviation.
@@ -15,6 +16,8 @@ _ROBOT_COLOURS = (
     *("#ffffff", "#ff9d8a", "#8fdcff", "#ffd166"),
     *("#e3b5ff", "#a9f5c4", "#ff9fd4", "#c2cbd6"),
 )
+#: The colour of an objective's answer, which neither scale nor any robot has.
+ANSWER_COLOUR = "#ff2d55"
 #: Paths show this many of the latest steps, as a longer tangle would hide the map.
 TRAIL = 100
 #: About this many of a stream's readings are drawn. More would slow the page, and hide the map.
@@ -40,6 +43,15 @@ def stretch_note(area: Area) -> str:
         return ""
     axis = "y" if stretch > 1 else "x"
     return f"The {axis} axis is stretched {number(max(stretch, 1 / stretch))} times."
+
+
+def answer_note(objective: Objective) -> str:
+    """Return a sentence that says how an objective's answer is drawn, or nothing."""
+    if objective.kind == "level":
+        return f"The red line is the level {objective.value:g}, and the pale band is undecided."
+    if objective.sign:
+        return f"The red cross is the {objective.kind}. It may be anywhere on the pale ground."
+    return ""
 
 
 def trail_note(step: int) -> str:

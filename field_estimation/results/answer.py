@@ -1,12 +1,15 @@
 """What a map says to the question of its objective."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
+
+import numpy as np
 
 from field_estimation.model.kriging.posterior import Posterior
 from field_estimation.model.objective import Objective
 from field_estimation.results.answers.level import Level
 from field_estimation.results.answers.peak import Peak
+from field_estimation.results.answers.sketch import Sketch
 from field_estimation.results.map_data import MapData
 from field_estimation.results.snapshot import Snapshot
 from field_estimation.simulation.fields.true_field import Field
@@ -30,6 +33,21 @@ class Answer:
             doubt = keys["area_undecided" if isinstance(self.found, Level) else "value_deviation"]
             keys |= {"tolerance": tolerance, "tolerance_met": doubt <= tolerance}
         return {"objective": keys}
+
+    def sketches(self, earlier: Snapshot | None = None) -> tuple[Sketch, Sketch]:
+        """Return how to draw the answer and the true one, on the last map or on an `earlier`."""
+        found, sign = self.found, self.objective.sign
+        if found is None:
+            return Sketch(), Sketch()
+        if earlier and isinstance(found, Level):
+            found = replace(found, final=earlier)
+        elif earlier:  # whose doubt would need draws of its own
+            best = earlier.grid.points[[np.argmax(sign * earlier.map.mean)]]
+            if earlier.truth is None:
+                return Sketch(peaks=best), Sketch()
+            true = earlier.grid.points[[np.argmax(sign * earlier.truth)]]
+            return Sketch(peaks=best), Sketch(peaks=true)
+        return found.sketch, found.true_sketch
 
     @property
     def warnings(self) -> list[str]:

@@ -1,4 +1,4 @@
-"""The part of a mission that a map reads: any of its area, model, map, sensor and schedule."""
+"""The part of a mission that a map reads: all but its fleet and its simulated world."""
 
 import copy
 from collections.abc import Mapping
@@ -9,8 +9,9 @@ from field_estimation.errors import InputError, suggest
 from field_estimation.mission.document import find_mission, override, read_document, resolve_files
 from field_estimation.mission.model import check_partial
 from field_estimation.mission.schema import mission_schema, validate
+from field_estimation.model.objective import Objective
 
-_READ = ("area", "model", "map", "sensor", "schedule")
+_READ = ("area", "model", "map", "sensor", "objective", "schedule")
 
 
 def settings_of(
@@ -27,10 +28,13 @@ def settings_of(
         if "area" in given:
             document.pop("map", None)  # its resolution was for another area
         document |= given
+    asked = document.get("objective")
+    if isinstance(asked, dict) and overrides.get("objective.kind") not in (None, asked.get("kind")):
+        del document["objective"]  # its value and tolerance were for another question
     try:
         for key, value in overrides.items():
             if (section := key.split(".")[0]) not in _READ:
-                raise InputError(f"{key} has no bearing on a map. {suggest(section, _READ[:4])}")
+                raise InputError(f"{key} has no bearing on a map. {suggest(section, _READ[:-1])}")
             if key in ("area.polygon", "area.file"):
                 document.pop("area", None)
             override(document, key, value)
@@ -47,5 +51,6 @@ def _checked(document: dict[str, Any]) -> dict[str, Any]:
     checked = validate(document, {**schema, "required": [], "properties": rules})
     if not checked.get("area"):
         checked.pop("area", None)
+    Objective.from_section(checked.get("objective", {}))  # refused before anything is fitted
     checked["model"] = check_partial(checked.get("model"))
     return {key: checked[key] for key in ("format", *_READ) if key in checked}

@@ -56,7 +56,7 @@ def test_the_folder_has_every_reading_and_a_sample_a_step(messages, tmp_path):
     page = (tmp_path / "report.html").read_text()
     for words in ("from 7,500 readings", "One reading in 3 is drawn", "for a delay of 0.5 s"):
         assert words in page
-    assert measure(MISSION) == [summary[key] for key in METRICS]
+    assert measure(MISSION).items() >= {key: summary[key] for key in METRICS}.items()
 
 
 def test_a_frame_shows_and_uses_only_the_readings_up_to_then(messages):

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from field_estimation.formats.yaml_text import as_yaml
 from field_estimation.report import style
 from field_estimation.report.figures import draw_map
+from field_estimation.report.page.answer import answer_data
 from field_estimation.report.page.maps import frame_data
 from field_estimation.report.page.markup import tag
 from field_estimation.report.page.template import write_page
@@ -24,6 +25,7 @@ def write_report(result: Result, path: Path) -> None:
     frames, most = frames_of(result)
     maps = frame_data(result.map_data, frames, result.model.variance)
     maps["steps"] = mission.schedule.steps
+    maps["answer"] = answer_data(result.answer, mission.area, frames)
     write_page(
         path,
         "mission",
@@ -58,4 +60,4 @@ def map_figure(result: Result) -> Figure:
     parts = (style.stretch_note(mission.area), style.trail_note(final.step))
     notes = " ".join(filter(None, (*parts, *text.stream_notes(result))))
     since = mission.schedule.due(final.step - style.TRAIL)
-    return draw_map(result.map_data, final, (title, detail, notes), stations, since)
+    return draw_map(result.map_data, final, result.answer, (title, detail, notes), stations, since)

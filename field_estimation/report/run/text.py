@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 
-from field_estimation.network.messages import FleetMessage
+from field_estimation.network.messages import FleetMessage, Tile
+from field_estimation.registry import reads_map
+from field_estimation.report.page.answer import headline_of
 from field_estimation.report.page.markup import bullets, figure_list, table, tag, warning_box
 from field_estimation.report.style import (
+    answer_note,
     axes_note,
     lag_note,
     pixel_note,
@@ -12,6 +15,7 @@ from field_estimation.report.style import (
     stretch_note,
     trail_note,
 )
+from field_estimation.results.answers.wording import answer_figures
 from field_estimation.results.failures import failures
 from field_estimation.results.fleet_view import running_stations
 from field_estimation.results.result import Result
@@ -61,18 +65,21 @@ def headline(result: Result) -> str:
         f"{counted(stations, 'station') if stations else 'no stations'}, "
         f"on the {result.record.engine} engine."
     )
-    return tag("h1", title) + tag("p", f"{quality} {how}")
+    return headline_of(result.summary, title, f"{quality} {how}")
 
 
 def key_figures(result: Result) -> str:
     """Return the few numbers by which runs are compared."""
     final, summary = result.final, result.summary
-    figures = {} if final.rmse is None else {"Error (RMSE)": number(final.rmse)}
+    figures = answer_figures(summary)
+    if final.rmse is not None:
+        figures["Error (RMSE)"] = number(final.rmse)
     figures["Predicted error"] = number(final.predicted_error)
     if final.coverage is not None:
         figures["Inside 95% interval"] = f"{final.coverage:.0%}"
-    figures["Mean variance"] = number(summary["mean_variance"])
-    figures["Worst variance"] = number(summary["max_variance"])
+    if "objective" not in summary:
+        figures["Mean variance"] = number(summary["mean_variance"])
+        figures["Worst variance"] = number(summary["max_variance"])
     figures["Sent"] = _bytes(summary["bytes"])
     return figure_list(figures)
 
@@ -96,6 +103,7 @@ def map_note(result: Result, frames: Sequence[Snapshot], most: int | None) -> st
     if result.map_data.readings:
         used, limit = "readings, averaged into bins along the tracks", f"{limit} bins"
     notes = [
+        answer_note(result.objective),
         f"The last map uses all {used}. Those before it, in the charts too, use at most {limit}."
         if most
         else f"Each map uses all {used}{',' * (used != 'samples')} up to its step.",
@@ -126,7 +134,8 @@ def traffic(result: Result) -> str:
         "without the transport's headers or retransmissions. A step that an agent did not finish "
         "is not counted."
     )
-    if telemetry := [topic for topic in sent if topic in _TELEMETRY]:
+    needless = _TELEMETRY - {Tile.topic} if reads_map(result.mission) else _TELEMETRY
+    if telemetry := [topic for topic in sent if topic in needless]:
         note += f" The fleet works without what is for the monitor alone: {', '.join(telemetry)}."
     return table(("Topic", "Messages", "Bytes", "Bytes a step"), rows) + tag("p", note)
 

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from field_estimation.report import style
 from field_estimation.report.figures import draw_map
+from field_estimation.report.page.answer import answer_data
 from field_estimation.report.page.maps import frame_data
 from field_estimation.report.page.markup import warning_box
 from field_estimation.report.page.template import write_page
@@ -25,6 +26,7 @@ def write_report(mapped: SurveyMap, path: Path) -> None:
     for frame in maps["frames"]:
         frame["label"] = moment(mapped, frame["time"])
     maps["quantity"] = mapped.survey.value_name
+    maps["answer"] = answer_data(mapped.answer, mapped.area, frames)
     write_page(
         path,
         "survey",
@@ -50,4 +52,5 @@ def map_figure(mapped: SurveyMap) -> Figure:
     notes = " ".join(filter(None, (style.stretch_note(map_data.area), *text.sensor_notes(mapped))))
     # A path is only the samples joined, so unless they are thinned the dots show it already.
     shown = map_data if mapped.readings else replace(map_data, paths={})
-    return draw_map(shown, final, (title, f"{when}{marks} {text.axes(mapped)}", notes))
+    header = (title, f"{when}{marks} {text.axes(mapped)}", notes)
+    return draw_map(shown, final, mapped.answer, header)

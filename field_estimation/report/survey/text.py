@@ -5,9 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from field_estimation.formats.yaml_text import as_yaml
+from field_estimation.report.page.answer import headline_of
 from field_estimation.report.page.frames import QUICK_SAMPLES
 from field_estimation.report.page.markup import figure_list, table, tag
 from field_estimation.report.style import (
+    answer_note,
     axes_note,
     lag_note,
     pixel_note,
@@ -15,6 +17,7 @@ from field_estimation.report.style import (
     stretch_note,
 )
 from field_estimation.report.survey.maps import MOST_DOTS, moment
+from field_estimation.results.answers.wording import answer_figures
 from field_estimation.results.snapshot import Snapshot
 from field_estimation.survey.survey_map import SurveyMap
 from field_estimation.wording import counted, distance, duration, number
@@ -45,13 +48,14 @@ def headline(mapped: SurveyMap) -> str:
         )
     if mapped.fit.model.time:
         words.append(f"The field drifts, and map.tif has it at {moment(mapped, mapped.time)}.")
-    return tag("h1", title) + tag("p", " ".join(words))
+    return headline_of(mapped.summary, title, " ".join(words))
 
 
 def key_figures(mapped: SurveyMap) -> str:
     """Return the few numbers by which maps are compared."""
     checked, model = mapped.fit.validation, mapped.fit.model
-    figures = {"Predicted error": number(mapped.final.predicted_error)}
+    figures = answer_figures(mapped.summary)
+    figures["Predicted error"] = number(mapped.final.predicted_error)
     if checked:
         figures["Cross-validation error"] = number(checked.rmse)
         figures["Inside 95% interval"] = f"{checked.coverage:.0%}"
@@ -72,6 +76,7 @@ def map_note(mapped: SurveyMap, frames: Sequence[Snapshot]) -> str:
     """Return how to read the maps, and in what way they are less than the whole survey."""
     count = len(mapped.rows)
     notes = [
+        answer_note(mapped.objective),
         "Dots are readings, in the colour of their values. The map averages them into "
         f"{counted(count, 'bin')} along the paths, and takes each bin as a sample."
         if mapped.readings

@@ -11,6 +11,7 @@ from field_estimation.geometry import Array
 from field_estimation.geometry.area import Area
 from field_estimation.geometry.contour import region_above
 from field_estimation.model.objective import UNDECIDED
+from field_estimation.results.answers.sketch import Sketch
 from field_estimation.results.snapshot import Snapshot
 from field_estimation.wording import number
 
@@ -34,15 +35,15 @@ class Level:
         return self._above(np.mean(self.final.map.interval(1e-9), axis=0))
 
     @cached_property
-    def undecided(self) -> shapely.Geometry:
-        """The ground that could be on either side."""
+    def sketch(self) -> Sketch:
+        """The outline, and the ground that could be on either side of it."""
         low, high = self.final.map.interval(UNDECIDED[1] - UNDECIDED[0])
-        return self._above(high).difference(self._above(low))
+        return Sketch(self.outline, self._above(high).difference(self._above(low)))
 
-    @cached_property
-    def true_outline(self) -> shapely.MultiPolygon | None:
-        """The ground that is above the value, if the truth is known."""
-        return None if self.final.truth is None else self._above(self.final.truth)
+    @property
+    def true_sketch(self) -> Sketch:
+        """The true outline, if that is known."""
+        return Sketch() if self.final.truth is None else Sketch(self._above(self.final.truth))
 
     def _above(self, values: Array) -> shapely.MultiPolygon:
         return region_above(self.area, self.final.grid, values - self.value)

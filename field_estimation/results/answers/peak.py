@@ -11,6 +11,7 @@ from field_estimation.model.extremes import climb, contenders, joint_draws
 from field_estimation.model.kernels import distances
 from field_estimation.model.kriging.posterior import Posterior
 from field_estimation.model.objective import Objective
+from field_estimation.results.answers.sketch import Sketch
 from field_estimation.results.answers.wording import place_of
 from field_estimation.results.map_data import MapData, Samples
 from field_estimation.results.snapshot import Snapshot
@@ -60,6 +61,7 @@ class Peak:
         shares = np.bincount(winners, minlength=len(places)) / len(winners)
         self.probability, self.rivals = self._rivals(places, shares)
         self.truth = self._truth(field)
+        self._contenders, self._shares = places, shares
 
     def _height(self, points: Array) -> Array:
         return self._sign * self._posterior.predict(points, self._final.time).mean
@@ -68,7 +70,8 @@ class Peak:
         """Share out the wins: first to the ground round the peak, then round other summits."""
         extent = min(self._posterior.model.space.range(0.5), self._width / 8)
         near = distances(places, places) <= max(extent, 2 * self._final.grid.resolution)
-        heights, rivals = self._height(places), []
+        heights = self._height(places)
+        rivals: list[list[float]] = []
         own, left = float(shares[near[0]].sum()), np.where(near[0], 0.0, shares)
         while len(rivals) < _MOST_RIVALS and (wins := near @ left).max() >= _RIVAL:
             group = near[np.argmax(wins)] & (left > 0)
@@ -102,6 +105,22 @@ class Peak:
     def radius(self) -> float:
         """The distance from `place` within which the extreme lies, with a probability of 95%."""
         return float(np.quantile(np.hypot(*(self.places - self.place).T), 0.95))
+
+    @cached_property
+    def sketch(self) -> Sketch:
+        """The peak, its rivals, and the ground round the places that won 95% of the draws."""
+        places, order = self._contenders, np.argsort(-self._shares, kind="stable")
+        likely = order[: np.searchsorted(np.cumsum(self._shares[order]), 0.95) + 1]
+        # Each place stands for the ground out to its neighbours.
+        gaps = np.sort(distances(places[likely], places), axis=1)[:, min(4, len(places) - 1)]
+        ground = shapely.union_all(shapely.buffer(shapely.points(places[likely]), gaps, 3))
+        peaks = np.vstack([self.place, self.rivals[:, :2]])
+        return Sketch(doubt=ground.intersection(self._map_data.area.shape), peaks=peaks)
+
+    @property
+    def true_sketch(self) -> Sketch:
+        """The true peak, if that is known."""
+        return Sketch() if self.truth is None else Sketch(peaks=self.truth[None, :2])
 
     def _located(self, place: Array) -> dict[str, float]:
         """Return a place as the user has it."""

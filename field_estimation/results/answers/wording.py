@@ -4,45 +4,67 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from field_estimation.model.objective import Objective
 from field_estimation.wording import counted, distance, number
 
 
+def question(objective: Objective) -> str:
+    """Return what an objective asks for, as a phrase."""
+    if objective.kind == "level":
+        return f"where the field is above {objective.value:g}"
+    if objective.sign:
+        return f"the place and value of the field's {objective.kind}"
+    return "the least error everywhere"
+
+
 def answer_lines(summary: Mapping[str, Any]) -> list[str]:
-    """Return the answer in a run's summary, and then how right it is. A map has none."""
+    """Return the answer in a summary, how sure it is, and how right. A plain map has none."""
     found = summary.get("objective")
     if not found:
         return []
     lines = _level(found) if found["kind"] == "level" else _peak(found)
     if found.get("tolerance_met"):
-        lines[0] += f" That meets the tolerance of {found['tolerance']:g}."
+        lines[1] += f" That meets the tolerance of {found['tolerance']:g}."
     return lines
 
 
+def answer_figures(summary: Mapping[str, Any]) -> dict[str, str]:
+    """Return the few numbers of the answer in a summary, by their labels."""
+    found = summary.get("objective", {})
+    shown = {
+        "area_above": (f"Above {found.get('value', 0):g}", surface),
+        "area_undecided": ("Undecided", surface),
+        "area_misjudged": ("Misjudged", surface),
+        "value_deviation": ("Deviation of its value", number),
+        "radius": ("95% radius", distance),
+    }
+    return {label: show(found[key]) for key, (label, show) in shown.items() if key in found}
+
+
 def _level(found: Mapping[str, Any]) -> list[str]:
-    share = found["share_above"]
-    if share in (0, 1):
-        where = "everywhere" if share else "nowhere on the map"
+    share, level = found["share_above"], f"{found['value']:g}"
+    if share == 0:
+        answer = f"The map does not reach {level} anywhere."
+    elif share == 1:
+        answer = f"The map is above {level} everywhere."
     else:
-        where = (
-            f"on {surface(found['area_above'])}, {number(100 * share)}% of the area, "
-            f"in {counted(found['regions'], 'region')}"
+        answer = (
+            f"The field is above {level} on {surface(found['area_above'])}, in "
+            f"{counted(found['regions'], 'region')}: {min(100 * share, 99):.2g}% of the area."
         )
     undecided = surface(found["area_undecided"])
-    lines = [f"The field is above {found['value']:g} {where}, with {undecided} undecided."]
+    lines = [answer, f"Undecided, with a chance from 5% to 95% of being above: {undecided}."]
     if "area_misjudged" in found:
         lines.append(f"Against the true field, {surface(found['area_misjudged'])} is misjudged.")
     return lines
 
 
 def _peak(found: Mapping[str, Any]) -> list[str]:
-    kind, deviation = found["kind"], found["value_deviation"]
+    kind, deviation, radius = found["kind"], found["value_deviation"], found["radius"]
     value, low, high = (_to(each, deviation) for each in (found["value"], *found["value_interval"]))
     lines = [
-        (
-            f"The {kind} is {value} ± {_to(deviation, deviation)}, at "
-            f"{place_of(found, found['radius'])}. With 95% probability it is from {low} to {high}, "
-            f"and within {distance(found['radius'])} of there."
-        )
+        f"The {kind} is {value} ± {_to(deviation, deviation)}, at {place_of(found, radius)}.",
+        f"With 95% probability it is from {low} to {high}, and within {distance(radius)} of there.",
     ]
     if "value_error" in found:
         lines.append(

@@ -26,6 +26,9 @@ _STYLES = {
     "paths": (Marker.LINE_LIST, 1.0, (1.0, 0.5, 0.1)),
     "readings": (Marker.POINTS, 1.5, (1.0, 1.0, 1.0)),
     "plans": (Marker.LINE_LIST, 1.0, (1.0, 0.9, 0.3)),
+    "in doubt": (Marker.POINTS, 2.0, (1.0, 0.7, 0.75)),
+    "level": (Marker.LINE_LIST, 2.0, (1.0, 0.18, 0.33)),
+    "peak": (Marker.CUBE_LIST, 7.0, (1.0, 0.2, 1.0)),
     "stations": (Marker.CUBE_LIST, 8.0, (0.9, 0.9, 0.9)),
     "robots": (Marker.SPHERE_LIST, 7.0, (1.0, 0.2, 0.2)),
 }
@@ -51,9 +54,11 @@ def point_cloud(now: float, points: Array, values: Array) -> PointCloud2:
 
 
 def markers(now: float, scene: Scene) -> MarkerArray:
-    """Return a marker for each of the scene's layers, and a label for each robot and station."""
+    """Return a marker for each of the scene's layers, a label for each agent, and the answer."""
     unit, layers, found = float(scene.mission.area.size.max()) / 400, scene.layers(), []
     for level, (name, (shape, size, (red, green, blue))) in enumerate(_STYLES.items(), start=1):
+        if name not in layers:
+            continue
         height = level * unit / 4
         found.append(
             Marker(
@@ -67,19 +72,26 @@ def markers(now: float, scene: Scene) -> MarkerArray:
             )
         )
     for number, (name, (x, y)) in enumerate(scene.places.items()):
-        found.append(
-            Marker(
-                header=header(now),
-                ns="labels",
-                id=number,
-                type=Marker.TEXT_VIEW_FACING,
-                text=name,
-                pose=Pose(position=Point(x=x, y=y + 10 * unit, z=8 * unit)),
-                scale=Vector3(x=9 * unit, y=9 * unit, z=9 * unit),
-                color=ColorRGBA(r=1.0, g=1.0, b=1.0, a=1.0),
-            )
-        )
+        place = Point(x=x, y=y + 10 * unit, z=8 * unit)
+        found.append(_text(now, "labels", number, name, place, 9 * unit))
+    if words := scene.answer.words:
+        left, _, right, top = scene.mission.area.shape.bounds
+        place = Point(x=(left + right) / 2, y=top + 12 * unit, z=8 * unit)
+        found.append(_text(now, "answer", 0, words, place, 12 * unit))
     return MarkerArray(markers=found)
+
+
+def _text(now: float, layer: str, number: int, text: str, place: Point, size: float) -> Marker:
+    return Marker(
+        header=header(now),
+        ns=layer,
+        id=number,
+        type=Marker.TEXT_VIEW_FACING,
+        text=text,
+        pose=Pose(position=place),
+        scale=Vector3(x=size, y=size, z=size),
+        color=ColorRGBA(r=1.0, g=1.0, b=1.0, a=1.0),
+    )
 
 
 def diagnostics(

@@ -20,6 +20,7 @@ from field_estimation.network.messages import (
     Waypoints,
 )
 from field_estimation.registry import station_names
+from field_estimation.ros.visualization.live_answer import LiveAnswer
 
 #: The corners of the robots' latest paths that are shown, in all. The run folder has the rest.
 PATH_CORNERS = 1200
@@ -45,6 +46,7 @@ class Scene:
         self._stations = station_names(mission)
         self.places = {n: tuple(mission.stations.places[n].tolist()) for n in self._stations}
         self.tiles: dict[str, Tile] = {}
+        self._answer: LiveAnswer | None = None
         names = mission.robots.names
         corners = max(PATH_CORNERS // len(names), 20)
         self._paths: dict[str, deque[Array]] = {name: deque(maxlen=corners) for name in names}
@@ -87,7 +89,7 @@ class Scene:
             case Waypoints():
                 self._orders |= dict.fromkeys(message.recipients, message)
             case Tile() if len(message.points) == len(message.mean) == len(message.variance):
-                self.tiles[message.sender] = message
+                self.tiles[message.sender], self._answer = message, None
 
     def _place(self, robot: str, time: float, x: float, y: float) -> None:
         if robot in self._paths and time >= self._seen.get(robot, 0) and np.isfinite(x + y):
@@ -104,13 +106,23 @@ class Scene:
         squares = np.floor(np.vstack([last, new])[:, 1:] * _SQUARES / self.mission.area.size.max())
         shown.extend(new[(squares[1:] != squares[:-1]).any(axis=1)].tolist())
 
+    @property
+    def answer(self) -> LiveAnswer:
+        """What the tiles say to the mission's objective."""
+        if self._answer is None:
+            self._answer = LiveAnswer.of(self.mission.objective, self.tiles.values())
+        return self._answer
+
     def layers(self) -> dict[str, Array]:
         """Return each layer's points. Those of lines come in pairs."""
         oldest = self._step - _STEPS_SHOWN
         cells = [cell for cell in self._cells.values() if cell.step > oldest]
         orders = [(o.sender, robot) for robot, o in self._orders.items() if o.step > oldest]
         robots = [name for name in self._paths if name in self.places]
-        return self._fixed | {
+        answer, shown = self.answer, self._fixed
+        if self.mission.objective.kind != "map":
+            shown = shown | {"in doubt": answer.doubt, "level": answer.outline, "peak": answer.peak}
+        return shown | {
             "robots": self._points(robots),
             "robot cells": self._borders(cell.cell for cell in cells),
             "paths": _edges(np.array([*self._paths[name], self.places[name]]) for name in robots),

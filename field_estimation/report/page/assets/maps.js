@@ -74,6 +74,11 @@ const LAYERS = [
         panel.line(plan, robot.colour, 1.5, [3, 4]);
       }
     } },
+  { name: map.answer?.name, on: true, there: Boolean(map.answer), onTruth: true,
+    draw(panel, index) {
+      const { bare, estimate } = panel.quantity;
+      if (bare || estimate) panel.sketch(map.answer[bare ? "truth" : "found"][index]);
+    } },
   { name: "Robots", on: true, there: !fleet.survey,
     draw(panel, index) {
       const now = fleet.samples.filter(([step]) => step === map.frames[index].step);
@@ -153,11 +158,31 @@ class Panel {
     if ((thinning > 0.3 && !fleet.readings) || radius > 2) pen.stroke();
   }
 
+  // An objective's answer: the ground in doubt, a level's outline, and a peak and its rivals.
+  sketch({ doubt, outline, peaks }) {
+    const { pen } = this, { colour } = map.answer;
+    this.trace(...doubt);
+    pen.fillStyle = "#ffffff73";
+    pen.fill();
+    for (const ring of outline) this.line(ring, "#ffffff", 3.6);
+    for (const ring of outline) this.line(ring, colour, 2);
+    peaks.forEach((place, rival) => {
+      const [u, v] = this.toScreen(place), [edge, fill] = rival ? [colour, "#fff"] : ["#fff", colour];
+      for (const [fillStyle, long, wide] of [[edge, 8, 3], [fill, 7, 2]]) {
+        pen.fillStyle = fillStyle;
+        pen.fillRect(u - long, v - wide, 2 * long, 2 * wide);
+        pen.fillRect(u - wide, v - long, 2 * wide, 2 * long);
+      }
+    });
+  }
+
   draw(index, pointer) {
     this.drawAxes();
     this.drawField(map.frames[index]);
     this.drawScale();
-    if (!this.quantity.bare) for (const layer of LAYERS) if (layer.on) layer.draw(this, index);
+    for (const layer of LAYERS) {
+      if (layer.on && (layer.onTruth || !this.quantity.bare)) layer.draw(this, index);
+    }
     if (pointer) this.mark(pointer, "#ff3b30", 5, 4);
   }
 
