@@ -35,7 +35,8 @@ def taken(record):
 
 
 def test_the_folder_holds_the_results_and_nothing_else(folder):
-    assert {path.name for path in folder.iterdir()} == {*RESULTS, "mission.yaml"} - {"readings.csv"}
+    asked_for = {"readings.csv", "level.geojson"}
+    assert {path.name for path in folder.iterdir()} == {*RESULTS, "mission.yaml"} - asked_for
 
 
 def test_tables_have_their_columns_and_every_digit(folder, result):
