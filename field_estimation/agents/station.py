@@ -97,6 +97,10 @@ class Station(Agent):
         """Decide where robots go after a step's samples."""
         yield from ()
 
+    def prepare(self, channel: Channel) -> Routine[None]:
+        """Work with the peers on later plans, while the robots drive and the estimate is fresh."""
+        yield from ()
+
     def run(self) -> Routine[None]:
         """Collect, plan, estimate and map, once a step."""
         # One that has just started must not join rounds that it may have begun before a restart.
@@ -121,6 +125,8 @@ class Station(Agent):
                     if fresh and judged and not self._done:
                         self.appraisal = yield from self._appraise(channel)
                         self._done = self.appraisal.enough
+                    if fresh and not self._done:
+                        yield from self.prepare(channel)
             self._publish_tile(step)
             self.finish_step(step)
             if over:

@@ -96,6 +96,8 @@ def override(document: dict[str, Any], key: str, value: Any) -> None:
         section = section[parent]
     if key == "strategy.name" and section.get("name", "adaptive") != value:
         section.clear()  # one strategy's options mean nothing to another
+    if key == "objective.kind" and section.get("kind", value) != value:
+        section.clear()  # its value and tolerance were for another question
     for rival in _RIVALS.get(key, ()) if value is not None else ():
         section.pop(rival, None)
     section[last] = value

@@ -18,6 +18,7 @@ class AdaptiveRobot(DirectedRobot):
 STRATEGY = Strategy(
     AdaptiveRobot,
     station=AdaptiveStation,
+    objectives=("level", "maximum", "minimum"),
     options={
         "horizon": {
             "description": "Steps planned ahead. Default: 3 to 16, by the sensor and the field.",

@@ -3,6 +3,7 @@
 Paths come by robot, each from its position on. Readings that are `fixed` are rows (x, y, t, count).
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -114,6 +115,7 @@ class WindowView:
         fixed: Array,
         around: Array,
         target: float = 0.0,
+        worth_at: Callable[[Array], Array] | None = None,
     ) -> None:
         """Prepare for paths near those `around`. A `target` is a share of the field's variance."""
         self._model, self._pace, self._target = model, pace, target
@@ -121,6 +123,8 @@ class WindowView:
         radius = min(_GROUND * pace.gap, cell_quadrature.reach + pace.spacing)
         near = waypoints.query(cell_quadrature.points, distance_upper_bound=radius)[0] < np.inf
         self._points, self._weights = cell_quadrature.points[near], cell_quadrature.weights[near]
+        if worth_at and near.any():
+            self._weights = self._weights * worth_at(self._points)
         self._fixed = fixed[waypoints.query(fixed[:, :2])[0] <= _READINGS * pace.gap]
 
     def gradients(self, paths: Array) -> Array:

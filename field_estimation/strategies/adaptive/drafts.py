@@ -20,6 +20,8 @@ _RELAXATIONS = 30
 MOST_PLACES = 200
 #: Distances are rounded to this share of the spacing of waypoints.
 _GRAIN = 1e-2
+#: Gaps between tracks narrow as this power of the worth. It is 1/2 for the roughest field.
+_NARROWING = 0.4
 
 
 class Task(NamedTuple):
@@ -31,6 +33,8 @@ class Task(NamedTuple):
         starts: Where each robot starts.
         homes: Where each must end, or None.
         legs: How many legs each has.
+        worth: What the variance at each point counts for, about 1 on average.
+        read: Rows (x, y, count) of the readings so far.
     """
 
     points: Array
@@ -38,6 +42,8 @@ class Task(NamedTuple):
     starts: Array
     homes: Array | None
     legs: int
+    worth: Array | float = 1.0
+    read: Array = np.empty((0, 3))
 
     def places(self, spacing: float) -> float:
         """Return about how many even places the robots can visit."""
@@ -83,15 +89,27 @@ def _round_trips(D: Array, back: Array, found: Tours) -> Tours:
 
 def _spread(task: Task, count: int, rng: np.random.Generator) -> Array:
     """Return places that are each the centroid of the ground nearest to them (Lloyd's method)."""
-    points, weights = task.points, task.weights
-    # Every so many of the points, row by row, start off more evenly than a random choice.
-    shares = (np.arange(count) + rng.random(count)) / count
-    places = points[np.searchsorted(np.cumsum(weights), shares * weights.sum())]
+    points, weights, gaps = task.points, task.weights, np.full(len(task.points), np.inf)
+    if len(task.read):
+        gaps = KDTree(task.read[:, :2]).query(points)[0]
+        places = _widest_gaps(task, gaps, count)
+    else:  # every so many of the points, row by row, start off more evenly than a random choice
+        shares = (np.arange(count) + rng.random(count)) / count
+        places = points[np.searchsorted(np.cumsum(weights), shares * weights.sum())]
     places = places + rng.normal(0, 0.1 * np.sqrt(weights.max()), places.shape)  # breaks ties
-    moments = [weights * x for x in (*points.T, 1.0)]
+    moments = [weights * task.worth * x for x in (*points.T, 1.0)]
     for _ in range(_RELAXATIONS):
-        nearest = KDTree(places).query(points)[1]
-        sums = np.array([np.bincount(nearest, moment, count) for moment in moments]).T
+        ways, nearest = KDTree(places).query(points)
+        sums = np.array([np.bincount(nearest, each * (ways < gaps), count) for each in moments]).T
         held = sums[:, 2] > 0
         places[held] = sums[held, :2] / sums[held, 2:]
     return places
+
+
+def _widest_gaps(task: Task, gaps: Array, count: int) -> Array:
+    """Return places, each in the gap that is then the widest for its worth."""
+    chosen, narrowing = [], task.worth**_NARROWING
+    for _ in range(count):
+        chosen.append(task.points[np.argmax(gaps * narrowing)])
+        gaps = np.minimum(gaps, np.hypot(*(task.points - chosen[-1]).T))
+    return np.array(chosen)

@@ -21,6 +21,7 @@ from field_estimation.mission.mission import Mission
 from field_estimation.model.design.local_variance import NeighbourKriging
 from field_estimation.model.kriging.factor import ASCENT_NUGGET
 from field_estimation.model.objective import SURVEYED
+from field_estimation.model.prior import Model
 from field_estimation.strategies.adaptive.ascent import Ascent
 from field_estimation.strategies.adaptive.drafts import MOST_PLACES, Task, tours
 from field_estimation.strategies.adaptive.pace import Pace, pace_of
@@ -60,7 +61,7 @@ class Itinerary(NamedTuple):
 
 def follows_readings(mission: Mission) -> bool:
     """Return whether some ground can turn out to matter more than the rest."""
-    return mission.objective.kind != "map" or not getattr(mission.model, "stationary", True)
+    return mission.objective.kind != "map" or not mission.model.stationary
 
 
 @lru_cache(maxsize=4)
@@ -72,7 +73,7 @@ def itinerary_of(mission: Mission) -> Itinerary:
     pace, target = pace_of(mission), mission.schedule.target_deviation
     if mission.model.time or mission.schedule.steps == 1:
         return Itinerary(pace, np.empty((len(mission.robots.names), 0, 2)))
-    if follows_readings(mission):
+    if mission.objective.kind != "map":
         first = pace_of(mission, SURVEYED * pace.steps)
         pace = replace(pace, steps=first.steps, gap=first.gap)
         return Itinerary(pace, _whole_race(mission, pace, False).waypoints())
@@ -97,7 +98,7 @@ def itinerary_of(mission: Mission) -> Itinerary:
 
 def share_ground(mission: Mission, space: PathSpace, task: Task) -> Array:
     """Return the waypoints with which some robots cover a part of the area."""
-    return _race(mission, space, task, islice(tours(space, task), 2)).waypoints()
+    return race(mission.model, space, task, islice(tours(space, task), 2)).waypoints()
 
 
 @lru_cache(maxsize=4)
@@ -119,9 +120,10 @@ def _probes(mission: Mission, pace: Pace) -> Array:
 class _Runner:
     """A draft as it improves."""
 
-    def __init__(self, mission: Mission, space: PathSpace, task: Task, lines: list[Array]) -> None:
-        self._model, self._space, self._task = mission.model, space, task
-        self._nugget = max(mission.model.nugget / space.pace.readings, ASCENT_NUGGET)
+    def __init__(self, model: Model, space: PathSpace, task: Task, lines: list[Array]) -> None:
+        self._model, self._space, self._task = model, space, task
+        counts = np.r_[task.read[:, 2], np.full(len(lines) * (task.legs + 1), space.pace.readings)]
+        self._nuggets = np.maximum(model.nugget / counts, ASCENT_NUGGET)
         self._paths = [space.divide(line, task.legs) for line in lines]
         gap = math.sqrt(task.weights.sum() / (task.legs * len(lines)))
         stride = _STRIDE * min(space.spacing, gap)
@@ -131,10 +133,13 @@ class _Runner:
         self.score, self._best = math.inf, self._paths
 
     def run(self, moves: int) -> None:
-        robots, points, weights = len(self._paths), self._task.points, self._task.weights
+        robots, task = len(self._paths), self._task
+        points, weights = task.points, task.weights * task.worth
         for _ in range(moves):
             pulls = self._kriging(points, self._paths, _TO_MOVE).gradient(weights)
-            pulls = self._space.pace.by_waypoints(pulls[robots:].reshape(robots, -1, 2))
+            pulls = self._space.pace.by_waypoints(
+                pulls[-robots * task.legs :].reshape(robots, -1, 2)
+            )
             each = zip(self._ascents, self._paths, pulls, strict=True)
             self._paths = [ascent.improve(path, pull) for ascent, path, pull in each]
         paths = [self._space.drivable(path) for path in self._paths]
@@ -150,8 +155,9 @@ class _Runner:
         return np.array(self._best)[:, 1:]
 
     def _kriging(self, probes: Array, paths: list[Array], count: int) -> NeighbourKriging:
-        rows = np.vstack([self._task.starts, *self._space.pace.points(np.array(paths))])
-        return NeighbourKriging(self._model, probes, rows, self._nugget, count)
+        planned = self._space.pace.points(np.array(paths))
+        rows = np.vstack([self._task.read[:, :2], self._task.starts, *planned])
+        return NeighbourKriging(self._model, probes, rows, self._nuggets, count)
 
 
 def _whole_race(mission: Mission, pace: Pace, round_trip: bool) -> _Runner:
@@ -165,11 +171,12 @@ def _whole_race(mission: Mission, pace: Pace, round_trip: bool) -> _Runner:
         # At rest, lanes that are closer than the samples along them would waste the samples.
         leg = pace.spacing if mission.streams else min(pace.spacing, _LATTICE * pace.gap)
         drafts = ranked_surveys(mission, starts, task.legs * leg, homes)[:_SURVEYS]
-    return _race(mission, space, task, [*drafts, *islice(tours(space, task), tries)])
+    return race(mission.model, space, task, [*drafts, *islice(tours(space, task), tries)])
 
 
-def _race(mission: Mission, space: PathSpace, task: Task, drafts: Iterable[list[Array]]) -> _Runner:
-    runners = [_Runner(mission, space, task, lines) for lines in drafts]
+def race(model: Model, space: PathSpace, task: Task, drafts: Iterable[list[Array]]) -> _Runner:
+    """Return the best of some drafts, once improved."""
+    runners = [_Runner(model, space, task, lines) for lines in drafts]
     effort = min(_AFFORDABLE / (task.legs * len(task.starts)), 1.0)
     for count, moves in _HEATS:
         for runner in runners[:count]:

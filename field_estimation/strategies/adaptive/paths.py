@@ -87,6 +87,12 @@ class PathSpace:
         length = min(polyline.length(line), count * self.spacing)
         return self.snap(polyline.along(line, np.linspace(0, length, count + 1)))
 
+    def resample(self, plan: Array, count: int) -> Array:
+        """Return a path of `count` legs to a plan's end. Samples at rest keep their places."""
+        if self.pace.share == 1:
+            return plan[np.linspace(0, len(plan) - 1, count + 1).round().astype(int)]
+        return polyline.along(plan, np.linspace(0, polyline.length(plan), count + 1))
+
     def drivable(self, path: Array) -> Array:
         """Return where a robot gets to, if it drives one leg towards each waypoint in turn."""
         most = 1.002 * self.spacing

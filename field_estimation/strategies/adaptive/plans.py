@@ -44,6 +44,11 @@ class Plans:
         self._itinerary = itinerary_of(mission)
         self._heard: dict[str, _Heard] = {}
         self._lost: set[str] = set()
+        self._revised: tuple[int, Mapping[str, Array]] = (0, {})
+
+    def revise(self, step: int, waypoints: Mapping[str, Array]) -> None:
+        """Take robots' new `waypoints` in a step, in place of those that they carry."""
+        self._revised = step, waypoints
 
     def update(self, step: int, cells: Mapping[str, Voronoi], space: PathSpace) -> dict[str, Array]:
         """Return the plan of each robot that works in a step, from its position on."""
@@ -77,6 +82,8 @@ class Plans:
     def _plan_of(self, cell: Voronoi) -> Array:
         own = self._itinerary.waypoints[self._mission.robots.numbers[cell.sender]]
         per_step, path = self._itinerary.pace.per_step, cell.path
+        if self._revised[0] == cell.step and cell.sender in self._revised[1]:
+            return np.vstack([cell.position, self._revised[1][cell.sender]])
         if not len(path):  # it is new, has lost its path, or has come to the end
             step, plan = self._heard.get(cell.sender, (1, np.vstack([own[0], own])))
             return np.vstack([cell.position, plan[1 + (cell.step - step) * per_step :]])

@@ -14,7 +14,7 @@ The owner adds up the answers and improves the path:
 
 import math
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -30,6 +30,7 @@ from field_estimation.network.agent import Routine
 from field_estimation.network.channel import Channel
 from field_estimation.network.messages import Plan, Voronoi, Waypoints
 from field_estimation.network.validator import WRONG_LENGTH
+from field_estimation.strategies.adaptive import revision
 from field_estimation.strategies.adaptive.ascent import Ascent
 from field_estimation.strategies.adaptive.cell import CellView, WindowView
 from field_estimation.strategies.adaptive.distant_goals import DistantGoals, first_best
@@ -103,6 +104,10 @@ class AdaptiveStation(Station):
         #: Rows (x, y, t, count) of all that was read near the cell. Samples that the store has
         #: merged would leave false gaps between them, which windows would crowd into.
         self._trail = np.empty((0, 4))
+        #: The whole plans of its own robots in this step, as refined.
+        self._own_plans: dict[str, Array] = {}
+        #: Whether the last revision found some ground much rougher than the rest.
+        self._uneven = False
         self.take_cell()
 
     def take_samples(self, step: int, rows: Array) -> None:
@@ -123,6 +128,14 @@ class AdaptiveStation(Station):
         for name, path in (yield from plan(step, self.own_robots(step))).items():
             self.send(Waypoints, step, round=self._number[name], recipients=(name,), path=path)
 
+    def prepare(self, channel: Channel) -> Routine[None]:
+        """Revise the itinerary for rough ground, now and then."""
+        if revision.is_due(self.mission, channel.step):
+            own = (partial(self._worth, channel.step), self._trail, self._own_plans)
+            new = yield from revision.revise(channel, self.mission, self.topology, self.model, *own)
+            self._plans.revise(channel.step + 1, new)
+            self._uneven = bool(new)
+
     def _refine_windows(self, step: int, robots: dict[str, Voronoi]) -> Routine[dict[str, Array]]:
         """Return what each robot is to carry, once the next steps of its plan are improved."""
         mission, space, left = self.mission, self._space, self._itinerary.steps_left(step)
@@ -141,9 +154,10 @@ class AdaptiveStation(Station):
             if self.now >= draft.channel.deadline:
                 break  # this cell's gradient alone would draw every path into it
             known = yield from self._share(draft)
-            view = view or self._window_view(later, _stack(known, draft.length))
+            view = view or self._window_view(step, later, _stack(known, draft.length))
             yield from self._climb(draft, view, known, ascents)
         windows = {name: self._finish(ascents[name], draft.paths[name]) for name in robots}
+        self._own_plans = {name: np.vstack([windows[name], parts[name][1]]) for name in robots}
         return {name: self._plans.to_carry(name, windows[name], parts[name][1]) for name in robots}
 
     def _explore(self, step: int, robots: dict[str, Voronoi]) -> Routine[dict[str, Array]]:
@@ -182,8 +196,7 @@ class AdaptiveStation(Station):
         """Return the path for the first `steps` of those `left` of a plan, and the rest of it."""
         count, space = steps * self._pace.per_step, self._space
         if not self.mission.streams:
-            picks = np.linspace(0, len(plan) - 1, left + 1).round().astype(int)
-            window, rest = np.split(plan[picks], [count + 1])
+            window, rest = np.split(space.resample(plan, left), [count + 1])
         else:  # a robot that has fallen behind makes that up over all the steps left
             length = polyline.length(plan) * steps / left
             window = polyline.along(plan, np.linspace(0, length, count + 1))
@@ -220,12 +233,12 @@ class AdaptiveStation(Station):
         spare &= not follows_readings(self.mission)
         return spare * schedule.target_deviation**2 / model.variance
 
-    def _worth(self, step: int) -> Array | float:
-        """Return how much the variance matters at each point of the quadrature."""
+    def _worth(self, step: int, points: Array) -> Array:
+        """Return how much the variance matters at some points of the cell."""
         objective, target = self.mission.objective, self._target(self.model)
         if not (target or follows_readings(self.mission)):
-            return 1.0
-        field = self.predict(step, self._cell_quadrature.points)
+            return np.ones(len(points))
+        field = self.predict(step, points)
         if target:
             return urgency(field.conditional_variance, target)
         best = max(self.appraisal.best, (objective.sign * field.mean).max())
@@ -234,19 +247,20 @@ class AdaptiveStation(Station):
     def _cell_view(self, steps: range) -> CellView:
         """Return the cell's criterion, given the samples so far."""
         model, past = self.model, self.recent_samples(steps[0] - 1)[:, [0, 1, 2, 4]]
-        given = (steps, self._pace, past, self.estimate.parameters, self._worth(steps[0] - 1))
+        worth = self._worth(steps[0] - 1, self._cell_quadrature.points)
+        given = (steps, self._pace, past, self.estimate.parameters, worth)
         return CellView(self.mission, model, self._cell_quadrature, *given)
 
-    def _window_view(self, later: list[Array], around: Array) -> WindowView:
+    def _window_view(self, step: int, later: list[Array], around: Array) -> WindowView:
         """Return the cell's criterion, given the samples so far and the paths `later` on."""
         places = np.vstack([np.empty((0, 2)), *map(self._pace.points, later)])
         places = places[self._cell_quadrature.near(places)]
         planned = np.column_stack([places, np.tile([0, self._pace.readings], (len(places), 1))])
         fixed, mission = np.vstack([self._trail, planned]), self.mission
         # Even lanes suit any model, and each passing fit would bend them its own way.
-        model = mission.model if mission.streams else self.model
-        target = self._target(model)
-        return WindowView(model, self._cell_quadrature, self._pace, fixed, around, target)
+        model = mission.model if mission.streams and not self._uneven else self.model
+        aims = self._target(model), partial(self._worth, step) if self._uneven else None
+        return WindowView(model, self._cell_quadrature, self._pace, fixed, around, *aims)
 
     def _climb(
         self,
