@@ -129,7 +129,7 @@ class Result:
     @cached_property
     def answer(self) -> Answer:
         """What the last map says to the objective."""
-        return answer_of(self.objective, self.posterior, self.final, self.map_data)
+        return answer_of(self.objective, self.posterior, self.final, self.map_data, self.field)
 
     @cached_property
     def map_data(self) -> MapData:

@@ -11,13 +11,15 @@ from numpy.typing import ArrayLike
 from field_estimation.errors import InputError
 from field_estimation.geometry import Array
 from field_estimation.model.bins import BinnedStreams
+from field_estimation.model.fitting.calibration import allow_for_fit, allow_for_roughness, allow_for_tracks
 from field_estimation.model.fitting.search import LONGEST
 from field_estimation.model.fitting.selection import Selection
 from field_estimation.model.fitting.units import Units, finite_samples
 from field_estimation.model.fitting.validation import Folds, Validation
 from field_estimation.model.fitting.variogram import Variogram, variogram
+from field_estimation.model.kriging.posterior import Posterior
 from field_estimation.model.prior import Model
-from field_estimation.model.section import from_section, left_out, merged
+from field_estimation.model.section import from_section, is_stationary, left_out, merged
 from field_estimation.model.thinning import coarse_to_fine
 
 #: The fit looks at no more samples than this, spread evenly.
@@ -68,19 +70,25 @@ def fit(
     given = {"trend": "constant", **copy.deepcopy(dict(given or {}))}
     if "time" in given and times is None:
         raise InputError("model.time needs the samples' times. Give them, or remove it.")
-    rows, y, worth = finite_samples(points, values, times, counts)
+    rows, y, counts = finite_samples(points, values, times, counts)
     units = Units.of(rows, y, given)
     unit_rows, z = units.samples(rows, y)
     order = np.lexsort((z, *unit_rows.T))
     order = order[coarse_to_fine(unit_rows[order, :2])[:_MOST]]
-    unit_rows, z, worth = unit_rows[order], z[order], worth[order]
+    unit_rows, z, worth = unit_rows[order], z[order], counts[order]
     obstacle = _obstacle(unit_rows, z)
     folds = None if obstacle else Folds(unit_rows, z, worth)
     known = units.inward(given)
     warnings: list[str] = []
-    model = _guess(known)
+    model, decided = _guess(known), {}
     if left_out(given) and folds:
         model, warnings = _estimate(unit_rows, z, worth, known, folds)
+        whole = merged(units.outward(model), given)
+        # Errors that a raw track's readings share would pass for the roughness of the ground.
+        raw = folds.gap and "noise_variance" not in given
+        if not (raw or is_stationary(given)) and _is_uneven(whole, rows, y, counts):
+            model = allow_for_roughness(model, unit_rows, z, worth, folds, known)
+            decided = {"stationary": False}
         if len(z) < _FEW:
             warnings.append(
                 f"The model is fitted from only {len(z)} samples, so the map may be much less sure "
@@ -91,7 +99,7 @@ def fit(
             f"The kernel could not be fitted, as {obstacle}. The map's uncertainty rests on a "
             f"guess at {', '.join(left_out(given))}. Set them under model, or sample more widely."
         )
-    section = merged(units.outward(model), given)
+    section = merged(units.outward(model), given) | decided
     validation = None
     if folds:
         validation = units.validation(folds.validate(from_section(units.inward(section))))
@@ -128,7 +136,8 @@ def _guess(given: Mapping[str, Any]) -> Model:
     """Return a model of the given values, and of middling ones in the fit's units."""
     kernel = {"kernel": "matern32", "length": 0.3}
     guess = {"space": kernel, "variance": 1.0, "noise_variance": 0.1}
-    return from_section(merged(guess | ({"time": kernel} if "time" in given else {}), given))
+    section = merged(guess | ({"time": kernel} if "time" in given else {}), given)
+    return from_section(section | {"stationary": True})
 
 
 def _estimate(
@@ -153,12 +162,14 @@ def _estimate(
         )
     if model.nugget > 10 and "noise_variance" not in given:
         warnings.append("The readings are nearly all noise, so the map shows little but the trend.")
-    if folds.gap and "variance" not in given:
-        # Widen the intervals until they suit the errors away from the track.
-        surprise = max(folds.validate(model).surprise, 1.0)
-        noise = model.noise_variance * (1.0 if "noise_variance" in given else surprise)
-        model = replace(model, variance=model.variance * surprise, noise_variance=noise)
-    return model, warnings
+    model = allow_for_fit(model, rows, values, counts, given)
+    return allow_for_tracks(model, folds, given) if folds.gap else model, warnings
+
+
+def _is_uneven(section: Mapping[str, Any], rows: Array, values: Array, counts: Array) -> bool:
+    """Return whether the samples show that a section's field is not stationary."""
+    model = from_section({**section, "stationary": False})
+    return not Posterior(model, rows[:, :2], values, rows[:, 2], _counts=counts).stationary
 
 
 def _doubts(validation: Validation) -> list[str]:

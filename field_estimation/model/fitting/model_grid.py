@@ -58,7 +58,8 @@ class ModelGrid:
             count = _NUGGETS if "noise_variance" in unknown else _FINE_NUGGETS
             self._nuggets = np.geomspace(CONDITIONED_NUGGET, _MOST_NUGGET, count)
         away = np.log(self._nuggets / max(guess.nugget, CONDITIONED_NUGGET)) / _NUGGET_SPREAD
-        self._penalty = np.add.outer([self._price(shape) for shape in self._shapes], away**2)
+        self._prices = np.array([self._price(shape) for shape in self._shapes])
+        self._penalty = np.add.outer(self._prices, away**2)
 
     def _price(self, shape: Model) -> float:
         pairs = ((shape.space, self._guess.space), (shape.time, self._guess.time))
@@ -96,13 +97,39 @@ class ModelGrid:
 
     def choose(self, sums: Array) -> Model | None:
         """Return the best model, given the sum of blocks' `terms`, or None if they say nothing."""
+        if (found := self._deviances(sums)) is None:
+            return None
+        deviances, variances = found
+        return self._model(int(np.argmin(deviances + self._penalty)), variances)
+
+    def draw(self, sums: Array, count: int) -> list[Model]:
+        """Return models spread evenly over the posterior, or none if the `sums` say nothing.
+
+        The prior is flat in the noise's deviation, as no sensor is perfect. Each variance is its
+        posterior mean.
+        """
+        if (found := self._deviances(sums)) is None:
+            return []
+        (deviances, variances), dof = found, self.dof(sums)
+        deviances = deviances + self._prices[:, None]
+        if "noise_variance" in self._unknown:
+            deviances -= np.log(self._nuggets)
+            variances = variances * (dof / (dof - 2) if "variance" in self._unknown else 1.0)
+        shares = np.cumsum(np.exp((deviances.min() - deviances) / 2))
+        drawn = np.searchsorted(shares, (np.arange(count) + 0.5) / count * shares[-1])
+        return [self._model(index, variances) for index in drawn.tolist()]
+
+    def _deviances(self, sums: Array) -> tuple[Array, Array] | None:
+        """Return minus twice the log likelihood of each grid point, and its variance."""
         (D, Q), dof = sums[:-1].reshape(2, *self._penalty.shape), self.dof(sums)
         if dof < _LEAST_DOF or not Q.min() > 0:
             return None
-        guess, variances = self._guess, self._variances(Q / dof)
-        deviance = D + dof * np.log(variances) + Q / variances + self._penalty
-        shape, point = np.unravel_index(np.argmin(deviance), deviance.shape)
-        variance, noise = float(variances[shape, point]), guess.noise_variance
+        variances = self._variances(Q / dof)
+        return D + dof * np.log(variances) + Q / variances, variances
+
+    def _model(self, index: int, variances: Array) -> Model:
+        shape, point = divmod(index, len(self._nuggets))
+        variance, noise = float(variances[shape, point]), self._guess.noise_variance
         if "noise_variance" in self._unknown:
             noise = float(self._nuggets[point]) * variance
         return replace(self._shapes[shape], variance=variance, noise_variance=noise)

@@ -100,6 +100,9 @@ class Selection:
         """Return `best`, or its like with as smooth a kernel along `axis` as proves better."""
         for name in (KERNELS if axis == "space" else _TIME_KERNELS)[1:]:
             if (start := self._renamed(best.model, axis, name)) is not best.model:
+                # A length that was held at its bound is no guide to another kernel's.
+                starts = start, self._scan(start, axis)
+                start = min(starts, key=lambda each: self._judge.judge(each).deviance)
                 best = self._better(best, self._judge.best(start))
         return best
 
@@ -108,6 +111,11 @@ class Selection:
         if new.deviance >= old.deviance - extra * self._price:
             return old
         before, after = (self._validate(self._refined(each)) for each in (old, new))
+        if self._pause and not extra:
+            # A smooth kernel must also explain how a track differs from itself when it returns.
+            returns = (self._folds.validate_stretches(self._refined(c).model) for c in (old, new))
+            if next(returns).score < next(returns).score:
+                return old
         return new if after.rmse < before.rmse and after.score < before.score else old
 
     def _drifts(self, static: Candidate, drifting: Candidate) -> bool:

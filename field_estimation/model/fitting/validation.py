@@ -22,6 +22,8 @@ from field_estimation.model.trend import Basis
 _TARGETS = 400
 _NEIGHBOURS, _AT_EACH_SCALE = 32, 12
 _PROBES = 2000
+#: A stretch of track reaches this far each way, in the fit's unit of time.
+_STRETCH = 0.01
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,7 @@ class Folds:
 
     Attributes:
         gap: As in `Validation`.
+        timed: Whether the samples were read at many different times.
     """
 
     def __init__(self, rows: Array, values: Array, counts: Array) -> None:
@@ -73,16 +76,21 @@ class Folds:
         self._targets = rng.permutation(len(rows))[:_TARGETS]
         self._radii = np.resize(_radii(rows[:, :2], rng), len(self._targets))
         self.gap = float(np.median(self._radii))
-        self._neighbours: dict[tuple[bool, float], Array] = {}
-        self._done: dict[tuple[Model, float], Validation] = {}
+        self.timed = len(np.unique(rows[:, 2])) > _NEIGHBOURS
+        self._neighbours: dict[tuple[bool, float, bool], Array] = {}
+        self._done: dict[tuple[Model, float, bool], Validation] = {}
 
-    def validate(self, model: Model, pause: float = 0.0) -> Validation:
+    def validate(self, model: Model, pause: float = 0.0, discs: bool = True) -> Validation:
         """Predict the targets, leaving out also what was read less than `pause` from each."""
-        if (kind := (model.time is None, pause)) not in self._neighbours:
-            self._neighbours[kind] = self._find_neighbours(model, pause)
-        if (model, pause) not in self._done:
-            self._done[model, pause] = self._krige(model, self._neighbours[kind])
-        return self._done[model, pause]
+        if (kind := (model.time is None, pause, discs)) not in self._neighbours:
+            self._neighbours[kind] = self._find_neighbours(model, pause, discs)
+        if (model, pause, discs) not in self._done:
+            self._done[model, pause, discs] = self._krige(model, self._neighbours[kind])
+        return self._done[model, pause, discs]
+
+    def validate_stretches(self, model: Model) -> Validation:
+        """Predict the targets without their own stretch of track, but with any later return."""
+        return self.validate(model, _STRETCH, discs=False)
 
     def _krige(self, model: Model, neighbours: Array) -> Validation:
         """Krige each target from its neighbours, with a trend of their own."""
@@ -100,14 +108,14 @@ class Folds:
             variances.append(model.variance / first[0])
         return Validation(np.array(errors), np.sqrt(variances), self.gap)
 
-    def _find_neighbours(self, model: Model, pause: float) -> Array:
+    def _find_neighbours(self, model: Model, pause: float, discs: bool) -> Array:
         """Return each target, then the nearest samples beyond its disc at every scale, then -1."""
         places = in_lengths(model, self._rows, self._rows[0]).T.copy()
         x, y, t = self._rows.T.copy()
         levels = scales(len(x), 4 * _NEIGHBOURS)
         counts = [_NEIGHBOURS * (1 if levels[1:] else 2)] + [_AT_EACH_SCALE] * len(levels[1:])
         table = np.full((len(self._targets), 1 + sum(counts)), -1)
-        for row, target, radius in zip(table, self._targets, self._radii, strict=True):
+        for row, target, radius in zip(table, self._targets, self._radii * discs, strict=True):
             gaps = np.sum((places - places[:, target, None]) ** 2, axis=0)
             gaps[(x - x[target]) ** 2 + (y - y[target]) ** 2 <= radius**2] = np.inf
             gaps[np.abs(t - t[target]) < pause] = np.inf

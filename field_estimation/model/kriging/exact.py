@@ -94,6 +94,16 @@ class Kriging:
             mean[part], phi[part] = self.parameters.field(some, explained, weighted)
         return mean, phi
 
+    def mean_at(self, rows: Array) -> Array:
+        """Return the mean alone, which costs far less than phi."""
+        beta, W = self.parameters.beta, self.whitened
+        weights = whiten(self._L, W[:, -1:] - W[:, :-1] @ beta[:, None], transpose=True)[:, 0]
+        mean, block = self.parameters.basis(rows) @ beta, _BLOCK // max(len(self._rows), 1)
+        for start in range(0, len(rows), block):
+            part = slice(start, start + block)
+            mean[part] += self._model.correlation(rows[part], self._rows) @ weights
+        return mean
+
     def _by_blocks(self, rows: Array) -> Iterator[tuple[Array, Array, Array]]:
         """Yield indices of rows, k' K^-1 k and k' K^-1 [F y], wherever a block saves work."""
         inverse, pivot = dtrtri(self._L, lower=True)[0], float(self._L.diagonal().min()) ** 2

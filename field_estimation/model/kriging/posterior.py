@@ -20,11 +20,11 @@ from field_estimation.errors import InputError
 from field_estimation.geometry import Array
 from field_estimation.model.kriging.exact import Kriging
 from field_estimation.model.kriging.local import LocalKriging
-from field_estimation.model.kriging.local_scale import LocalScale
 from field_estimation.model.kriging.low_rank import LowRankKriging
+from field_estimation.model.kriging.nonstationary import NonstationaryKriging
 from field_estimation.model.kriging.parameters import Parameters
 from field_estimation.model.prior import Model
-from field_estimation.model.samples import as_counts, as_readings, as_rows, merge_repeats
+from field_estimation.model.samples import as_counts, as_readings, as_rows, merge_repeats, stack_rows
 
 #: Time grows as the cube of this. More samples are kriged in overlapping patches.
 MOST_EXACT = 2500
@@ -75,6 +75,7 @@ class Posterior:
         parameters: The posterior of the trend and the variance.
         skipped: How many readings were not finite, and were left out.
         noise_variance: As used: more than the model's only if a warning says so.
+        stationary: Whether the map is plain kriging: the model says so, or the samples do.
         warnings: What a user should know about this map, in sentences.
     """
 
@@ -108,9 +109,14 @@ class Posterior:
             counts = as_counts(_counts, len(good))[good]
         self._kriging = _krige(model, rows, y, _parameters, counts)
         self.parameters = self._kriging.parameters
-        self.scale: LocalScale | None = None
-        if not model.stationary:
-            self.scale = LocalScale.of(model, rows, y / np.sqrt(self.parameters.variance), counts)
+        self._local: NonstationaryKriging | None = None
+        if not model.stationary and len(y):
+            whole, samples = _parameters is None, (rows, y, counts)
+            local = NonstationaryKriging(
+                model, samples, self._kriging, self.parameters, _krige, whole
+            )
+            self._local = local if local.departs else None
+        self.stationary = self._local is None
         self.noise_variance = self._kriging.nugget * model.variance
         if self._kriging.nugget > model.nugget:
             self.warnings.append(
@@ -133,9 +139,15 @@ class Posterior:
         """Return the field at `points`, shape (n, 2), at one time or a time for each."""
         rows = as_rows(self.model, points, times)
         mean, phi = self._kriging.at(rows)
-        scale = self.scale.at(rows) if self.scale else 1.0
+        mean, scaled = self._local.at(rows, mean, phi) if self._local else (mean, phi)
         mean, parameters = self.model.from_residuals(mean), self.parameters
-        return Prediction(mean, parameters.variance * scale * phi, phi, parameters.dof)
+        return Prediction(mean, parameters.variance * scaled, phi, parameters.dof)
+
+    def noise_at(self, points: ArrayLike) -> Array:
+        """Return the variance of a reading's error at each of `points`."""
+        rows, scale = stack_rows(points, 0.0), self._local.scale if self._local else None
+        noise = self._kriging.nugget * self.parameters.variance
+        return noise * (scale.at(rows) if scale and scale.of_noise else np.ones(len(rows)))
 
 
 def _krige(
