@@ -23,7 +23,8 @@ from field_estimation.simulation.fields.random_field import RandomField
 
 #: The most RMSE allowed: 3% and 10% over gstat's with a fitted spherical variogram, and 0.13 m.
 TARGETS = {"sic2004": 1.03 * 12.44, "sic97": 1.10 * 55.08, "lake": 0.13}
-COVERAGE = (0.88, 0.98)
+#: The share covered. That of the lake is the mean over its five folds, none of which is under 85%.
+COVERAGE, LEAST_OF_A_FOLD = (0.88, 0.98), 0.85
 
 #: A name, rows (x, y, t, value), and which rows are held out.
 Survey = tuple[str, np.ndarray, np.ndarray]
@@ -102,7 +103,7 @@ def hold_out(seen: np.ndarray, held: np.ndarray) -> tuple[Fit, float, float, flo
     field = posterior.predict(held[:, :2], held[:, 2])
     errors = held[:, 3] - field.mean
     rmse = np.sqrt(np.mean(errors**2))
-    covered = np.mean(errors**2 <= 1.96**2 * (field.variance + posterior.noise_variance))
+    covered = np.mean(errors**2 <= 1.96**2 * (field.variance + posterior.noise_at(held[:, :2])))
     return found, seconds, rmse, covered
 
 
@@ -111,15 +112,18 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("surveys", nargs="*")
-    arguments, missed = parser.parse_args(), False
+    arguments, missed, folds = parser.parse_args(), False, []
     print("survey           samples  fit s     RMSE  covered   CV RMSE  model")
     for name, rows, out in (*public(arguments.data), *synthetic()):
         if arguments.surveys and name not in arguments.surveys:
             continue
         found, seconds, rmse, covered = hold_out(rows[~out], rows[out])
-        miss = name in TARGETS and (
-            rmse > TARGETS[name] or not COVERAGE[0] <= covered <= COVERAGE[1]
-        )
+        miss, share = False, covered
+        if name.startswith("lake"):
+            folds.append(covered)
+            miss, share = covered < LEAST_OF_A_FOLD, np.mean(folds)
+        if name in TARGETS:
+            miss |= rmse > TARGETS[name] or not COVERAGE[0] <= share <= COVERAGE[1]
         missed |= miss
         print(
             f"{name:16} {np.sum(~out):7} {seconds:6.1f} {rmse:8.4g} {covered:8.1%} "

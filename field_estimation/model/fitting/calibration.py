@@ -34,7 +34,7 @@ _DRAWS, _PROBES = 32, 9
 #: The variances of noise that are tried, where the readings have variance 1.
 _NOISES = np.geomspace(1e-5, 0.3, 10)
 #: The interval that is made to hold its share of the stretches that are left out.
-_HELD = 0.96
+_HELD = 0.97
 #: What anisotropy must take off the error, where the ground has local directions of its own.
 _ANISOTROPY_GAIN = 0.08
 
@@ -92,7 +92,9 @@ def allow_for_roughness(
     """Return `model` with the anisotropy and the noise that suit it once it has a local scale."""
     space = model.space
     if space.ratio < 1 and "anisotropy" not in given.get("space", {}):
-        plain = replace(model, space=Kernel(space.name, space.length * space.ratio**0.5, space.taper))
+        plain = replace(
+            model, space=Kernel(space.name, space.length * space.ratio**0.5, space.taper)
+        )
         if folds.validate(model).rmse > (1 - _ANISOTROPY_GAIN) * folds.validate(plain).rmse:
             model = plain
     if "noise_variance" in given or len(rows) <= _FEW:

@@ -11,7 +11,11 @@ from numpy.typing import ArrayLike
 from field_estimation.errors import InputError
 from field_estimation.geometry import Array
 from field_estimation.model.bins import BinnedStreams
-from field_estimation.model.fitting.calibration import allow_for_fit, allow_for_roughness, allow_for_tracks
+from field_estimation.model.fitting.calibration import (
+    allow_for_fit,
+    allow_for_roughness,
+    allow_for_tracks,
+)
 from field_estimation.model.fitting.search import LONGEST
 from field_estimation.model.fitting.selection import Selection
 from field_estimation.model.fitting.units import Units, finite_samples

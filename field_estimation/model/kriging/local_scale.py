@@ -50,7 +50,9 @@ class LocalScale:
         return np.exp(self.lattice.interpolate(self.logs, points))
 
 
-def local_scale(stretches: Stretches, found: Residuals, whole: bool = True) -> tuple[LocalScale | None, float]:
+def local_scale(
+    stretches: Stretches, found: Residuals, whole: bool = True
+) -> tuple[LocalScale | None, float]:
     """Return the scale that residuals show, or None if it is 1 everywhere, and its deviance.
 
     Where they are the `whole` site's, a scale that is merely low everywhere is not believed.

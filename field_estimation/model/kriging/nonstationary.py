@@ -193,7 +193,9 @@ class NonstationaryKriging:
         return lattice, np.maximum(weights - _NEGLIGIBLE, 0.0), krigings
 
 
-def _blend(lattice: Lattice, weights: Array, krigings: list[Kriging], rows: Array, own: Array) -> Array:
+def _blend(
+    lattice: Lattice, weights: Array, krigings: list[Kriging], rows: Array, own: Array
+) -> Array:
     """Return the average of the model's `own` mean and the directional ones."""
     total = lattice.interpolate(weights[..., 0], rows)
     mean = total * own

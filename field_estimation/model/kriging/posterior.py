@@ -24,7 +24,13 @@ from field_estimation.model.kriging.low_rank import LowRankKriging
 from field_estimation.model.kriging.nonstationary import NonstationaryKriging
 from field_estimation.model.kriging.parameters import Parameters
 from field_estimation.model.prior import Model
-from field_estimation.model.samples import as_counts, as_readings, as_rows, merge_repeats, stack_rows
+from field_estimation.model.samples import (
+    as_counts,
+    as_readings,
+    as_rows,
+    merge_repeats,
+    stack_rows,
+)
 
 #: Time grows as the cube of this. More samples are kriged in overlapping patches.
 MOST_EXACT = 2500
