@@ -28,7 +28,10 @@ _PLACES, _SAMPLES = 900, 900
 #: A place could be the peak if its central interval of this probability reaches the best one's.
 _PLAUSIBLE = 0.998
 #: The standard normal scores at which each place's quantiles are tabulated.
-_SCORES = np.linspace(-4.5, 4.5, 19)
+_SCORES = np.linspace(-6, 6, 25)
+#: Between places, a rough field rises above the highest of them by about this many times a place's
+#: deviation given the rest. Along a line it is 0.82, for Brownian motion; in the plane it is more.
+_OVERSHOOT = 1.0
 #: A pixel is split into at most this many places each way.
 _FINEST = 8
 
@@ -66,13 +69,20 @@ def contenders(field: Prediction, area: Area, grid: Grid, sign: int, best: Array
     return np.vstack([best, places[inside][np.argsort(waits)[:_PLACES]]])
 
 
-def joint_draws(posterior: Posterior, sampled: Array, places: Array, time: float) -> Array:
-    """Return draws of the field at `places`, one a column. `sampled` are rows (x, y, t) read."""
+def joint_draws(
+    posterior: Posterior, sampled: Array, places: Array, time: float, sign: int = 0
+) -> Array:
+    """Return draws of the field at `places`, one a column, given rows (x, y, t) `sampled`.
+
+    With a `sign` of 1 or -1, they are of the highest or lowest value round each place.
+    """
     rows = np.column_stack([places, np.full(len(places), time)])
     values, vectors = np.linalg.eigh(_covariance(posterior.model, sampled, rows))
-    root = vectors * np.sqrt(np.maximum(values, 1e-14))
-    root /= np.linalg.norm(root, axis=1, keepdims=True)
-    scores = root @ np.random.default_rng(0).standard_normal((len(rows), _DRAWS))
+    values = np.maximum(values, 1e-14)
+    given_the_rest = (vectors**2 @ (1 / values)) ** -0.5
+    noise = np.random.default_rng(0).standard_normal((len(rows), _DRAWS))
+    draws = (vectors * np.sqrt(values)) @ noise + sign * _OVERSHOOT * given_the_rest[:, None]
+    scores = draws / np.sqrt(vectors**2 @ values)[:, None]
     field = posterior.predict(places, time)
     central = np.maximum(2 * scipy.special.ndtr(np.abs(_SCORES)) - 1, 1e-12)
     table = [field.interval(p)[int(score > 0)] for p, score in zip(central, _SCORES, strict=True)]

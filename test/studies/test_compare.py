@@ -68,3 +68,30 @@ def test_a_worker_that_fails_or_dies_ends_the_work(monkeypatch):
         parallel.run_all(math.sqrt, [1, -1, 4])
     with pytest.raises(RunError, match="worker process died"):
         parallel.run_all(os._exit, [1, 1])
+
+
+def test_an_objective_leads_the_table_and_ends_the_columns(tmp_path, capsys):
+    objective = {"kind": "level", "value": 0.3, "tolerance": 1e-3}
+    command = ["compare", str(SMALL), "--strategies", "random", "--seeds", "1"]
+    assert main([*command, "--set", f"objective={objective}", "--out", str(tmp_path)]) == 0
+    printed, (row,) = capsys.readouterr().out, rows_of(tmp_path / "runs.csv")
+    assert printed.index("misjudged") < printed.index("steps to the target")
+    assert "random 0 of 1" in printed
+    assert list(row)[7:] == ["bytes", "area_misjudged", "area_undecided", "steps", "met"]
+    alone = Run(small_mission(strategy__name="random", objective=objective)).result.summary
+    assert float(row["area_misjudged"]) == alone["objective"]["area_misjudged"]
+
+
+def test_runs_that_are_alike_have_no_interval_and_fitted_variances_no_rank(tmp_path, capsys):
+    source = {"position": [3, 3], "intensity": 99}
+    field = {"kind": "diffusion", "diffusivity": 3, "noise_variance": 0, "sources": [source]}
+    changes = [f"field={field}", "model={}", "robots.start=[[1, 1], [5, 1], [9, 1]]"]
+    changes += ["schedule.target_deviation=0.001"]
+    command = ["compare", str(SMALL), "--strategies", "lawnmower", "--seeds", "2"]
+    assert main([*command, *(f"--set={each}" for each in changes), "--out", str(tmp_path)]) == 0
+    printed = capsys.readouterr().out
+    assert "gave the same runs" in printed
+    assert "steps to the target" in printed
+    assert "+/-" not in printed
+    assert "mean variance" not in printed
+    assert list(rows_of(tmp_path / "runs.csv")[0])[-1] == "bytes"

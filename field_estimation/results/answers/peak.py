@@ -55,7 +55,7 @@ class Peak:
         self.value = float(sign * self._height(self.place[None])[0])
 
         places = contenders(final.map, area, grid, sign, self.place)
-        draws = joint_draws(posterior, _sampled(map_data, final.time), places, final.time)
+        draws = joint_draws(posterior, _sampled(map_data, final.time), places, final.time, sign)
         winners = np.argmax(sign * draws, axis=0)
         self.places, self.values = places[winners], sign * np.max(sign * draws, axis=0)
         shares = np.bincount(winners, minlength=len(places)) / len(winners)
