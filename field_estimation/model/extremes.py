@@ -31,7 +31,7 @@ _PLAUSIBLE = 0.998
 _SCORES = np.linspace(-6, 6, 25)
 #: Between places, a rough field rises above the highest of them by about this many times a place's
 #: deviation given the rest. Along a line it is 0.82, for Brownian motion; in the plane it is more.
-_OVERSHOOT = 1.0
+_OVERSHOOT = 1.3
 #: A pixel is split into at most this many places each way.
 _FINEST = 8
 

@@ -28,9 +28,6 @@ def settings_of(
         if "area" in given:
             document.pop("map", None)  # its resolution was for another area
         document |= given
-    asked = document.get("objective")
-    if isinstance(asked, dict) and overrides.get("objective.kind") not in (None, asked.get("kind")):
-        del document["objective"]  # its value and tolerance were for another question
     try:
         for key, value in overrides.items():
             if (section := key.split(".")[0]) not in _READ:

@@ -47,8 +47,8 @@ def regions(folder):
 
 def test_a_level_is_the_circle_that_it_should_be_and_the_folder_asks_again(ask, tmp_path):
     made = ask(lambda points: hill(points, 12, 7), kind="level", value=5.0)
-    found, circle = made.summary["objective"], shapely.Point(CORNER + [12, 7])
-    circle = circle.buffer(np.sqrt(18 * np.log(2)), 64)
+    found, circle = made.summary["objective"], shapely.Point(np.add(CORNER, [12, 7]))
+    circle = circle.buffer(np.sqrt(18 * np.log(2)), quad_segs=64)
     (outline,) = regions(made.folder)
     assert outline.exterior.is_ccw
     assert outline.symmetric_difference(circle).area < 0.02 * circle.area
@@ -131,9 +131,9 @@ def test_a_region_across_the_antimeridian_is_cut_there(tmp_path):
 
 
 def test_a_blind_strategy_says_so_and_is_scored_against_the_truth(tmp_path):
-    mission = small_mission(strategy__name="lawnmower", objective={"kind": "level", "value": 0.3})
+    mission = small_mission(strategy__name="lawnmower", objective={"kind": "level", "value": -2.5})
     made, final = run(mission, tmp_path), Run(mission).result.final
-    wrong = np.sum((final.map.mean > 0.3) != (final.truth > 0.3))
+    wrong = np.sum((final.map.mean > -2.5) != (final.truth > -2.5))
     assert made.summary["objective"]["area_misjudged"] == wrong * 0.25**2 > 0
     assert "lawnmower does not steer" in " ".join(made.summary["warnings"])
     assert not small_mission(strategy__name="lawnmower").notes

@@ -71,7 +71,7 @@ def test_a_worker_that_fails_or_dies_ends_the_work(monkeypatch):
 
 
 def test_an_objective_leads_the_table_and_ends_the_columns(tmp_path, capsys):
-    objective = {"kind": "level", "value": 0.3, "tolerance": 1e-3}
+    objective = {"kind": "level", "value": -2.5, "tolerance": 1e-3}
     command = ["compare", str(SMALL), "--strategies", "random", "--seeds", "1"]
     assert main([*command, "--set", f"objective={objective}", "--out", str(tmp_path)]) == 0
     printed, (row,) = capsys.readouterr().out, rows_of(tmp_path / "runs.csv")

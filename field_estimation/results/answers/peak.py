@@ -55,7 +55,8 @@ class Peak:
         self.value = float(sign * self._height(self.place[None])[0])
 
         places = contenders(final.map, area, grid, sign, self.place)
-        draws = joint_draws(posterior, _sampled(map_data, final.time), places, final.time, sign)
+        self._sampled = _sampled(map_data, final.time)
+        draws = joint_draws(posterior, self._sampled, places, final.time, sign)
         winners = np.argmax(sign * draws, axis=0)
         self.places, self.values = places[winners], sign * np.max(sign * draws, axis=0)
         shares = np.bincount(winners, minlength=len(places)) / len(winners)
@@ -113,7 +114,9 @@ class Peak:
         likely = order[: np.searchsorted(np.cumsum(self._shares[order]), 0.95) + 1]
         # Each place stands for the ground out to its neighbours.
         gaps = np.sort(distances(places[likely], places), axis=1)[:, min(4, len(places) - 1)]
-        ground = shapely.union_all(shapely.buffer(shapely.points(places[likely]), gaps, 3))
+        ground = shapely.union_all(
+            shapely.buffer(shapely.points(places[likely]), gaps, quad_segs=3)
+        )
         peaks = np.vstack([self.place, self.rivals[:, :2]])
         return Sketch(doubt=ground.intersection(self._map_data.area.shape), peaks=peaks)
 
@@ -169,10 +172,12 @@ class Peak:
                 f"The map has no clear {kind}: ground up to {distance(self.radius)} away is too "
                 "flat, or too little known, to be ruled out. More readings there would tell."
             )
-        edge = self._map_data.area.shape.boundary
-        if edge.distance(shapely.Point(self.place)) < self._final.grid.resolution / 2:
+        around = shapely.Point(self.place).buffer(self._final.grid.resolution / 2)
+        read = shapely.multipoints(self._sampled[:, :2]).convex_hull
+        edges = {"the area or of an obstacle": self._map_data.area.shape, "the readings": read}
+        if edge := next((name for name, shape in edges.items() if not shape.covers(around)), ""):
             found.append(
-                f"The {kind} is on the edge of the area or of an obstacle, so the field may go on "
+                f"The {kind} is on the edge of {edge}, so the field may go on "
                 f"{'rising' if self._sign > 0 else 'falling'} beyond it."
             )
         return found
