@@ -50,7 +50,10 @@ def answer_note(objective: Objective) -> str:
     if objective.kind == "level":
         return f"The red line is the level {objective.value:g}, and the pale band is undecided."
     if objective.sign:
-        return f"The red cross is the {objective.kind}. It may be anywhere on the pale ground."
+        return (
+            f"The red cross is the map's {objective.kind}, and any white one a rival. The field's "
+            "may be anywhere on the pale ground."
+        )
     return ""
 
 

@@ -21,6 +21,7 @@ from field_estimation.wording import distance, number
 #: A place apart from the peak is a rival if it wins this share of the draws.
 _RIVAL = 0.05
 _MOST_RIVALS = 3
+_NEIGHBOURS = 16
 #: The peak is unclear if it and its rivals win less than this share.
 _CLEAR = 0.6
 
@@ -77,11 +78,17 @@ class Peak:
         while len(rivals) < _MOST_RIVALS and (wins := near @ left).max() >= _RIVAL:
             group = near[np.argmax(wins)] & (left > 0)
             summit = int(np.argmax(np.where(group, heights, -np.inf)))
-            between = self._height(np.linspace(places[summit], self.place, 20)[1:-1])
-            if between.min() < heights[summit]:  # or else it is only the peak's own slope
+            # With no dip between them, it is only the slope of a summit that is named already.
+            named = np.array([self.place, *(rival[:2] for rival in rivals)])
+            lines = np.linspace(places[summit], named, 20)[1:-1]
+            dips = self._height(lines.reshape(-1, 2)).reshape(len(lines), -1).min(axis=0)
+            lower = np.minimum(heights[summit], self._height(named))
+            if np.all(dips < lower):
                 rivals.append([*places[summit], self._sign * heights[summit], wins.max()])
+            elif (same := int(np.argmax(dips - lower))) > 0:
+                rivals[same - 1][3] += wins.max()
             left[group] = 0.0
-        return own, np.reshape(rivals, (-1, 4))
+        return own, np.reshape(sorted(rivals, key=lambda rival: -rival[3]), (-1, 4))
 
     @property
     def _width(self) -> float:
@@ -109,14 +116,16 @@ class Peak:
 
     @cached_property
     def sketch(self) -> Sketch:
-        """The peak, its rivals, and the ground round the places that won 95% of the draws."""
-        places, order = self._contenders, np.argsort(-self._shares, kind="stable")
-        likely = order[: np.searchsorted(np.cumsum(self._shares[order]), 0.95) + 1]
-        # Each place stands for the ground out to its neighbours.
-        gaps = np.sort(distances(places[likely], places), axis=1)[:, min(4, len(places) - 1)]
-        ground = shapely.union_all(
-            shapely.buffer(shapely.points(places[likely]), gaps, quad_segs=3)
-        )
+        """The peak, its rivals, and the ground on which 95% of the draws peak most densely."""
+        places, shares = self._contenders, self._shares
+        gaps = distances(places, places)
+        # Each place stands for the ground out to its neighbours, whose wins smooth its own.
+        near = np.argsort(gaps, axis=1)[:, :_NEIGHBOURS]
+        reach = np.take_along_axis(gaps, near, axis=1)[:, -1] + 1e-6 * self._width
+        order = np.argsort(-shares[near].sum(axis=1) / reach**2, kind="stable")
+        likely = order[: np.searchsorted(np.cumsum(shares[order]), 0.95) + 1]
+        discs = shapely.buffer(shapely.points(places[likely]), reach[likely], quad_segs=4)
+        ground = shapely.union_all(discs).buffer(-0.5 * np.median(reach[likely]))
         peaks = np.vstack([self.place, self.rivals[:, :2]])
         return Sketch(doubt=ground.intersection(self._map_data.area.shape), peaks=peaks)
 

@@ -63,8 +63,11 @@ def _peak(found: Mapping[str, Any]) -> list[str]:
     kind, deviation, radius = found["kind"], found["value_deviation"], found["radius"]
     value, low, high = (_to(each, deviation) for each in (found["value"], *found["value_interval"]))
     lines = [
-        f"The {kind} is {value} ± {_to(deviation, deviation)}, at {place_of(found, radius)}.",
-        f"With 95% probability it is from {low} to {high}, and within {distance(radius)} of there.",
+        f"The map's {kind} is {value} ± {_to(deviation, deviation)}, at {place_of(found, radius)}.",
+        (
+            f"With 95% probability the field's is from {low} to {high}, and within "
+            f"{distance(radius)} of there."
+        ),
     ]
     if "value_error" in found:
         lines.append(
