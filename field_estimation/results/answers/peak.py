@@ -96,16 +96,13 @@ class Peak:
 
     def _truth(self, field: Field | None) -> Array | None:
         final, sign = self._final, self._sign
-        if final.truth is None:
+        if field is None or final.truth is None:
             return None
-        best = np.argmax(sign * final.truth)
-        if field is None:
-            return np.append(final.grid.points[best], final.truth[best])
 
         def height(points: Array) -> Array:
             return sign * field(points, final.time)
 
-        start = final.grid.points[best]
+        start = final.grid.points[np.argmax(sign * final.truth)]
         place = climb(height, self._map_data.area, start, final.grid.resolution)
         return np.append(place, sign * height(place[None]))
 
