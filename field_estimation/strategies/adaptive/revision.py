@@ -25,13 +25,13 @@ from field_estimation.strategies.adaptive.itinerary import ground_of, itinerary_
 from field_estimation.strategies.adaptive.paths import space_of
 
 #: After which shares of the itinerary it is revised.
-_SHARES = (0.2, 0.4, 0.6, 0.8)
+_SHARES = np.arange(1, 10) / 10
 #: An itinerary of more waypoints is too long for tours, and only its windows heed rough ground.
 _MOST_WAYPOINTS = 2000
 #: Ground is even unless a tenth of it is worth this many times as much as another tenth.
 _UNEVEN = 3.0
 #: New plans must leave less than this share of the old ones' error variance.
-_BETTER = 0.97
+_BETTER = 0.99
 _TOURS = 3
 #: What a station offers for the parts of others. Messages hold only finite numbers.
 _BLANK = -1e99
