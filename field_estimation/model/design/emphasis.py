@@ -24,9 +24,9 @@ _URGENCY = 2
 _TINY = 1e-12
 
 
-def urgency(variances: Array, target: float) -> Array | float:
+def urgency(variances: Array, target: float) -> Array:
     """Return each place's worth: less, the further its variance is within a target, if any."""
-    return np.minimum(variances / target, 1.0) ** _URGENCY if target else 1.0
+    return np.minimum(variances / target, 1.0) ** _URGENCY if target else np.ones(len(variances))
 
 
 def emphasis(objective: Objective, field: Prediction, best: float) -> Array:

@@ -21,7 +21,9 @@ MOST_PLACES = 200
 #: Distances are rounded to this share of the spacing of waypoints.
 _GRAIN = 1e-2
 #: Gaps between tracks narrow as this power of the worth. It is 1/2 for the roughest field.
-_NARROWING = 0.4
+NARROWING = 0.4
+#: About this share of the ground that was read is crossed again.
+_REVISITED = 0.15
 
 
 class Task(NamedTuple):
@@ -45,11 +47,20 @@ class Task(NamedTuple):
     worth: Array | float = 1.0
     read: Array = np.empty((0, 3))
 
+    @property
+    def share_left(self) -> float:
+        """About what share of the ground the robots have yet to cross."""
+        if not len(self.read):
+            return 1.0
+        gaps = KDTree(self.read[:, :2]).query(self.points)[0]
+        gap = 2 * np.sqrt(self.weights.mean())
+        return _REVISITED + (1 - _REVISITED) * float(np.mean(gaps > 2 * gap))
+
     def places(self, spacing: float) -> float:
         """Return about how many even places the robots can visit."""
         most = self.legs * len(self.starts)
         # A tour of n places in a triangular lattice over an area A is sqrt(n A / 0.87) long.
-        return min(0.87 * (most * spacing) ** 2 / self.weights.sum(), most)
+        return min(0.87 * (most * spacing) ** 2 / (self.weights.sum() * self.share_left), most)
 
 
 def tours(space: PathSpace, task: Task) -> Iterator[list[Array]]:
@@ -108,7 +119,7 @@ def _spread(task: Task, count: int, rng: np.random.Generator) -> Array:
 
 def _widest_gaps(task: Task, gaps: Array, count: int) -> Array:
     """Return places, each in the gap that is then the widest for its worth."""
-    chosen, narrowing = [], task.worth**_NARROWING
+    chosen, narrowing = [], task.worth**NARROWING
     for _ in range(count):
         chosen.append(task.points[np.argmax(gaps * narrowing)])
         gaps = np.minimum(gaps, np.hypot(*(task.points - chosen[-1]).T))
