@@ -97,6 +97,11 @@ def _unforeseen(mission: Mission) -> list[str]:
             "Paths that follow the readings cannot be foreseen, so this is the forecast for a "
             "plain map. The real one will be surer where the answer lies, and less sure elsewhere."
         )
+    elif mission.strategy == "adaptive" and not mission.model.stationary:
+        lines.append(
+            "Paths that follow the readings cannot be foreseen. If some ground proves rougher "
+            "than the rest, the robots will spend more of their path there."
+        )
     if objective.tolerance:
         lines.append("Whether and when objective.tolerance is met depends on the readings.")
     return lines

@@ -34,7 +34,7 @@ METRICS = {
     "rounds_per_step": "rounds a step",
     "bytes": "bytes",
 }
-_OF_A_PEAK = {"value_error": "error of the value", "distance_error": "error of the place, m"}
+_OF_A_PEAK = {"value_error": "value error", "distance_error": "place error, m"}
 #: What each kind of objective is scored by, the main score first.
 SCORES = {
     "map": {},
