@@ -28,6 +28,13 @@ OBSTRUCTED = [
     {"polygon": [[0, 0], [9, 0], [9, 8], [7.5, 8], [7.5, 1.5], [0, 1.5]]},
 ]
 SENSORS = [{}, {}, {"rate": 1.3}, {"rate": 5, "delay": 1, "time_constant": 2, "offset": [0.2, 0.1]}]
+OBJECTIVES = [
+    {},
+    {},
+    {"objective": {"kind": "level", "value": 0.3}},
+    {"objective": {"kind": "maximum"}},
+    {"model__stationary": False},
+]
 OPTIONS = {
     "gradient": {"iterations": 1, "accuracy": 0.01, "broadcast": True},
     "trajectories": {"iterations": 2, "horizon": 3},
@@ -82,6 +89,7 @@ def random_mission(seed):
         faults=random_faults(rng, robots, stations, steps),
         sensor=SENSORS[rng.integers(len(SENSORS))],
         map__resolution=1.0,
+        **OBJECTIVES[rng.integers(len(OBJECTIVES))],
     )
 
 

@@ -64,6 +64,16 @@ def test_with_a_lagging_sensor_that_streams_and_a_robot_that_crashes(motion, tmp
     np.testing.assert_allclose(ros, local, rtol=0, atol=1e-6)
 
 
+def test_with_an_objective_and_no_model(tmp_path):
+    leak = {
+        "kind": "diffusion",
+        "diffusivity": 1,
+        "sources": [{"position": [6, 5], "intensity": 99}],
+    }
+    settings = {"model": None, "field": leak, "sensor": {"rate": 0.5}, "schedule__steps": 8}
+    both(small_mission(objective={"kind": "level", "value": 3.0}, **settings), tmp_path)
+
+
 @pytest.mark.parametrize(
     "strategy",
     [

@@ -21,9 +21,9 @@ MOST_PLACES = 200
 #: Distances are rounded to this share of the spacing of waypoints.
 _GRAIN = 1e-2
 #: Gaps between tracks narrow as this power of the worth. It is 1/2 for the roughest field.
-NARROWING = 0.4
-#: About this share of the ground that was read is crossed again.
-_REVISITED = 0.15
+_NARROWING = 0.4
+#: Ground is seen within this many points of a reading, and about this share of it is seen again.
+_SEEN, _REVISITED = 4.0, 0.15
 
 
 class Task(NamedTuple):
@@ -53,8 +53,8 @@ class Task(NamedTuple):
         if not len(self.read):
             return 1.0
         gaps = KDTree(self.read[:, :2]).query(self.points)[0]
-        gap = 2 * np.sqrt(self.weights.mean())
-        return _REVISITED + (1 - _REVISITED) * float(np.mean(gaps > 2 * gap))
+        unseen = gaps > _SEEN * np.sqrt(self.weights.mean())
+        return _REVISITED + (1 - _REVISITED) * float(unseen.mean())
 
     def places(self, spacing: float) -> float:
         """Return about how many even places the robots can visit."""
@@ -119,7 +119,7 @@ def _spread(task: Task, count: int, rng: np.random.Generator) -> Array:
 
 def _widest_gaps(task: Task, gaps: Array, count: int) -> Array:
     """Return places, each in the gap that is then the widest for its worth."""
-    chosen, narrowing = [], task.worth**NARROWING
+    chosen, narrowing = [], task.worth**_NARROWING
     for _ in range(count):
         chosen.append(task.points[np.argmax(gaps * narrowing)])
         gaps = np.minimum(gaps, np.hypot(*(task.points - chosen[-1]).T))

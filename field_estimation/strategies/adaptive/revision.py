@@ -20,21 +20,19 @@ from field_estimation.model.prior import Model
 from field_estimation.network.agent import Routine
 from field_estimation.network.channel import Channel
 from field_estimation.network.distributed.consensus import maximum
-from field_estimation.strategies.adaptive.drafts import NARROWING, Task, tours
+from field_estimation.strategies.adaptive.drafts import Task, tours
 from field_estimation.strategies.adaptive.itinerary import ground_of, itinerary_of, race
 from field_estimation.strategies.adaptive.paths import space_of
 
 #: After which shares of the itinerary it is revised.
 _SHARES = np.arange(1, 10) / 10
-#: An itinerary of more waypoints is too long for tours, and only its windows heed rough ground.
+#: An itinerary of more waypoints is too long for tours, and is never revised.
 _MOST_WAYPOINTS = 2000
-#: Ground is even unless a tenth of it is worth this many times as much as another tenth.
+#: Ground is even unless a tenth of what was seen is worth this many times as much as another tenth.
 _UNEVEN = 3.0
 #: New plans must leave less than this share of the old ones' error variance.
 _BETTER = 0.99
 _TOURS = 2
-#: Unseen ground is expected to be like the nearest that was read, for about this many gaps.
-_ALIKE = 3.0
 #: What a station offers for the parts of others. Messages hold only finite numbers.
 _BLANK = -1e99
 
@@ -87,10 +85,10 @@ def _revised(mission: Mission, model: Model, pooled: bytes) -> dict[str, Array]:
     team = np.flatnonzero(paths[:, 0, 0] > _BLANK)
     if not (len(team) and counts.any()):
         return {}
-    low, high = np.quantile(worth[counts > 0], [0.1, 0.9])
+    seen = KDTree(points[counts > 0]).query(points)[0] <= pace.gap
+    low, high = np.quantile(worth[seen], [0.1, 0.9])
     if high <= _UNEVEN * low:
         return {}
-    worth = _expected(points, worth, counts > 0, pace.gap)
     driven, rest = paths[team, : pace.per_step + 1], paths[team, pace.per_step :]
     coming = pace.points(driven).reshape(-1, 2)
     read = np.vstack(
@@ -102,15 +100,3 @@ def _revised(mission: Mission, model: Model, pooled: bytes) -> dict[str, Array]:
     new = race(model, space, task, islice(tours(space, task), _TOURS))
     best = new if new.score < _BETTER * old.score else old
     return {robots.names[number]: path for number, path in zip(team, best.waypoints(), strict=True)}
-
-
-def _expected(points: Array, worth: Array, read: Array, gap: float) -> Array:
-    """Return the worth to plan for, which fades to that of typical ground away from what is `read`.
-
-    It is averaged as the path that it asks for, since unseen ground gets its due once it is seen.
-    """
-    ways, nearest = KDTree(points[read]).query(points)
-    asks = worth[read] ** NARROWING
-    share = np.exp(-ways / (_ALIKE * gap))
-    guess = (share * asks[nearest] + (1 - share) * asks.mean()) ** (1 / NARROWING)
-    return np.where(ways <= gap, worth, guess)
