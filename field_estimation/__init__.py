@@ -18,7 +18,7 @@ _PUBLIC = {
     "Kernel": "model.kernels",
     "Model": "model.prior",
     "Posterior": "model.kriging.posterior",
-    "Prediction": "model.kriging.posterior",
+    "Prediction": "model.kriging.prediction",
     "Robot": "agents.robot",
     "Strategy": "agents.strategy",
     "Surroundings": "agents.robot",

@@ -98,8 +98,8 @@ class SamplePublisher:
     def _bin(self) -> Array:
         """Return the bins of the readings since the last step, in equal shares of the period."""
         mission, readings = self._mission, np.vstack([self._binned, *self._fresh])
-        known = "noise_variance" not in mission.unknown
-        track = Track(readings, mission.sensor.lag, mission.model.noise_variance if known else None)
+        noise = None if "noise_variance" in mission.unknown else mission.model.noise_variance
+        track = Track(readings, mission.sensor.lag, noise, mission.model.transform)
         fresh = np.flatnonzero(track.used >= len(self._binned))
         slots = np.ceil(track.times[fresh] * mission.bins_per_step / mission.schedule.period - 1e-6)
         times = readings[:, 0]

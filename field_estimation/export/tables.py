@@ -13,6 +13,7 @@ from field_estimation.formats.tables.survey_rows import READINGS
 from field_estimation.formats.tables.table import write_columns
 from field_estimation.geometry import Array
 from field_estimation.geometry.geography import Projection
+from field_estimation.model.transform import noise_in_readings
 from field_estimation.results.map_data import MapData
 from field_estimation.results.snapshot import Snapshot
 
@@ -58,6 +59,14 @@ def write_map(result: "Result | SurveyMap", targets: "Targets | None", folder: P
         field = result.posterior.predict(points, times)
     x, y = (points + map_data.origin).T
     columns, last = {"x": x, "y": y, "mean": field.mean, "variance": field.variance}, {}
+    if result.given.get("stationary") is False:
+        last["noise_variance"] = result.posterior.noise_at(points)
+        if field.latent:
+            last["noise_variance"] = noise_in_readings(
+                field.transform, field.mean, field.variance, last["noise_variance"]
+            )
+    if field.latent:
+        last["lower"], last["upper"] = field.interval()
     if result.objective.kind == "level":
         last["probability"] = field.probability_above(result.objective.value)
     write_places(folder / "map.csv", columns, map_data.projection, last)
@@ -66,7 +75,9 @@ def write_map(result: "Result | SurveyMap", targets: "Targets | None", folder: P
 def write_exports(map_data: MapData, final: Snapshot, folder: Path) -> None:
     """Write map.tif and samples.geojson."""
     origin, field, projection = map_data.origin, final.map, map_data.projection
-    write_geotiff(folder / "map.tif", final.grid, field.mean, field.variance, projection, origin)
+    ends = field.interval() if field.latent else ()
+    path, grid = folder / "map.tif", final.grid
+    write_geotiff(path, grid, field.mean, field.variance, projection, origin, ends)
     paths = {name: rows[:, 1:] + origin for name, rows in map_data.paths.items()}
     write_geojson(folder / "samples.geojson", map_data.survey, paths)
 

@@ -17,7 +17,7 @@ _TYPES = {"B": 2, "H": 3, "I": 4, "d": 12}
 _HEADER_BYTES = 8
 _STRIP_ROWS = 64
 _USER_DEFINED = 32767
-_BANDS = ("mean", "standard deviation")
+_BANDS = ("mean", "standard deviation", "lower", "upper")
 _Tags = dict[int, tuple[str, Sequence[float]]]
 
 
@@ -28,12 +28,14 @@ def write_geotiff(
     variance: Array,
     projection: Projection | None = None,
     origin: Array | Sequence[float] = (0.0, 0.0),
+    ends: Sequence[Array] = (),
 ) -> None:
     """Write the mean and standard deviation at `grid.points`, and NaN outside the area.
 
     `grid` plus `origin` is in the local metres of `projection`, or else in the user's x and y.
+    Any `ends` of an interval, lower and upper, are two more bands.
     """
-    bands = [grid.image(mean), grid.image(np.sqrt(np.maximum(variance, 0)))]
+    bands = [grid.image(each) for each in (mean, np.sqrt(np.maximum(variance, 0)), *ends)]
     height, width = grid.inside.shape
     # An image starts at the top, and a grid at the bottom.
     strips = [
@@ -46,21 +48,21 @@ def write_geotiff(
     corner = origin[0] + grid.x[0] - half, origin[1] + grid.y[-1] + half
     names = "".join(
         f'<Item name="DESCRIPTION" sample="{band}" role="description">{name}</Item>'
-        for band, name in enumerate(_BANDS)
+        for band, name in enumerate(_BANDS[: len(bands)])
     )
     tags: _Tags = {
         256: ("I", [width]),
         257: ("I", [height]),
-        258: ("H", [64, 64]),  # bits in each band
+        258: ("H", [64] * len(bands)),  # bits in each band
         259: ("H", [8]),  # Deflate
         262: ("H", [1]),  # grey, from black
         273: ("I", list(accumulate(sizes[:-1], initial=_HEADER_BYTES))),
-        277: ("H", [len(_BANDS)]),
+        277: ("H", [len(bands)]),
         278: ("I", [_STRIP_ROWS]),
         279: ("I", sizes),
         284: ("H", [2]),  # one band after the other
-        338: ("H", [0]),  # the second band is not transparency
-        339: ("H", [3, 3]),  # floating point
+        338: ("H", [0] * (len(bands) - 1)),  # no band is transparency
+        339: ("H", [3] * len(bands)),  # floating point
         33550: ("d", [grid.resolution, grid.resolution, 0]),
         33922: ("d", [0, 0, 0, *corner, 0]),  # ties the image's corner to the ground
         42112: ("B", f"<GDALMetadata>{names}</GDALMetadata>\0".encode()),

@@ -21,6 +21,7 @@ from field_estimation.model.kernels import Kernel
 from field_estimation.model.kriging.posterior import MOST_EXACT
 from field_estimation.model.lag import Lag
 from field_estimation.model.sensor_noise import Scatter
+from field_estimation.model.transform import exactly, floor, restored
 
 #: The share of the noise variance that no averaging takes off: slow errors too small to be seen.
 _FLOOR = 0.01
@@ -65,7 +66,9 @@ def bin_streams(
     Readings that are far enough apart stay single. Those that are not finite are left out.
     """
     given = given or {}
-    tracks = [Track(stream, lag, given.get("noise_variance")) for stream in streams]
+    transform = given.get("transform", "none")
+    least = floor(transform, np.concatenate([np.empty(0), *(own[:, 3] for own in streams)]))
+    tracks = [Track(own, lag, given.get("noise_variance"), transform, least) for own in streams]
     starts = _cut_all(tracks, given)
     rows, ends, members, first = [np.empty((0, 5))], [np.empty(0)], [], 0
     for stream, track, own in zip(streams, tracks, starts, strict=True):
@@ -94,14 +97,27 @@ class Track:
         memory: How many readings are worth one independent reading.
     """
 
-    def __init__(self, readings: Array, lag: Lag, noise_variance: float | None) -> None:
-        """Take rows (t, x, y, value). One with no value still shows where the sensor was."""
+    def __init__(
+        self,
+        readings: Array,
+        lag: Lag,
+        noise_variance: float | None,
+        transform: str = "none",
+        least: float | None = None,
+    ) -> None:
+        """Take rows (t, x, y, value). One with no value still shows where the sensor was.
+
+        The noise and the averages are of the readings' `transform`, in which zero is `least`.
+        """
         placed = np.flatnonzero(np.isfinite(readings[:, :3]).all(axis=1))
         placed = placed[np.argsort(readings[placed, 0], kind="stable")]
         self._lag, self._path = lag, (readings[placed, 0], readings[placed, 1:3])
         self.used = placed[np.isfinite(readings[placed, 3])]
         self.used = self.used[~_unplaced(self._path[0], self._path[1], lag, readings[self.used, 0])]
         self.times, self._values = readings[self.used, 0], readings[self.used, 3]
+        self._transform = transform
+        self._least = floor(transform, self._values) if least is None else least
+        self._values = np.maximum(exactly(transform, self._values), self._least)
         self.places = readings[self.used, 1:3]
         if lag.mean and len(self.used):
             self.places = lag.apply(*self._path, self.times)
@@ -172,7 +188,9 @@ class Track:
         blurred = _BLURRING * scatter.roughness(blurs, self.noise_variance or 0.0)
         blurred *= np.maximum(_BLUR_TIME * self._lag.time_constant / self._interval / sizes, 1.0)
         errors += blurred / (noise or 1.0)
-        return np.column_stack([middles + shifts * ~single[:, None], 1 / errors])
+        bins = middles + shifts * ~single[:, None]
+        bins[:, 3] = restored(self._transform, bins[:, 3], self._least)
+        return np.column_stack([bins, 1 / errors])
 
 
 def _unplaced(times: Array, places: Array, lag: Lag, at: Array) -> Array:

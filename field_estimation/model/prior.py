@@ -7,6 +7,7 @@ import numpy as np
 from field_estimation.errors import InputError, suggest
 from field_estimation.geometry import Array
 from field_estimation.model.kernels import Kernel
+from field_estimation.model.transform import TRANSFORMS, restored, transformed
 from field_estimation.model.trend import TERMS, Basis
 
 #: Correlations worked out at once: few enough for the working to stay in the cache.
@@ -28,6 +29,7 @@ class Model:
         variance_dof: nu in sigma^2 ~ InverseGamma(nu / 2, q nu / 2). None is a known variance.
         origin: Added to positions to give the x and y that `trend_variance` speaks of.
         stationary: If not, sigma^2 has a local factor, which the samples show.
+        transform: "log" or "sqrt" if all of this describes that function of the readings.
     """
 
     space: Kernel
@@ -40,11 +42,15 @@ class Model:
     variance_dof: float | None = None
     origin: tuple[float, float] = (0.0, 0.0)
     stationary: bool = True
+    transform: str = "none"
 
     def __post_init__(self) -> None:
         """Refuse what is not a distribution."""
         if self.trend not in TERMS:
             raise InputError(f"There is no trend '{self.trend}'. {suggest(self.trend, TERMS)}")
+        if self.transform not in TRANSFORMS:
+            cure = suggest(self.transform, TRANSFORMS)
+            raise InputError(f"There is no transform '{self.transform}'. {cure}")
         for key, least in (("variance", 0), ("trend_variance", 0), ("variance_dof", 2)):
             value = getattr(self, key)
             if value is not None and not least < value < np.inf:
@@ -63,12 +69,12 @@ class Model:
         return self.noise_variance / self.variance
 
     def to_residuals(self, readings: Array | float) -> Array:
-        """Return what kriging works on: the readings, less the mean."""
-        return np.subtract(readings, self.mean)
+        """Return what kriging works on: the readings, transformed, less the mean."""
+        return transformed(self.transform, np.asarray(readings)) - self.mean
 
     def from_residuals(self, residuals: Array) -> Array:
         """Return values in the readings' own terms. This undoes `to_residuals`."""
-        return self.mean + residuals
+        return restored(self.transform, self.mean + residuals)
 
     def in_time(self, a: Array, b: Array) -> Array:
         """Return the correlation in time between each of the times `a` and each of `b`."""

@@ -24,6 +24,8 @@ _FEWEST, _MOST = 20, 8000
 _POWERS, _MISFIT, _SATURATED = (1.0, 1.5, 2.0, 3.0, 4.0), 0.05, 0.2
 #: What correlated noise must take off the chi-square to be believed.
 _CLEAR = 6.0
+#: What lasts over this share of the track's extent, and is this share of the variance, is field.
+_FAR, _LARGE = 0.15, 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +91,9 @@ class Scatter:
             shares, misfit = scipy.optimize.nnls(A / sizes, D / spread, maxiter=100)
             white, slow, field = shares / sizes
             # Unless it levels off before the field overtakes it, it may be the field's own.
-            if field * (2 * memory) ** power <= slow:
+            levels_off = field * (2 * memory) ** power <= slow
+            far = np.interp(2 * memory, self.lags, self.spans) > _FAR * self.spans.max()
+            if levels_off and not (far and slow > _LARGE * self.variance):
                 fits.append((misfit**2 + _CLEAR * (memory > 0), white + slow, field))
         _, noise, field = min(fits)
         return float(noise) if field < D[0] / 2 else None

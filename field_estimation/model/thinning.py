@@ -11,6 +11,7 @@ import scipy  # which loads a module when it is first used
 from field_estimation.geometry import Array
 from field_estimation.model.prior import Model
 from field_estimation.model.samples import in_lengths
+from field_estimation.model.transform import floor, restored, transformed
 
 _LEVELS = 20  # three cell numbers of this many bits fit in one integer
 #: A sample less correlated than this with the time of a map tells it next to nothing.
@@ -27,7 +28,10 @@ def merge_closest(
     which can only make the map less sure. `bins` have so little noise left that the error of
     averaging them matters: it lowers the count, and they are averaged only if that still rises.
     """
-    places = places.copy()
+    if len(places) <= most:
+        return places.copy()
+    places, least = places.copy(), floor(model.transform, places[:, 3])
+    places[:, 3] = transformed(model.transform, places[:, 3])
     while len(places) > most:
         points = places[:, :2] @ model.space.stretch
         gaps, found = scipy.spatial.KDTree(points).query(points, 2)
@@ -53,6 +57,7 @@ def merge_closest(
         if not gone:
             break
         places = np.delete(places, gone, axis=0)
+    places[:, 3] = restored(model.transform, places[:, 3], least)
     return places
 
 

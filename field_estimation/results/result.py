@@ -15,15 +15,17 @@ from field_estimation.model.fitting.fit import Fit, fit, fit_bins
 from field_estimation.model.kriging.posterior import Posterior
 from field_estimation.model.prior import Model
 from field_estimation.model.thinning import most_telling
+from field_estimation.model.transform import negative_warnings
 from field_estimation.navigation.homing import HOME
 from field_estimation.results import fleet_view
 from field_estimation.results.answer import Answer, answer_of
+from field_estimation.results.doubts import unchecked_warnings
 from field_estimation.results.failures import reading_warnings
 from field_estimation.results.map_data import MapData
 from field_estimation.results.record import Record
 from field_estimation.results.snapshot import Snapshot
 from field_estimation.results.summary import summarise
-from field_estimation.simulation.fields.true_field import Field, true_field
+from field_estimation.simulation.fields.true_field import Field, replay_warnings, true_field
 from field_estimation.wording import counted
 
 #: The score is exact up to these sizes, and is taken on an even subset of steps or pixels beyond.
@@ -71,8 +73,13 @@ class Result:
 
         It ignores what the stations learned, so that every strategy is judged alike.
         """
+        return self._checked if self.mission.unknown else None
+
+    @cached_property
+    def _checked(self) -> Fit | None:
+        """The model, fitted if it is not whole, and cross-validated either way."""
         mission, rows = self.mission, self._rows
-        if not (mission.unknown and np.isfinite(rows[:, 3]).any()):
+        if not np.isfinite(rows[:, 3]).any():
             return None
         given = check_partial(mission.document.get("model"))
         if self.bins:
@@ -90,6 +97,11 @@ class Result:
         guessed = self.mission.unknown and not (self.fit and self.fit.validation)
         target = self.mission.schedule.target_deviation
         return bool(not guessed and self.final.map.variance.max() <= target**2)
+
+    @property
+    def given(self) -> dict[str, Any]:
+        """The `model` section as the mission has it."""
+        return self.mission.document.get("model", {})
 
     def posterior_at(self, step: int, most: int | None = None) -> Posterior:
         """Return the field given the samples up to a step, or the `most` telling of them."""
@@ -163,7 +175,7 @@ class Result:
     @property
     def warnings(self) -> list[str]:
         """What a user should know about this run, in sentences."""
-        warnings = [*self._warnings, *self.mission.notes, *(self.fit.warnings if self.fit else ())]
+        warnings = [*self._warnings, *self.mission.notes, *self._model_warnings()]
         warnings += self.posterior.warnings + self.answer.warnings
         if not self.usable:
             warnings.insert(
@@ -182,6 +194,16 @@ class Result:
                 "estimate was rough. This map does not rest on it. More model.noise_variance would "
                 "help."
             )
+        return warnings
+
+    def _model_warnings(self) -> list[str]:
+        warnings = [*self._checked.warnings] if self._checked else []
+        if self.fit:
+            warnings += unchecked_warnings(self._rows, self.final)
+        if self.bins:  # which hide a negative reading from the posterior
+            warnings += negative_warnings(self.model.transform, self.map_data.source.values)
+        if self.field:
+            warnings += replay_warnings(self.mission, self.field)
         return warnings
 
     def _not_home(self) -> list[str]:
@@ -222,5 +244,5 @@ class Result:
             "bytes": sum(payload for _, payload in traffic.values()),
             **({"fitted": self.fit.fitted} if self.fit else {}),
         }
-        section = self.fit.section if self.fit else mission.document.get("model", {})
+        section = self.fit.section if self.fit else self.given
         return summarise(own, self.posterior, final.map, section, mission.projection, self.warnings)

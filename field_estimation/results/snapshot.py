@@ -54,13 +54,10 @@ class Snapshot:
             if not inside.any():  # a thin area can slip between coarse pixels
                 continue
             kept = (np.cumsum(grid.inside).reshape(grid.inside.shape) - 1)[chosen][inside]
-            full = self.map
             return replace(
                 self,
                 grid=Grid(grid.x[columns], grid.y[rows], inside, stride * grid.resolution),
-                map=Prediction(
-                    full.mean[kept], full.variance[kept], full.conditional_variance[kept], full.dof
-                ),
+                map=self.map.some(kept),
                 truth=None if self.truth is None else self.truth[kept],
             )
         return self

@@ -9,6 +9,7 @@ from field_estimation.controller.frames import Pose
 from field_estimation.controller.sensor_path import SensorPath
 from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission, random_stream
+from field_estimation.model.transform import exactly, restored
 from field_estimation.network.messages import NANOSECONDS
 from field_estimation.network.onboard import Odometry, Reading, ReadingBatch
 from field_estimation.simulation.fields.random_field import RandomField
@@ -25,6 +26,9 @@ class Sensors:
         """Draw or read the field."""
         self.field, self._mission = true_field(mission), mission
         variance = mission.document["field"]["noise_variance"]
+        # The model's noise is that of the transformed readings. A field's own is of the readings.
+        of_model = isinstance(self.field, RandomField) or variance == mission.model.noise_variance
+        self._transform = mission.model.transform if of_model and variance else "none"
         if isinstance(self.field, RandomField):
             # Where the field's variance was drawn, the noise keeps its ratio to it.
             variance *= self.field.variance / mission.model.variance
@@ -49,7 +53,7 @@ class Sensors:
         """Return the reading at a pose. Its noise depends only on the robot and the time."""
         keys = (pose.robot, round(pose.stamp * NANOSECONDS))
         noise = random_stream(self._mission.seed, "noise", *keys).normal()
-        value = self._sense(pose, np.array([pose.stamp]))[0] + self._deviation * noise
+        value = self._noisy(self._sense(pose, np.array([pose.stamp])), np.array(noise))[0]
         return Reading(stamp=pose.stamp, robot=pose.robot, value=float(value))
 
     def stream(self, pose: Odometry) -> ReadingBatch:
@@ -60,9 +64,11 @@ class Sensors:
         times = np.minimum(np.arange(first, self._counts[robot] + 1) / rate, pose.stamp)
         if robot not in self._noises:
             self._noises[robot] = random_stream(self._mission.seed, "noise", robot)
-        noise = self._deviation * self._noises[robot].normal(size=len(times))
-        values = self._sense(pose, times) + noise
+        values = self._noisy(self._sense(pose, times), self._noises[robot].normal(size=len(times)))
         return ReadingBatch(stamp=pose.stamp, robot=robot, times=times, values=values)
+
+    def _noisy(self, values: Array, draws: Array) -> Array:
+        return restored(self._transform, exactly(self._transform, values) + self._deviation * draws)
 
     def _sense(self, pose: Odometry, times: Array) -> Array:
         """Extend the robot's path to a pose, and return the noise-free readings at some times."""

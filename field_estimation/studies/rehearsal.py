@@ -34,29 +34,34 @@ class StepForecast:
 def rehearse(mission: Mission, on_step: Callable[[int], None] | None = None) -> "Forecast":
     """Fly a mission as if its model, or the first guess at it, were right."""
     field = {"kind": STAND_IN, "noise_variance": mission.model.noise_variance}
-    # A variance that is only guessed has no units, so it cannot be held against a target.
-    target = 0.0 if "variance" in mission.unknown else mission.schedule.target_deviation
+    target = 0.0 if _is_relative(mission) else mission.schedule.target_deviation
     staged = replace(
         mission,
         document={**mission.document, "field": field},
         schedule=replace(mission.schedule, target_deviation=target),
+        model=replace(mission.model, stationary=True),
         unknown=frozenset(),
     )
     return Forecast(mission, LocalEngine(staged).run(on_step))
+
+
+def _is_relative(mission: Mission) -> bool:
+    """Return whether the variance is guessed or transformed, and so not in the readings' unit."""
+    return "variance" in mission.unknown or mission.model.transform != "none"
 
 
 class Forecast:
     """What a rehearsal says of a mission.
 
     Attributes:
-        relative: Whether deviations are shares of the field's own, as the variance is not given.
+        relative: Whether deviations are shares of the field's own, for want of its unit.
         target: The deviation to be met, or 0.
     """
 
     def __init__(self, mission: Mission, record: Record) -> None:
         """Wrap the record of a rehearsal of `mission`."""
         self.mission, self.record = mission, record
-        self.relative = "variance" in mission.unknown
+        self.relative = _is_relative(mission)
         self.target = record.mission.schedule.target_deviation
         self._result = Result(record)
         self._by_step: dict[int, StepForecast] = {}
@@ -115,8 +120,11 @@ class Forecast:
                 "leaves more doubt. Try others with --set, or `map` a pilot survey for a model."
             )
         if self.relative:
+            reason = "model.variance is not given"
+            if "variance" not in unknown:
+                reason = f"model.transform is {model.transform}"
             caveats.append(
-                "model.variance is not given, so deviations are shares of the field's own"
+                f"{reason}, so deviations are shares of the field's own"
                 + ", and the target cannot be judged" * bool(self.mission.schedule.target_deviation)
                 + "."
             )

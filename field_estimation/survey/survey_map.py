@@ -18,7 +18,9 @@ from field_estimation.model.bins import BinnedStreams, bin_streams
 from field_estimation.model.fitting.fit import fit, fit_bins
 from field_estimation.model.kriging.posterior import Posterior
 from field_estimation.model.objective import Objective
+from field_estimation.model.transform import negative_warnings
 from field_estimation.results.answer import Answer, answer_of
+from field_estimation.results.doubts import unchecked_warnings
 from field_estimation.results.map_data import MapData, Samples
 from field_estimation.results.snapshot import Snapshot
 from field_estimation.results.summary import summarise
@@ -36,6 +38,7 @@ class SurveyMap:
     Attributes:
         readings: If the sensor streams, each robot's rows (t, x, y, value) in order of time.
         rows: What is kriged, as (x, y, t, value, count): the samples or bins, corrected for lag.
+        given: The `model` section, before the fit.
         schedule: The mission's, if the samples keep to it.
         time: Of the final map: when the last step was due, or else the last sample's.
     """
@@ -46,6 +49,8 @@ class SurveyMap:
         """Fit the `model` of a mission's `settings`, and condition it on the survey."""
         self.name, self.survey, self.area, self.grid = name, survey, area, grid
         self.sensor, given = Sensor.from_section(settings["sensor"]), settings["model"]
+        self.given = given
+        _check_signs(survey, given.get("transform", "none"))
         self.objective = Objective.from_section(settings.get("objective", {}))
         self.readings = streams_of(survey) if self.sensor.rate else None
         self.time = 0.0 if survey.times is None else float(survey.times.max())
@@ -113,6 +118,10 @@ class SurveyMap:
         if not shapely.intersects_xy(self.area.shape, *survey.points.T).any():
             found.append("No sample is inside the area. Check that the two are in one frame.")
         found += outlier_warnings(survey) + self.answer.warnings
+        if self.fit.fitted:
+            found += unchecked_warnings(self.rows, self.final)
+        if self.readings:  # whose bins hide a negative reading from the posterior
+            found += negative_warnings(self.fit.model.transform, survey.values)
         return [*found, *survey.warnings, *self.fit.warnings, *self.posterior.warnings]
 
     @cached_property
@@ -130,6 +139,14 @@ class SurveyMap:
         }
         section = self.fit.section
         return summarise(own, self.posterior, final, section, survey.projection, self.warnings)
+
+
+def _check_signs(survey: Survey, transform: str) -> None:
+    if transform != "none" and np.any(survey.values < 0) and not np.any(survey.values > 0):
+        raise InputError(
+            f"model.transform is {transform}, which needs readings of zero or more, but these are "
+            f"negative, down to {np.nanmin(survey.values):.3g}. Set model.transform=none."
+        )
 
 
 def _check_lag(survey: Survey, sensor: Sensor) -> None:

@@ -35,6 +35,8 @@ _DRAWS, _PROBES = 32, 9
 _NOISES = np.geomspace(1e-5, 0.3, 10)
 #: The interval that is made to hold its share of the stretches that are left out.
 _HELD = 0.97
+#: By this factor, their squared errors are clearly larger than those across a gap.
+_DISAGREES = 1.5
 #: What anisotropy must take off the error, where the ground has local directions of its own.
 _ANISOTROPY_GAIN = 0.08
 
@@ -70,20 +72,26 @@ def allow_for_fit(
     return replace(model, variance=model.variance * max(float(factor), 1.0))
 
 
+def disagrees_with_itself(model: Model, folds: Folds) -> bool:
+    """Return whether a track's errors are far larger where it returns than along it."""
+    if not (folds.gap and folds.timed):
+        return False
+    usual = max(folds.validate(model).surprise, 1.0)
+    return folds.validate_stretches(model).surprise > _DISAGREES * usual
+
+
 def allow_for_tracks(model: Model, folds: Folds, given: Mapping[str, Any]) -> Model:
     """Return `model`, widened until it suits the errors away from a track, and on its return."""
     if "variance" in given:
         return model
-    surprise = max(folds.validate(model).surprise, 1.0)
-    noise = model.noise_variance * (1.0 if "noise_variance" in given else surprise)
-    model = replace(model, variance=model.variance * surprise, noise_variance=noise)
-    if "noise_variance" in given or not folds.timed:
-        return model
-    found = folds.validate_stretches(model)
-    # A quantile, as a few wild readings would set a mean square.
-    excess = np.quantile(np.abs(found.errors / found.deviations), _HELD) / ndtri((1 + _HELD) / 2)
-    factor = max(float(excess) ** 2, 1.0)
-    return replace(model, variance=model.variance * factor, noise_variance=noise * factor)
+    factor = max(folds.validate(model).surprise, 1.0)
+    if disagrees_with_itself(model, folds):
+        found = folds.validate_stretches(model)
+        # A quantile, as a few wild readings would set a mean square.
+        high = np.quantile(np.abs(found.errors / found.deviations), _HELD)
+        factor = max(factor, float(high / ndtri((1 + _HELD) / 2)) ** 2)
+    noise = model.noise_variance * (1.0 if "noise_variance" in given else factor)
+    return replace(model, variance=model.variance * factor, noise_variance=noise)
 
 
 def allow_for_roughness(

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import chdtri
 
 from field_estimation.errors import InputError
 from field_estimation.geometry import Array
@@ -15,6 +16,7 @@ from field_estimation.model.fitting.calibration import (
     allow_for_fit,
     allow_for_roughness,
     allow_for_tracks,
+    disagrees_with_itself,
 )
 from field_estimation.model.fitting.search import LONGEST
 from field_estimation.model.fitting.selection import Selection
@@ -25,6 +27,7 @@ from field_estimation.model.kriging.posterior import Posterior
 from field_estimation.model.prior import Model
 from field_estimation.model.section import from_section, is_stationary, left_out, merged
 from field_estimation.model.thinning import coarse_to_fine
+from field_estimation.model.transform import transformed
 
 #: The fit looks at no more samples than this, spread evenly.
 _MOST = 20_000
@@ -34,6 +37,11 @@ _CLEAR = 11.0
 
 #: A fit from fewer samples than this is worth a warning.
 _FEW = 40
+#: Squared errors this many times those that a given model expects are worth a warning too.
+_SURPRISING = 1.5
+#: Bins worth fewer readings than this show the noise themselves, and overrule their streams if
+#: they find less by this factor, and predict better.
+_SPARSE, _OVERRULED = 1.5, 4.0
 
 
 @dataclass(frozen=True)
@@ -75,6 +83,8 @@ def fit(
     if "time" in given and times is None:
         raise InputError("model.time needs the samples' times. Give them, or remove it.")
     rows, y, counts = finite_samples(points, values, times, counts)
+    kept = {"transform": given.pop("transform")} if "transform" in given else {}
+    y = transformed(kept.get("transform", "none"), y)
     units = Units.of(rows, y, given)
     unit_rows, z = units.samples(rows, y)
     order = np.lexsort((z, *unit_rows.T))
@@ -87,10 +97,10 @@ def fit(
     model, decided = _guess(known), {}
     if left_out(given) and folds:
         model, warnings = _estimate(unit_rows, z, worth, known, folds)
-        whole = merged(units.outward(model), given)
-        # Errors that a raw track's readings share would pass for the roughness of the ground.
-        raw = folds.gap and "noise_variance" not in given
-        if not (raw or is_stationary(given)) and _is_uneven(whole, rows, y, counts):
+        # Errors that a track's readings share would pass for the roughness of the ground.
+        even = is_stationary(given) or disagrees_with_itself(model, folds)
+        model = allow_for_tracks(model, folds, known) if folds.gap else model
+        if not even and _is_uneven(merged(units.outward(model), given), rows, y, counts):
             model = allow_for_roughness(model, unit_rows, z, worth, folds, known)
             decided = {"stationary": False}
         if len(z) < _FEW:
@@ -107,9 +117,13 @@ def fit(
     validation = None
     if folds:
         validation = units.validation(folds.validate(from_section(units.inward(section))))
-        warnings += _doubts(validation)
-    model = from_section(section, origin)
+        if section.get("stationary") is False:
+            targets = order[folds.targets]
+            validation = _scaled(validation, from_section(section), rows, y, counts, targets)
+        warnings += _doubts(validation, bool(left_out(given)), given.get("variance_dof", np.inf))
     fitted = [key for key in _keys(section) if key not in _keys(given)]
+    section |= kept
+    model = from_section(section, origin)
     return Fit(
         model, section, fitted, warnings, variogram(model, rows[order], y[order], worth), validation
     )
@@ -123,6 +137,12 @@ def fit_bins(
     shown = "noise_variance" not in given and bins.noise_variance is not None
     known = given | ({"noise_variance": bins.noise_variance} if shown else {})
     found = fit(rows[:, :2], rows[:, 3], rows[:, 2], known, origin, rows[:, 4])
+    if shown and found.validation and np.median(rows[:, 4]) < _SPARSE:
+        # Between readings so far apart, the field's own roughness can pass for noise.
+        free = fit(rows[:, :2], rows[:, 3], rows[:, 2], given, origin, rows[:, 4])
+        better = free.validation and free.validation.rmse < found.validation.rmse
+        if better and free.model.noise_variance < found.model.noise_variance / _OVERRULED:
+            return free
     return replace(found, fitted=found.fitted + ["noise_variance"] * shown)
 
 
@@ -166,8 +186,7 @@ def _estimate(
         )
     if model.nugget > 10 and "noise_variance" not in given:
         warnings.append("The readings are nearly all noise, so the map shows little but the trend.")
-    model = allow_for_fit(model, rows, values, counts, given)
-    return allow_for_tracks(model, folds, given) if folds.gap else model, warnings
+    return allow_for_fit(model, rows, values, counts, given), warnings
 
 
 def _is_uneven(section: Mapping[str, Any], rows: Array, values: Array, counts: Array) -> bool:
@@ -176,15 +195,36 @@ def _is_uneven(section: Mapping[str, Any], rows: Array, values: Array, counts: A
     return not Posterior(model, rows[:, :2], values, rows[:, 2], _counts=counts).stationary
 
 
-def _doubts(validation: Validation) -> list[str]:
-    """Return a warning if the intervals miss clearly more often than they should."""
-    chance = 3 * np.sqrt(0.05 * 0.95 / len(validation.errors))
-    if validation.coverage >= min(0.88, 0.95 - chance):
+def _scaled(
+    found: Validation, model: Model, rows: Array, values: Array, counts: Array, targets: Array
+) -> Validation:
+    """Return the cross-validation of some `targets`, with the deviations of the local scale."""
+    posterior, points = (
+        Posterior(model, rows[:, :2], values, rows[:, 2], _counts=counts),
+        rows[targets],
+    )
+    field = np.maximum(found.deviations**2 - model.noise_variance / counts[targets], 0.0)
+    noise = posterior.noise_at(points[:, :2]) / counts[targets]
+    return replace(found, deviations=np.sqrt(field * posterior.scale_at(points[:, :2]) + noise))
+
+
+def _doubts(validation: Validation, fitted: bool, variance_dof: float) -> list[str]:
+    """Return a warning if the intervals miss clearly more often, or by more, than they should."""
+    count, surprise = len(validation.errors), validation.surprise
+    if np.isfinite(variance_dof):  # then the map corrects the variance
+        factor = (variance_dof + count * surprise) / (variance_dof + count)
+        validation = replace(validation, deviations=validation.deviations * np.sqrt(factor))
+    misses = validation.coverage < min(0.88, 0.95 - 3 * np.sqrt(0.05 * 0.95 / count))
+    # Neighbours' errors are alike, so they count as half as many.
+    large = validation.surprise > max(_SURPRISING, chdtri(count / 2, 1e-3) / (count / 2))
+    if not (misses or (large and not fitted)):
         return []
     doubt = (
-        f"In cross-validation the 95% intervals hold only {validation.coverage:.0%} of the "
-        "readings, so the map is less sure than it says. Look for outliers, or give less of the "
-        "model."
+        "The readings contradict the model. "
+        * (not fitted)
+        + f"In cross-validation the 95% intervals hold only {validation.coverage:.0%} of the "
+        f"readings, and the errors are {validation.surprise**0.5:.2g} times as large as expected, "
+        "so the map is less sure than it says. Look for outliers, or give less of the model."
     )
     return [doubt]
 

@@ -88,9 +88,10 @@ class ModelGrid:
 
     def _columns(self, samples: Array) -> Array:
         """Return [F y], with only those directions of the trend that the samples can fix."""
-        F, y = Basis.around(self._guess.trend, samples)(samples), samples[:, 3]
+        F = Basis.around(self._guess.trend, samples)(samples)
+        y = self._guess.to_residuals(samples[:, 3])
         if not F.size:
-            return self._guess.to_residuals(y)[:, None]
+            return y[:, None]
         U, s, _ = np.linalg.svd(F, full_matrices=False)
         # Taking off a reading keeps a large offset from costing digits.
         return np.column_stack([U[:, s > 1e-6 * s[0]], y - y[0]])

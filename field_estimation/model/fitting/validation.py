@@ -65,6 +65,7 @@ class Folds:
     """Which samples are predicted, and what is left out round each.
 
     Attributes:
+        targets: The indices of the samples that are predicted.
         gap: As in `Validation`.
         timed: Whether the samples were read at many different times.
     """
@@ -73,8 +74,8 @@ class Folds:
         """Take rows (x, y, t) in coarse-to-fine order, at two places or more."""
         self._rows, self._values, self._counts = rows, values, counts
         rng = np.random.default_rng(0)
-        self._targets = rng.permutation(len(rows))[:_TARGETS]
-        self._radii = np.resize(_radii(rows[:, :2], rng), len(self._targets))
+        self.targets = rng.permutation(len(rows))[:_TARGETS]
+        self._radii = np.resize(_radii(rows[:, :2], rng), len(self.targets))
         self.gap = float(np.median(self._radii))
         self.timed = len(np.unique(rows[:, 2])) > _NEIGHBOURS
         self._neighbours: dict[tuple[bool, float, bool], Array] = {}
@@ -114,8 +115,8 @@ class Folds:
         x, y, t = self._rows.T.copy()
         levels = scales(len(x), 4 * _NEIGHBOURS)
         counts = [_NEIGHBOURS * (1 if levels[1:] else 2)] + [_AT_EACH_SCALE] * len(levels[1:])
-        table = np.full((len(self._targets), 1 + sum(counts)), -1)
-        for row, target, radius in zip(table, self._targets, self._radii * discs, strict=True):
+        table = np.full((len(self.targets), 1 + sum(counts)), -1)
+        for row, target, radius in zip(table, self.targets, self._radii * discs, strict=True):
             gaps = np.sum((places - places[:, target, None]) ** 2, axis=0)
             gaps[(x - x[target]) ** 2 + (y - y[target]) ** 2 <= radius**2] = np.inf
             gaps[np.abs(t - t[target]) < pause] = np.inf

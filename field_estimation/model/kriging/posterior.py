@@ -10,19 +10,16 @@ F and f the trend basis at each, and xi = f - F' K^-1 k:
 A known mean gives simple kriging, and a flat prior (K0^-1 = 0) universal kriging.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
-import scipy  # which loads a module when it is first used
 from numpy.typing import ArrayLike
 
-from field_estimation.errors import InputError
 from field_estimation.geometry import Array
 from field_estimation.model.kriging.exact import Kriging
 from field_estimation.model.kriging.local import LocalKriging
 from field_estimation.model.kriging.low_rank import LowRankKriging
 from field_estimation.model.kriging.nonstationary import NonstationaryKriging
 from field_estimation.model.kriging.parameters import Parameters
+from field_estimation.model.kriging.prediction import Prediction
 from field_estimation.model.prior import Model
 from field_estimation.model.samples import (
     as_counts,
@@ -31,47 +28,12 @@ from field_estimation.model.samples import (
     merge_repeats,
     stack_rows,
 )
+from field_estimation.model.transform import negative_warnings
 
 #: Time grows as the cube of this. More samples are kriged in overlapping patches.
 MOST_EXACT = 2500
 #: These draw on far samples more than any other kernel.
 _SMOOTHEST = ("gaussian", "rational_quadratic")
-
-
-@dataclass(frozen=True)
-class Prediction:
-    """The noise-free field at some points.
-
-    Attributes:
-        mean: The posterior mean.
-        variance: The posterior variance.
-        conditional_variance: phi, the variance in units of sigma^2. It ignores the readings.
-        dof: Of the Student's t. Infinite, so a normal, where the variance is known.
-    """
-
-    mean: Array
-    variance: Array
-    conditional_variance: Array
-    dof: float
-
-    def interval(self, probability: float = 0.95) -> tuple[Array, Array]:
-        """Return the lower and upper ends of the central interval of that probability."""
-        if not 0 < probability < 1:
-            raise InputError(f"A probability is between 0 and 1, not {probability}.")
-        tail = (1 + probability) / 2
-        if np.isinf(self.dof):
-            width = scipy.special.ndtri(tail)
-        else:
-            width = scipy.special.stdtrit(self.dof, tail) * np.sqrt(1 - 2 / self.dof)
-        half = width * np.sqrt(self.variance)
-        return self.mean - half, self.mean + half
-
-    def probability_above(self, value: float) -> Array:
-        """Return the probability that the field is above a value."""
-        z = (self.mean - value) / np.maximum(np.sqrt(self.variance), 1e-150)
-        if np.isinf(self.dof):
-            return scipy.special.ndtr(z)
-        return scipy.special.stdtr(self.dof, z / np.sqrt(1 - 2 / self.dof))
 
 
 class Posterior:
@@ -106,6 +68,7 @@ class Posterior:
         self.model = model
         self.skipped = int(np.sum(~good))
         self.warnings = [f"Skipped {self.skipped} readings that are not finite."] * (not good.all())
+        self.warnings += negative_warnings(model.transform, y)
         rows, y = rows[good], model.to_residuals(y[good])
         if model.noise_variance == 0:
             distinct, means, _ = merge_repeats(rows, y)
@@ -146,14 +109,19 @@ class Posterior:
         rows = as_rows(self.model, points, times)
         mean, phi = self._kriging.at(rows)
         mean, scaled = self._local.at(rows, mean, phi) if self._local else (mean, phi)
-        mean, parameters = self.model.from_residuals(mean), self.parameters
-        return Prediction(mean, parameters.variance * scaled, phi, parameters.dof)
+        model, parameters = self.model, self.parameters
+        field = Prediction(model.mean + mean, parameters.variance * scaled, phi, parameters.dof)
+        return field.in_readings(model.transform)
 
     def noise_at(self, points: ArrayLike) -> Array:
-        """Return the variance of a reading's error at each of `points`."""
+        """Return the variance of a reading's error at each of `points`, after any transform."""
+        scaled = bool(self._local and self._local.scale and self._local.scale.of_noise)
+        return self._kriging.nugget * self.parameters.variance * self.scale_at(points) ** scaled
+
+    def scale_at(self, points: ArrayLike) -> Array:
+        """Return the local scale at each of `points`: the factor on the field's variance there."""
         rows, scale = stack_rows(points, 0.0), self._local.scale if self._local else None
-        noise = self._kriging.nugget * self.parameters.variance
-        return noise * (scale.at(rows) if scale and scale.of_noise else np.ones(len(rows)))
+        return scale.at(rows) if scale else np.ones(len(rows))
 
 
 def _krige(

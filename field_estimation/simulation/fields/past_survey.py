@@ -25,7 +25,7 @@ _MARGIN = 0.25
 
 def survey_raster(mission: Mission) -> Raster:
     """Return the survey in `field.file` over the area's bounding box, in the working frame."""
-    points, values = _readings(mission)
+    points, values = survey_readings(mission)
     low, size = mission.area.low, mission.area.size
     near = (np.abs(points - low - size / 2) <= size / 2 + _MARGIN * size.max()).all(axis=1)
     if not shapely.intersects_xy(mission.area.shape, *points[near].T).any():
@@ -39,7 +39,8 @@ def survey_raster(mission: Mission) -> Raster:
     return Raster(x + low[0], y + low[1], mean)
 
 
-def _readings(mission: Mission) -> tuple[Array, Array]:
+def survey_readings(mission: Mission) -> tuple[Array, Array]:
+    """Return the places, in the working frame, and the values of the survey's readings."""
     section = mission.document["field"]
     try:
         survey = read_survey(section["file"], section.get("column"), None, mission.projection)

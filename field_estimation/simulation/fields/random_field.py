@@ -12,6 +12,7 @@ import numpy as np
 
 from field_estimation.geometry import Array
 from field_estimation.model.prior import Model
+from field_estimation.model.transform import restored
 from field_estimation.model.trend import TERMS
 from field_estimation.simulation.fields.spectra import wavenumber
 
@@ -49,7 +50,7 @@ class RandomField:
             block = rows[start : start + _BLOCK]
             angles = self._phases + sum(block[:, i, None] * self._vectors[i] for i in range(3))
             values[start : start + _BLOCK] = np.sum(np.cos(angles) * self._amplitudes, axis=1)
-        return values + self._trend(*points.T)
+        return self._finished(values, *points.T)
 
     def quickly(self, points: Array, times: Array) -> Array:
         """Return the field at `points` to a millionth of its deviation, for a stream of readings.
@@ -63,7 +64,7 @@ class RandomField:
             turns -= np.rint(turns)
             waves = np.cos(turns.astype(np.float32) * np.float32(2 * np.pi))
             values[start : start + _QUICK_BLOCK] = waves @ self._amplitudes
-        return values + self._trend(*points.T)
+        return self._finished(values, *points.T)
 
     def on_grid(self, x: Array, y: Array, time: float | Array) -> Array:
         """Return the field at every pair of `x` and `y`, shape (len(y), len(x)), quickly.
@@ -76,11 +77,13 @@ class RandomField:
         up = np.exp(1j * np.outer(y - self._corner[1], self._vectors[1]))
         now = self._amplitudes * np.exp(1j * (self._phases + np.outer(time, self._vectors[2])))
         grids = np.array([(up * waves).view(float) @ across.T for waves in now])
-        return grids.reshape(*np.shape(time), len(y), len(x)) + self._trend(x, y[:, None])
+        return self._finished(grids.reshape(*np.shape(time), len(y), len(x)), x, y[:, None])
 
-    def _trend(self, x: Array, y: Array) -> Array:
+    def _finished(self, waves: Array, x: Array, y: Array) -> Array:
+        """Return the sum of the waves and the trend, in the readings' unit."""
         (x0, y0), beta = self._model.origin, self._beta
-        return self._model.mean + beta[0] + beta[1] * (x + x0) + beta[2] * (y + y0)
+        trend = self._model.mean + beta[0] + beta[1] * (x + x0) + beta[2] * (y + y0)
+        return restored(self._model.transform, waves + trend)
 
 
 def _draw_waves(model: Model, rng: np.random.Generator) -> tuple[Array, Array]:

@@ -14,6 +14,8 @@ from field_estimation.simulation.fields.random_field import RandomField
 
 #: The kind of field in a rehearsal: a draw from the model, unrelated to the mission's own field.
 STAND_IN = "stand-in"
+#: A survey is noisy if its noise is this share of its readings' variance.
+_NOISY = 0.01
 
 
 class Field(Protocol):
@@ -75,6 +77,26 @@ def true_field(mission: Mission) -> Field:
     field = GridField(read_raster(section["file"], section.get("column")), mission.origin)
     _check_cover(field, mission, section["file"])
     return field
+
+
+def replay_warnings(mission: Mission, field: Field) -> list[str]:
+    """Return a warning if a noisy survey is flown again with a perfect sensor."""
+    section = mission.document["field"]
+    if section["kind"] != "samples" or section["noise_variance"]:
+        return []
+    from field_estimation.simulation.fields.past_survey import survey_readings
+
+    points, values = survey_readings(mission)
+    inside = mission.area.distance(points) <= 0
+    noise = float(np.mean((values[inside] - field(points[inside], 0.0)) ** 2))
+    if not noise > _NOISY * np.var(values[inside]):
+        return []
+    warning = (
+        f"The survey's readings scatter by {noise**0.5:.2g} about the field made from them, but "
+        "the simulated sensor has no noise, so a real fleet's error would be larger. Set "
+        f"field.noise_variance to {noise:.3g}."
+    )
+    return [warning]
 
 
 def _check_cover(field: GridField, mission: Mission, source: str) -> None:
