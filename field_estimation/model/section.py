@@ -17,6 +17,7 @@ def from_section(section: Mapping[str, Any], origin: tuple[float, float] = (0.0,
         else value
         for key, value in section.items()
     }
+    values["stationary"] = section.get("stationary", True) is True
     return Model(**values, origin=origin)
 
 
@@ -33,7 +34,7 @@ def left_out(section: Mapping[str, Any]) -> list[str]:
 
 def is_stationary(section: Mapping[str, Any]) -> bool:
     """Return whether a section rules out a local scale, as giving the variance does by default."""
-    return bool(section.get("stationary", "variance" in section))
+    return section.get("stationary", "variance" in section) is True
 
 
 def merged(section: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:

@@ -38,7 +38,9 @@ def floor(name: str, readings: Array) -> float:
     positive = np.sort(np.extract((readings > 0) & np.isfinite(readings), readings))
     if not len(positive):
         return _NOTHING
-    return float(np.log(positive[min(np.sum(readings < 0), (len(positive) - 1) // 2)]) - np.log(2))
+    return float(
+        np.log(positive[min(int(np.sum(readings < 0)), (len(positive) - 1) // 2)]) - np.log(2)
+    )
 
 
 def restored(name: str, values: Array, least: float = -np.inf) -> Array:

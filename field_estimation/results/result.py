@@ -203,7 +203,7 @@ class Result:
         if self.bins:  # which hide a negative reading from the posterior
             warnings += negative_warnings(self.model.transform, self.map_data.source.values)
         if self.field:
-            warnings += replay_warnings(self.mission, self.field)
+            warnings += replay_warnings(self.mission)
         return warnings
 
     def _not_home(self) -> list[str]:

@@ -6,7 +6,7 @@ from PIL.TiffImagePlugin import ImageFileDirectory_v2
 
 from field_estimation import InputError, make_map, run
 from fleet import Run
-from support import SMALL, small_mission
+from support import small_mission
 
 
 def table(folder):
@@ -32,7 +32,7 @@ def test_a_log_mission_is_the_plain_one_exponentiated(more):
 
 def test_the_run_folder_has_the_interval_and_the_local_noise(tmp_path):
     changes = {"model.transform": "sqrt", "model.stationary": False, "model.mean": 3.0}
-    folder = run(SMALL, tmp_path / "out", engine="local", overrides=changes).folder
+    folder = run(small_mission(**changes), out=tmp_path / "out", engine="local").folder
     found = table(folder)
     assert found.dtype.names == ("x", "y", "mean", "variance", "noise_variance", "lower", "upper")
     assert (found["lower"] >= 0).all()
@@ -65,7 +65,7 @@ def test_a_map_of_uneven_ground_is_given_again_by_its_mission(tmp_path):
     path = survey(tmp_path / "a.csv", lambda p: np.sin(3 * p[:, 1]) * np.maximum(p[:, 0] - 5, 0.1))
     first = make_map(path, tmp_path / "first")
     again = make_map(path, tmp_path / "again", mission=first.folder / "mission.yaml")
-    assert first.summary["model"]["stationary"] is False
+    assert first.summary["model"]["stationary"] == "auto"
     assert table(first.folder).dtype.names == ("x", "y", "mean", "variance")
     for name in ("mean", "variance"):
         np.testing.assert_array_equal(table(first.folder)[name], table(again.folder)[name])

@@ -102,7 +102,7 @@ def fit(
         model = allow_for_tracks(model, folds, known) if folds.gap else model
         if not even and _is_uneven(merged(units.outward(model), given), rows, y, counts):
             model = allow_for_roughness(model, unit_rows, z, worth, folds, known)
-            decided = {"stationary": False}
+            decided = {"stationary": "auto"}
         if len(z) < _FEW:
             warnings.append(
                 f"The model is fitted from only {len(z)} samples, so the map may be much less sure "
@@ -113,11 +113,11 @@ def fit(
             f"The kernel could not be fitted, as {obstacle}. The map's uncertainty rests on a "
             f"guess at {', '.join(left_out(given))}. Set them under model, or sample more widely."
         )
-    section = merged(units.outward(model), given) | decided
+    section = merged(units.outward(model) | decided, given)
     validation = None
     if folds:
         validation = units.validation(folds.validate(from_section(units.inward(section))))
-        if section.get("stationary") is False:
+        if not is_stationary(section):
             targets = order[folds.targets]
             validation = _scaled(validation, from_section(section), rows, y, counts, targets)
         warnings += _doubts(validation, bool(left_out(given)), given.get("variance_dof", np.inf))

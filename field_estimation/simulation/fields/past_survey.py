@@ -8,6 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 import shapely
+from scipy.ndimage import map_coordinates
 
 from field_estimation.errors import InputError
 from field_estimation.formats.tables.raster import Raster
@@ -15,7 +16,7 @@ from field_estimation.formats.tables.survey import read_survey
 from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
 from field_estimation.model.fitting.fit import fit
-from field_estimation.model.kriging.factor import factorise, solve
+from field_estimation.model.kriging.factor import factorise, solve, whiten
 from field_estimation.model.thinning import coarse_to_fine
 
 _MOST_PLACES, _MOST_FITTED, _PIXELS = 1000, 400, 20_000
@@ -25,7 +26,25 @@ _MARGIN = 0.25
 
 def survey_raster(mission: Mission) -> Raster:
     """Return the survey in `field.file` over the area's bounding box, in the working frame."""
-    points, values = survey_readings(mission)
+    return _replay(mission)[0]
+
+
+def survey_noise(mission: Mission) -> tuple[float, float]:
+    """Return the variance of the survey's readings about its raster, and about their mean."""
+    raster, points, values, used = _replay(mission)
+    nodes = [
+        np.interp(at, axis, range(len(axis)))
+        for at, axis in zip(points.T, (raster.x, raster.y), strict=True)
+    ]
+    inside = mission.area.distance(points) <= 0
+    errors = (values - map_coordinates(raster.values.T, nodes, order=1, mode="nearest"))[inside]
+    # The raster follows a share of the noise, as it has used up that share of the readings.
+    return float(np.mean(errors**2)) / max(1 - used / len(values), 0.1), float(np.var(values))
+
+
+def _replay(mission: Mission) -> tuple[Raster, Array, Array, float]:
+    """Return the raster, its readings' places and values, and its degrees of freedom."""
+    points, values = _readings(mission)
     low, size = mission.area.low, mission.area.size
     near = (np.abs(points - low - size / 2) <= size / 2 + _MARGIN * size.max()).all(axis=1)
     if not shapely.intersects_xy(mission.area.shape, *points[near].T).any():
@@ -35,12 +54,11 @@ def survey_raster(mission: Mission) -> Raster:
             "two are of one site, in the same coordinates."
         )
     table = _averaged(np.column_stack([points[near] - low, values[near]]))
-    x, y, mean = _kriged(table.tobytes(), *size.tolist())
-    return Raster(x + low[0], y + low[1], mean)
+    x, y, mean, used = _kriged(table.tobytes(), *size.tolist())
+    return Raster(x + low[0], y + low[1], mean), points[near], values[near], used
 
 
-def survey_readings(mission: Mission) -> tuple[Array, Array]:
-    """Return the places, in the working frame, and the values of the survey's readings."""
+def _readings(mission: Mission) -> tuple[Array, Array]:
     section = mission.document["field"]
     try:
         survey = read_survey(section["file"], section.get("column"), None, mission.projection)
@@ -69,17 +87,18 @@ def _averaged(table: Array) -> Array:
 
 
 @lru_cache(maxsize=4)  # a run reads its field more than once, and `compare` many times
-def _kriged(content: bytes, width: float, height: float) -> tuple[Array, Array, Array]:
-    """Return the axes and the values of a raster from (0, 0), given the bytes of a table."""
+def _kriged(content: bytes, width: float, height: float) -> tuple[Array, Array, Array, float]:
+    """Return a raster from (0, 0), as axes, values and degrees of freedom, of a table's bytes."""
     table = np.frombuffer(content).reshape(-1, 3)
     rows, y = table * [1, 1, 0], table[:, 2]
     few = slice(_MOST_FITTED)
     model = fit(rows[few, :2], y[few], given={"space": {"kernel": "matern32"}}).model
-    L, _ = factorise(model.correlation(rows, rows), model.nugget)
+    L, nugget = factorise(model.correlation(rows, rows), model.nugget)
     of_ones, of_y = solve(L, np.column_stack([np.ones(len(y)), y])).T
     level = of_y.sum() / of_ones.sum()
     weights = of_y - level * of_ones
     pixel = np.sqrt(width * height / _PIXELS)
     xs, ys = (np.linspace(0, side, int(side / pixel) + 2) for side in (width, height))
     lines = (np.column_stack(np.broadcast_arrays(xs, at, 0.0)) for at in ys)
-    return xs, ys, level + np.array([model.correlation(line, rows) @ weights for line in lines])
+    mean = level + np.array([model.correlation(line, rows) @ weights for line in lines])
+    return xs, ys, mean, len(y) - nugget * float(np.sum(whiten(L, np.eye(len(y))) ** 2))

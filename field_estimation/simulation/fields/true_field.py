@@ -79,17 +79,15 @@ def true_field(mission: Mission) -> Field:
     return field
 
 
-def replay_warnings(mission: Mission, field: Field) -> list[str]:
+def replay_warnings(mission: Mission) -> list[str]:
     """Return a warning if a noisy survey is flown again with a perfect sensor."""
     section = mission.document["field"]
     if section["kind"] != "samples" or section["noise_variance"]:
         return []
-    from field_estimation.simulation.fields.past_survey import survey_readings
+    from field_estimation.simulation.fields.past_survey import survey_noise
 
-    points, values = survey_readings(mission)
-    inside = mission.area.distance(points) <= 0
-    noise = float(np.mean((values[inside] - field(points[inside], 0.0)) ** 2))
-    if not noise > _NOISY * np.var(values[inside]):
+    noise, whole = survey_noise(mission)
+    if not noise > _NOISY * whole > 0:
         return []
     warning = (
         f"The survey's readings scatter by {noise**0.5:.2g} about the field made from them, but "
