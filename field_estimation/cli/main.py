@@ -28,6 +28,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         arguments = _parse(sys.argv[1:] if argv is None else argv)
         arguments.execute(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:  # as under `| head`. Python's own last flush must not fail too
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE
     except FieldEstimationError as error:
         print(f"error: {error}", file=sys.stderr)
         return error.status
