@@ -1,8 +1,7 @@
 """Planning the robots' next steps, between stations.
 
-A robot belongs to the station whose cell it is in. In every pair of rounds, stations first tell
-their peers their own robots' paths, and then what their cell makes of the paths that they heard.
-The owner adds up the answers and improves the path:
+A robot belongs to the station whose cell it is in. In each pair of rounds (see `exchange`), that
+station learns what every cell would gain from the robot's path, and improves it:
 
 - While the itinerary lasts, a path is a window on the robot's whole plan. What lies beyond counts
   as read already, and the window's end is tied to it. Every waypoint climbs its gradient.
@@ -13,7 +12,6 @@ The owner adds up the answers and improves the path:
 """
 
 import math
-from dataclasses import dataclass, field
 from functools import lru_cache, partial
 
 import numpy as np
@@ -29,11 +27,11 @@ from field_estimation.model.prior import Model
 from field_estimation.network.agent import Routine
 from field_estimation.network.channel import Channel
 from field_estimation.network.messages import Plan, Voronoi, Waypoints
-from field_estimation.network.validator import WRONG_LENGTH
 from field_estimation.strategies.adaptive import revision
 from field_estimation.strategies.adaptive.ascent import Ascent
 from field_estimation.strategies.adaptive.cell import CellView, WindowView
-from field_estimation.strategies.adaptive.distant_goals import DistantGoals, first_best
+from field_estimation.strategies.adaptive.distant_goals import first_best
+from field_estimation.strategies.adaptive.exchange import Exchange
 from field_estimation.strategies.adaptive.itinerary import follows_readings, itinerary_of
 from field_estimation.strategies.adaptive.paths import space_of
 from field_estimation.strategies.adaptive.plans import Plans
@@ -72,18 +70,6 @@ def _quadrature(mission: Mission, topology: StationTopology, index: int) -> Cell
     each = (_DRIFTING_POINTS if mission.model.time else _STATIC_POINTS) * itinerary.pace.per_step
     windowed = itinerary.steps_left(mission.schedule.steps - 1) > 0
     return CellQuadrature(mission, topology, index, each, MOST_POINTS * (16 if windowed else 1))
-
-
-@dataclass(frozen=True)
-class _Draft:
-    """One step's planning: the own robots' `paths`, what each `gains`, and all paths `known`."""
-
-    channel: Channel
-    length: int
-    paths: dict[str, Array]
-    gains: dict[str, float] = field(default_factory=dict)
-    known: dict[str, Array] = field(default_factory=dict)
-    goals: DistantGoals = field(default_factory=DistantGoals)
 
 
 class AdaptiveStation(Station):
@@ -142,21 +128,21 @@ class AdaptiveStation(Station):
         steps = range(step + 1, step + min(self._horizon, left) + 1)
         plans = self._plans.update(step, self.received(Voronoi, step, Voronoi.CELL), space)
         parts = {name: self._split(plan, len(steps), left) for name, plan in plans.items()}
-        draft = self._draft(steps, {name: parts[name][0] for name in robots})
+        exchange = self._exchange(steps, {name: parts[name][0] for name in robots})
         ascents = {}
         for name, robot in robots.items():
             ties = parts[name][1][:1]
             if not len(ties) and self._itinerary.round_trip:
                 ties = mission.robots.starts[self._number[name], None]
-            ascents[name] = self._ascent(draft, robot, *ties)
+            ascents[name] = self._ascent(exchange, robot, *ties)
         view, later = None, [np.vstack([window[-1], rest]) for window, rest in parts.values()]
         for _ in range(mission.options["exchanges"]):
-            if self.now >= draft.channel.deadline:
+            if self.now >= exchange.channel.deadline:
                 break  # this cell's gradient alone would draw every path into it
-            known = yield from self._share(draft)
-            view = view or self._window_view(step, later, _stack(known, draft.length))
-            yield from self._climb(draft, view, known, ascents)
-        windows = {name: self._finish(ascents[name], draft.paths[name]) for name in robots}
+            known = yield from exchange.share()
+            view = view or self._window_view(step, later, exchange.stack(known))
+            yield from self._climb(exchange, view, known, ascents)
+        windows = {name: self._finish(ascents[name], exchange.paths[name]) for name in robots}
         self._own_plans = {name: np.vstack([windows[name], parts[name][1]]) for name in robots}
         return {name: self._plans.to_carry(name, windows[name], parts[name][1]) for name in robots}
 
@@ -164,22 +150,22 @@ class AdaptiveStation(Station):
         """Return each robot's next waypoints, where no plan goes on beyond them."""
         steps = range(step + 1, min(step + self._horizon, self.mission.schedule.steps) + 1)
         paths = {name: self._carried_on(robot, len(steps)) for name, robot in robots.items()}
-        draft, view = self._draft(steps, paths), self._cell_view(steps)
-        ascents = {name: self._ascent(draft, robot) for name, robot in robots.items()}
+        exchange, view = self._exchange(steps, paths), self._cell_view(steps)
+        ascents = {name: self._ascent(exchange, robot) for name, robot in robots.items()}
         exchanges = self.mission.options["exchanges"]
         turns = min(FIRST_TURNS, TURNS + exchanges) if step == 1 else TURNS
         for turn in range(TURNS + exchanges):
-            if turn >= TURNS and self.now >= draft.channel.deadline:
+            if turn >= TURNS and self.now >= exchange.channel.deadline:
                 break
-            known = yield from self._share(draft)
+            known = yield from exchange.share()
             if turn == 0:
-                draft.goals.add_rows(view.distant_goal(_stack(known, draft.length))[None])
+                exchange.goals.add_rows(view.distant_goal(exchange.stack(known))[None])
             if turn < turns:
-                yield from self._choose(draft, view, known, turn)
+                yield from self._choose(exchange, view, known, turn)
             else:
-                yield from self._climb(draft, view, known, ascents)
+                yield from self._climb(exchange, view, known, ascents)
         for name, robot in robots.items():
-            way = self._way_to_distant_goal(draft, robot)
+            way = self._way_to_distant_goal(exchange, robot)
             paths[name] = self._finish(ascents[name], paths[name]) if way is None else way
         return {name: path[1:] for name, path in paths.items()}
 
@@ -212,16 +198,16 @@ class AdaptiveStation(Station):
         heading = np.array([np.cos(angle), np.sin(angle)])
         return self._space.carry_on(robot.position, rest, steps * self._pace.per_step + 1, heading)
 
-    def _draft(self, steps: range, paths: dict[str, Array]) -> _Draft:
+    def _exchange(self, steps: range, paths: dict[str, Array]) -> Exchange:
         step, peers = steps[0] - 1, self.among_answered(self._peers)
         channel = Channel(self, step, peers, planning_deadline(self.mission, step))
-        return _Draft(channel, len(steps) * self._pace.per_step + 1, paths)
+        return Exchange(channel, len(steps) * self._pace.per_step + 1, paths)
 
-    def _ascent(self, draft: _Draft, robot: Voronoi, anchor: Array | None = None) -> Ascent:
+    def _ascent(self, exchange: Exchange, robot: Voronoi, anchor: Array | None = None) -> Ascent:
         stride = STRIDE * min(self._pace.spacing, self.topology.reach)
         if self._itinerary.steps_left(robot.step):
             stride = min(stride, FINE_STRIDE * min(self._pace.spacing, self._pace.gap))
-        return Ascent(self._space, draft.length - 1, stride, robot.safe_region, anchor)
+        return Ascent(self._space, exchange.length - 1, stride, robot.safe_region, anchor)
 
     def _target(self, model: Model) -> float:
         """Return the variance to aim for, as a share of the field's, or 0 for the least on average.
@@ -264,14 +250,14 @@ class AdaptiveStation(Station):
 
     def _climb(
         self,
-        draft: _Draft,
+        exchange: Exchange,
         view: CellView | WindowView,
         known: dict[str, Array],
         ascents: dict[str, Ascent],
     ) -> Routine[None]:
-        parts = dict(zip(known, view.gradients(_stack(known, draft.length)), strict=True))
-        for name, gradient in (yield from self._add_up(draft, "gradients", parts)).items():
-            draft.paths[name] = ascents[name].improve(draft.paths[name], gradient)
+        parts = dict(zip(known, view.gradients(exchange.stack(known)), strict=True))
+        for name, gradient in (yield from exchange.add_up("gradients", parts)).items():
+            exchange.paths[name] = ascents[name].improve(exchange.paths[name], gradient)
 
     def _finish(self, ascent: Ascent, path: Array) -> Array:
         """Return a path that can be driven. A line's first step has few corners."""
@@ -281,70 +267,27 @@ class AdaptiveStation(Station):
         straightened = polyline.simplified(path[:first], _STRAIGHT * self._pace.spacing)
         return np.vstack([straightened, path[first:]])
 
-    def _exchange(self, draft: _Draft, key: str, parts: dict[str, Array]) -> Routine[list[Plan]]:
-        """Send each robot's part in the field `key`, and new goals. Return the replies."""
-        content = {key: np.concatenate(list(parts.values()))} if parts else {}
-        replies = yield from draft.channel.exchange(
-            Plan, robots=tuple(parts), leads=draft.goals.news(), **content
-        )
-        for reply in replies.values():
-            if len(reply.leads):
-                draft.goals.add_rows(reply.leads)
-        return [reply for reply in replies.values() if reply.robots]
-
-    def _share(self, draft: _Draft) -> Routine[dict[str, Array]]:
-        """Return the paths of this station's robots and the latest heard of its peers'."""
-        known = draft.known
-        known.update(draft.paths)
-        for reply in (yield from self._exchange(draft, "paths", draft.paths)):
-            known.update(self._unpack(reply, "paths", (draft.length, 2)))
-        return dict(sorted(known.items()))
-
-    def _add_up(
-        self, draft: _Draft, key: str, parts: dict[str, Array]
-    ) -> Routine[dict[str, Array]]:
-        """Send peers this cell's `parts`, and return every cell's total for the own robots."""
-        totals = {name: part for name, part in parts.items() if name in draft.paths}
-        useful = {name: part for name, part in parts.items() if name not in totals and part.any()}
-        for reply in (yield from self._exchange(draft, key, useful)):
-            for name, total in totals.items():
-                if name in reply.robots:
-                    totals[name] = total + self._unpack(reply, key, total.shape).get(name, 0.0)
-        return totals
-
-    def _unpack(self, reply: Plan, key: str, shape: tuple[int, ...]) -> dict[str, Array]:
-        """Return each robot's part of a field, or none if the parts would not have that shape."""
-        parts = getattr(reply, key)
-        if len(parts) != len(reply.robots) * shape[0]:
-            self.dropped[WRONG_LENGTH] += 1
-            return {}
-        return dict(zip(reply.robots, parts.reshape(-1, *shape), strict=True))
-
     def _choose(
-        self, draft: _Draft, view: CellView, known: dict[str, Array], turn: int
+        self, exchange: Exchange, view: CellView, known: dict[str, Array], turn: int
     ) -> Routine[None]:
-        step, everyone, choices, gains = draft.channel.step, _stack(known, draft.length), {}, {}
+        step, everyone, choices, gains = exchange.channel.step, exchange.stack(known), {}, {}
         for place, (name, path) in enumerate(known.items()):
             if (self._number[name] + step - turn) % TURNS == 0:
                 twist = _GOLDEN * (step + turn + self._number[name]) % 1
                 choices[name] = self._space.alternatives(path, twist)
                 gains[name] = view.gains(np.delete(everyone, place, axis=0), choices[name])
-        for name, total in (yield from self._add_up(draft, "gains", gains)).items():
+        for name, total in (yield from exchange.add_up("gains", gains)).items():
             total[0] *= 1 + KEEP
             best = first_best(total)
-            draft.paths[name], draft.gains[name] = choices[name][best], total[best]
+            exchange.paths[name], exchange.gains[name] = choices[name][best], total[best]
 
-    def _way_to_distant_goal(self, draft: _Draft, robot: Voronoi) -> Array | None:
+    def _way_to_distant_goal(self, exchange: Exchange, robot: Voronoi) -> Array | None:
         """Return the way to a goal that beats the robot's path. Its navigator passes any robots."""
-        path, left = draft.paths[robot.sender], self.mission.schedule.steps - robot.step
-        place = draft.goals.best(
-            path, draft.gains[robot.sender], self._space, left * self._pace.per_step
+        path, left = exchange.paths[robot.sender], self.mission.schedule.steps - robot.step
+        place = exchange.goals.best(
+            path, exchange.gains[robot.sender], self._space, left * self._pace.per_step
         )
         if place is None:
             return None
         route = self._space.free.route(robot.position, place)
         return self._space.snap(polyline.along(route, self._space.spacing * np.arange(len(path))))
-
-
-def _stack(paths: dict[str, Array], length: int) -> Array:
-    return np.array(list(paths.values())).reshape(-1, length, 2)
