@@ -57,6 +57,16 @@ def answer_note(objective: Objective) -> str:
     return ""
 
 
+def transform_note(transform: str) -> str:
+    """Return a sentence that says what the model is of, if that is not the readings themselves."""
+    if transform == "none":
+        return ""
+    return (
+        f"The model is of the readings' {transform}, and the maps are in their own unit. The 95% "
+        "intervals are lopsided, so take them from map.csv, and not from the deviation."
+    )
+
+
 def trail_note(step: int) -> str:
     """Return a sentence that says that paths are cut short, or nothing."""
     return f"Paths show about the last {TRAIL} steps." if step > TRAIL else ""

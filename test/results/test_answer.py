@@ -157,3 +157,14 @@ def test_check_names_the_objective_and_what_it_cannot_foresee(tmp_path, capsys):
     assert "cannot be foreseen" in printed
     assert main(["check", str(SMALL), *asked, "--quick", "--set", "strategy.name=random"]) == 0
     assert "random does not steer" in capsys.readouterr().out
+
+
+def test_under_a_log_the_outline_is_of_even_odds_and_the_page_says_so(tmp_path):
+    table = tmp_path / "gas.csv"
+    table.write_text("x,y,gas\n0,0,1\n20,0,100\n0,4,1\n20,4,100\n")
+    model = {**MODEL, "space": {"kernel": "gaussian", "length": 8.0}, "transform": "log"}
+    changes = {"model": model, "objective": {"kind": "level", "value": 10.0}}
+    made = make_map(table, tmp_path / "out", overrides=changes)
+    (outline,) = regions(made.folder)
+    assert outline.bounds[0] == pytest.approx(10, abs=0.05)  # where the mean is far above 10
+    assert "intervals are lopsided" in (made.folder / "report.html").read_text("utf-8")

@@ -14,6 +14,7 @@ from field_estimation.report.style import (
     readings_note,
     stretch_note,
     trail_note,
+    transform_note,
 )
 from field_estimation.results.answers.wording import answer_figures
 from field_estimation.results.failures import failures
@@ -104,6 +105,7 @@ def map_note(result: Result, frames: Sequence[Snapshot], most: int | None) -> st
         used, limit = "readings, averaged into bins along the tracks", f"{limit} bins"
     notes = [
         answer_note(result.objective),
+        transform_note(result.model.transform),
         f"The last map uses all {used}. Those before it, in the charts too, use at most {limit}."
         if most
         else f"Each map uses all {used}{',' * (used != 'samples')} up to its step.",

@@ -15,6 +15,7 @@ from field_estimation.report.style import (
     pixel_note,
     readings_note,
     stretch_note,
+    transform_note,
 )
 from field_estimation.report.survey.maps import MOST_DOTS, moment
 from field_estimation.results.answers.wording import answer_figures
@@ -59,7 +60,8 @@ def key_figures(mapped: SurveyMap) -> str:
     if checked:
         figures["Cross-validation error"] = number(checked.rmse)
         figures["Inside 95% interval"] = f"{checked.coverage:.0%}"
-    figures["Noise of a reading"] = number(mapped.posterior.noise_variance**0.5)
+    noisy = "a reading" if model.transform == "none" else f"a reading's {model.transform}"
+    figures[f"Noise of {noisy}"] = number(mapped.posterior.noise_variance**0.5)
     figures["Kernel length"] = distance(model.space.length)
     if model.time:
         figures["Length in time"] = duration(model.time.length)
@@ -77,6 +79,7 @@ def map_note(mapped: SurveyMap, frames: Sequence[Snapshot]) -> str:
     count = len(mapped.rows)
     notes = [
         answer_note(mapped.objective),
+        transform_note(mapped.fit.model.transform),
         "Dots are readings, in the colour of their values. The map averages them into "
         f"{counted(count, 'bin')} along the paths, and takes each bin as a sample."
         if mapped.readings
