@@ -22,15 +22,13 @@ from field_estimation.model.kriging.residuals import Residuals, Stretches
 from field_estimation.model.thinning import evenly
 
 #: The values of log s^2 that are weighed.
-_LEVELS = np.log(2.0) * np.arange(-12.0, 8.0)
+_LEVELS = np.log(2.0) * np.arange(-14.0, 8.0)
 #: Each h as a share of the samples' extent, and each spread.
-_WIDTHS, _SPREADS = np.geomspace(1.0, FINEST, 13), (0.7, 1.5, 3.0)
+_WIDTHS, _SPREADS = np.geomspace(1.0, FINEST, 13), (0.7, 1.5, 4.0)
 #: The most residuals that are scored.
 _SCORED = 400
 #: What a choice must take off the deviance to be believed, and what scaling the noise too must.
 _PRICE, _NOISE_PRICE = 8.0, 8.0
-#: s^2 is raised by this share of its logarithm's variance, as too low a guess costs the more.
-_CAUTION = 0.1
 
 
 @dataclass(frozen=True)
@@ -89,9 +87,7 @@ def local_scale(
 def _expected(costs: Array, spread: float) -> Array:
     """Return log s^2, given the weighted deviance of each level along the last axis."""
     costs = costs + (_LEVELS / spread) ** 2
-    # So many residuals would pick one level, and the scale would go in steps.
+    # Very many residuals would pick one level, and the scale would go in steps, so it is tempered.
     costs = costs - costs.min(axis=-1, keepdims=True)
     weights = np.exp(-0.5 * costs / np.maximum(np.partition(costs, 2)[..., 2:3] / 4, 1.0))
-    weights /= weights.sum(axis=-1, keepdims=True)
-    mean = weights @ _LEVELS
-    return mean + _CAUTION * (weights @ _LEVELS**2 - mean**2)
+    return weights @ _LEVELS / weights.sum(axis=-1)
