@@ -24,7 +24,7 @@ from field_estimation.model.thinning import evenly
 #: The values of log s^2 that are weighed.
 _LEVELS = np.log(2.0) * np.arange(-14.0, 8.0)
 #: Each h as a share of the samples' extent, and each spread.
-_WIDTHS, _SPREADS = np.geomspace(1.0, FINEST, 13), (0.7, 1.5, 4.0)
+_WIDTHS, _SPREADS = np.geomspace(1.0, FINEST, 13), (0.7, 1.5, 3.0)
 #: The most residuals that are scored.
 _SCORED = 400
 #: What a choice must take off the deviance to be believed, and what scaling the noise too must.
