@@ -27,6 +27,8 @@ _LEVELS = np.log(2.0) * np.arange(-14.0, 8.0)
 _WIDTHS, _SPREADS = np.geomspace(1.0, FINEST, 13), (0.7, 1.5, 3.0)
 #: The most residuals that are scored.
 _SCORED = 400
+#: A final map asks this much more than a station, whose plan loses little by a false scale.
+_DOUBT = 6.0
 #: What a choice must take off the deviance to be believed, and what scaling the noise too must.
 _PRICE, _NOISE_PRICE = 8.0, 8.0
 
@@ -68,7 +70,7 @@ def local_scale(
     least, best = float(shares @ some.deviances()), None
     if whole:
         uniform = some.deviances(np.exp(_LEVELS[_LEVELS <= 0])[:, None])
-        least = float(np.min(uniform @ shares))
+        least = float(np.min(uniform @ shares)) - _DOUBT
     for width in _WIDTHS:
         weights = np.exp(np.maximum(exponents / np.float32(width**2), -40))
         sums = np.split(weights @ columns, 2, axis=1)
@@ -78,7 +80,7 @@ def local_scale(
             if score < least:
                 least, best = score, (width, spread, kind)
     if best is None:
-        return None, least
+        return None, least + _DOUBT * whole
     width, spread, kind = best
     lattice = Lattice(points, width * extent)
     return LocalScale(lattice, _expected(lattice.sums(costs[int(kind)]), spread), kind), least
