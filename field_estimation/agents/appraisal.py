@@ -47,13 +47,16 @@ def appraise(
     worst, doubted, best, highest = yield from maximum(channel, graph, state)
     left, usual = (highest - best) / _SIGMAS, 0.0
     if objective.kind != "map":
-        parts = [emphasis(objective, own, best).sum(), 0.0]
+        parts = [emphasis(objective, own, best).sum(), 0.0, 0.0, 0.0]
         if objective.kind == "level":
             chance = own.probability_above(objective.value)
-            parts[1] = np.sum((chance >= UNDECIDED[0]) & (chance <= UNDECIDED[1]))
+            unsure = (chance >= UNDECIDED[0]) & (chance <= UNDECIDED[1])
+            parts[1:] = unsure.sum(), np.sum(chance > 0.5), np.sum(chance <= 0.5)
         sums = yield from total(channel, graph, pixel * np.array(parts))
-        usual, undecided = yield from maximum(channel, graph, sums)
-        left = undecided if objective.kind == "level" else left
+        usual, undecided, *sides = yield from maximum(channel, graph, sums)
+        if objective.kind == "level":
+            # A map with no outline may only have missed the leak, so the search goes on.
+            left = undecided if min(sides) > pixel / 2 else math.inf
     tests = ((worst, target), (left, objective.tolerance))
     met = [found <= most for found, most in tests if most]
     return Appraisal(bool(met and all(met) and not doubted), best, usual / mission.area.shape.area)

@@ -245,12 +245,14 @@ class Station(Agent):
         A calm corner of the area says that the whole field is calm, and so already mapped. Nor does
         a model that has seen no peak expect one, so no question is answered during the survey.
         """
-        if not self.mission.unknown:
-            return False
-        if self.mission.objective.tolerance and step <= SURVEYED * self.mission.schedule.steps:
+        mission, robots = self.mission, self.mission.robots
+        lasts = robots.budget / robots.max_step if mission.streams else np.inf
+        if mission.objective.tolerance and step <= SURVEYED * min(mission.schedule.steps, lasts):
             return True
+        if not mission.unknown:
+            return False
         gaps = distances(self._tile, self.recent_samples(step)).min(axis=1, initial=np.inf)
-        return self._dof < _TRUSTED_DOF or gaps.max(initial=0.0) > self.mission.model.space.length
+        return self._dof < _TRUSTED_DOF or gaps.max(initial=0.0) > mission.model.space.length
 
     def predict(self, step: int, points: Array) -> Prediction:
         """Return the live map at some points of the cell."""

@@ -60,7 +60,7 @@ def read_document(path: Path, overrides: Mapping[str, Any]) -> dict[str, Any]:
     if not isinstance(document, dict):
         raise InputError(f"{path}: a mission is a mapping of keys such as area, robots and model.")
     resolve_files(document, [path.parent])
-    for key, value in overrides.items():
+    for key, value in in_order(overrides):
         try:
             override(document, key, value)
         except InputError as error:
@@ -79,6 +79,12 @@ def parse_overrides(settings: Iterable[str]) -> dict[str, Any]:
         overrides.pop(key, None)
         overrides[key] = parse_yaml(value, f"--set {key}")
     return overrides
+
+
+def in_order(overrides: Mapping[str, Any]) -> list[tuple[str, Any]]:
+    """Return overrides with those last that a change of objective.kind would otherwise drop."""
+    last = ("objective.value", "objective.tolerance")
+    return sorted(overrides.items(), key=lambda item: item[0] in last)
 
 
 def override(document: dict[str, Any], key: str, value: Any) -> None:

@@ -13,6 +13,8 @@ from field_estimation.geometry import Array
 TRANSFORMS = ("none", "log", "sqrt")
 #: The logarithm that zero has where no reading is positive, and the largest that is undone.
 _NOTHING, _HUGE = -30.0, 100.0
+#: More than this share of zeros makes a logarithm look far rougher than the field is.
+_MANY_ZEROS = 0.1
 
 
 def transformed(name: str, readings: Array) -> Array:
@@ -74,8 +76,24 @@ def noise_in_readings(name: str, mean: Array, variance: Array, noise: Array) -> 
     return 4 * mean * noise + 2 * noise**2
 
 
-def negative_warnings(name: str, readings: Array) -> list[str]:
-    """Return a warning if some readings are negative, which the transform rules out."""
+def transform_warnings(name: str, readings: Array) -> list[str]:
+    """Return warnings of readings that suit the transform badly: many zeros, or any below zero."""
+    return _zero_warnings(name, readings) + _negative_warnings(name, readings)
+
+
+def _zero_warnings(name: str, readings: Array) -> list[str]:
+    zeros, total = int(np.sum(readings <= 0)), int(np.isfinite(readings).sum())
+    if name != "log" or zeros <= _MANY_ZEROS * total:
+        return []
+    warning = (
+        f"{zeros:,} of {total:,} values are zero or less, and model.transform: log takes each as "
+        f"{np.exp(floor(name, readings)):.3g}. So the map cannot tell lower levels apart, and its "
+        "intervals and peaks may be far off. With so many zeros, try model.transform: sqrt."
+    )
+    return [warning]
+
+
+def _negative_warnings(name: str, readings: Array) -> list[str]:
     negative = np.extract(readings < 0, readings)
     if name == "none" or not len(negative):
         return []

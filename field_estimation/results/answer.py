@@ -18,10 +18,14 @@ from field_estimation.wording import number
 
 @dataclass(frozen=True)
 class Answer:
-    """An `objective`, and what was `found`: nothing, if it asks only for the map."""
+    """An `objective`, and what was `found`: nothing, if it asks only for the map.
+
+    A model that is only `guessed` meets no tolerance.
+    """
 
     objective: Objective
     found: Level | Peak | None = None
+    guessed: bool = False
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -31,7 +35,10 @@ class Answer:
         keys = {"kind": self.objective.kind, **self.found.summary}
         if tolerance := self.objective.tolerance:
             doubt = keys["area_undecided" if isinstance(self.found, Level) else "value_deviation"]
-            keys |= {"tolerance": tolerance, "tolerance_met": doubt <= tolerance}
+            keys |= {
+                "tolerance": tolerance,
+                "tolerance_met": doubt <= tolerance and not self.guessed,
+            }
         return {"objective": keys}
 
     def sketches(self, earlier: Snapshot | None = None) -> tuple[Sketch, Sketch]:
@@ -62,6 +69,8 @@ class Answer:
             if isinstance(self.found, Level)
             else f"the {keys['kind']}'s deviation is {number(keys['value_deviation'])}"
         )
+        if self.guessed:
+            doubt = "its model is only a guess"
         missed = (
             f"The map does not meet objective.tolerance, {keys['tolerance']:g}: {doubt}. "
             "It needs more readings, or a wider tolerance."

@@ -35,9 +35,11 @@ def describe(summary: Mapping[str, Any], folder: Path) -> str:
             f"The 95% intervals hold it at {summary['coverage']:.0%} of the pixels."
         )
     if checked := summary.get("cross_validation"):
+        transform = summary["model"].get("transform", "none")
+        unit = "" if transform == "none" else f" of the readings' {transform}"
         lines.append(
             f"{'Bins' if read else 'Samples'} that were held out are missed by "
-            f"{checked['rmse']:.3g} (RMSE). "
+            f"{checked['rmse']:.3g} (RMSE{unit}). "
             f"The 95% intervals hold {checked['coverage']:.0%} of them."
         )
     if summary.get("onboard_rmse") is not None:

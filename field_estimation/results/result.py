@@ -1,6 +1,7 @@
 """The map and the scores of a run, worked out from its record."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import cycle
 from typing import Any
@@ -15,7 +16,7 @@ from field_estimation.model.fitting.fit import Fit, fit, fit_bins
 from field_estimation.model.kriging.posterior import Posterior
 from field_estimation.model.prior import Model
 from field_estimation.model.thinning import most_telling
-from field_estimation.model.transform import negative_warnings
+from field_estimation.model.transform import transform_warnings
 from field_estimation.navigation.homing import HOME
 from field_estimation.results import fleet_view
 from field_estimation.results.answer import Answer, answer_of
@@ -94,9 +95,12 @@ class Result:
     @property
     def target_met(self) -> bool:
         """Whether the map is as sure as the mission's target asks, and not by a guess."""
-        guessed = self.mission.unknown and not (self.fit and self.fit.validation)
         target = self.mission.schedule.target_deviation
-        return bool(not guessed and self.final.map.variance.max() <= target**2)
+        return bool(not self._guessed and self.final.map.variance.max() <= target**2)
+
+    @property
+    def _guessed(self) -> bool:
+        return bool(self.mission.unknown and not (self.fit and self.fit.validation))
 
     @property
     def given(self) -> dict[str, Any]:
@@ -140,8 +144,11 @@ class Result:
 
     @cached_property
     def answer(self) -> Answer:
-        """What the last map says to the objective."""
-        return answer_of(self.objective, self.posterior, self.final, self.map_data, self.field)
+        """What the last map says to the objective. With no reading it says nothing."""
+        if not self.usable:
+            return Answer(self.objective)
+        found = answer_of(self.objective, self.posterior, self.final, self.map_data, self.field)
+        return replace(found, guessed=self._guessed)
 
     @cached_property
     def map_data(self) -> MapData:
@@ -201,7 +208,7 @@ class Result:
         if self.fit:
             warnings += unchecked_warnings(self._rows, self.final)
         if self.bins:  # which hide a negative reading from the posterior
-            warnings += negative_warnings(self.model.transform, self.map_data.source.values)
+            warnings += transform_warnings(self.model.transform, self.map_data.source.values)
         if self.field:
             warnings += replay_warnings(self.mission)
         return warnings

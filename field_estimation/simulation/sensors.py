@@ -27,7 +27,8 @@ class Sensors:
         self.field, self._mission = true_field(mission), mission
         variance = mission.document["field"]["noise_variance"]
         # The model's noise is that of the transformed readings. A field's own is of the readings.
-        of_model = isinstance(self.field, RandomField) or variance == mission.model.noise_variance
+        given = mission.document.get("model", {}).get("noise_variance")
+        of_model = isinstance(self.field, RandomField) or variance == given
         self._transform = mission.model.transform if of_model and variance else "none"
         if isinstance(self.field, RandomField):
             # Where the field's variance was drawn, the noise keeps its ratio to it.

@@ -6,7 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from field_estimation.errors import InputError, suggest
-from field_estimation.mission.document import find_mission, override, read_document, resolve_files
+from field_estimation.mission.document import (
+    find_mission,
+    in_order,
+    override,
+    read_document,
+    resolve_files,
+)
 from field_estimation.mission.model import check_partial
 from field_estimation.mission.schema import mission_schema, validate
 from field_estimation.model.objective import Objective
@@ -29,7 +35,7 @@ def settings_of(
             document.pop("map", None)  # its resolution was for another area
         document |= given
     try:
-        for key, value in overrides.items():
+        for key, value in in_order(overrides):
             if (section := key.split(".")[0]) not in _READ:
                 raise InputError(f"{key} has no bearing on a map. {suggest(section, _READ[:-1])}")
             if key in ("area.polygon", "area.file"):

@@ -58,6 +58,14 @@ def test_zero_is_half_of_the_least_reading_and_a_negative_one_is_reported():
     assert (posterior.predict(OTHERS).interval()[0] > 0).all()
 
 
+def test_many_zeros_under_a_log_are_reported():
+    values = np.arange(30) % 3
+    assert "try model.transform: sqrt" in "".join(
+        Posterior(replace(PLAIN, transform="log"), POINTS, values).warnings
+    )
+    assert not Posterior(replace(PLAIN, transform="sqrt"), POINTS, values).warnings
+
+
 def test_places_and_bins_average_the_transformed_readings():
     places = np.array([[0, 0, 0, 1, 1], [0, 0, 1, 100, 1], [9, 9, 0, 0, 1.0]])
     merged = merge_closest(replace(PLAIN, transform="log"), places, 2)

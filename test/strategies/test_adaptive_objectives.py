@@ -73,6 +73,29 @@ def test_it_ends_once_the_question_is_answered_but_not_before_its_survey(objecti
     assert run.result.summary["objective"]["tolerance_met"]
 
 
+def test_a_given_model_that_expects_no_leak_does_not_end_the_search():
+    model = {"space": {"kernel": "matern52", "length": 6}, "variance": 300, "noise_variance": 1}
+    found = answer(objective={"kind": "level", "value": 70.0, "tolerance": 30.0}, model=model)
+    assert found["regions"] == 1
+    assert found["area_misjudged"] < 0.3 * found["area_above"]
+
+
+def test_a_guessed_model_meets_no_tolerance():
+    found = answer(objective=LEVEL | {"tolerance": 1e4}, schedule__steps=2, sensor=None)
+    assert not found["tolerance_met"]
+
+
+def test_no_reading_gives_no_answer():
+    faults = [{"target": ["robot_1", "robot_2"], "event": "blind", "after_step": 0}]
+    run = Run(yard(objective=LEVEL, schedule__steps=2, faults=faults))
+    assert "objective" not in run.result.summary
+
+
+def test_a_change_of_kind_keeps_a_tolerance_that_is_set_before_it():
+    mission = yard(objective=LEVEL, objective__tolerance=2, objective__kind="maximum")
+    assert (mission.objective.kind, mission.objective.tolerance) == ("maximum", 2)
+
+
 def half_rough(path):
     """Write a field whose southern half has waves thirty times as high as its northern."""
     x, y = np.mgrid[0:40.1:0.5, 0:24.1:0.5].reshape(2, -1)

@@ -58,7 +58,9 @@ class Peak:
         places = contenders(final.map, area, grid, sign, self.place)
         self._sampled = _sampled(map_data, final.time)
         draws = joint_draws(posterior, self._sampled, places, final.time, sign)
-        winners = np.argmax(sign * draws, axis=0)
+        # Under a transform many places can tie at zero, and none of them may be favoured.
+        tied = sign * draws == np.max(sign * draws, axis=0)
+        winners = np.argmax(tied * np.random.default_rng(0).random(draws.shape), axis=0)
         self.places, self.values = places[winners], sign * np.max(sign * draws, axis=0)
         shares = np.bincount(winners, minlength=len(places)) / len(winners)
         self.probability, self.rivals = self._rivals(places, shares)

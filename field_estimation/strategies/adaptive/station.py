@@ -52,6 +52,8 @@ _STATIC_POINTS, _DRIFTING_POINTS = 5.0, 8.0
 _STRAIGHT = 0.12
 #: Ground that does not bear on the objective is still worth this share of the mean.
 _EVERYWHERE = 0.01
+#: Ground that misses a target is worth this many times the mean.
+_SHORT_OF_TARGET = 10.0
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -228,7 +230,9 @@ class AdaptiveStation(Station):
         if target:
             return urgency(field.conditional_variance, target)
         best = max(self.appraisal.best, (objective.sign * field.mean).max())
-        return emphasis(objective, field, best) + _EVERYWHERE * self.appraisal.usual
+        deviation = self.mission.schedule.target_deviation
+        least = _EVERYWHERE + _SHORT_OF_TARGET * ((field.variance > deviation**2) & (deviation > 0))
+        return emphasis(objective, field, best) + least * self.appraisal.usual
 
     def _cell_view(self, steps: range) -> CellView:
         """Return the cell's criterion, given the samples so far."""
