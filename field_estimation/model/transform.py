@@ -76,24 +76,21 @@ def noise_in_readings(name: str, mean: Array, variance: Array, noise: Array) -> 
     return 4 * mean * noise + 2 * noise**2
 
 
-def transform_warnings(name: str, readings: Array) -> list[str]:
-    """Return warnings of readings that suit the transform badly: many zeros, or any below zero."""
-    return _zero_warnings(name, readings) + _negative_warnings(name, readings)
-
-
-def _zero_warnings(name: str, readings: Array) -> list[str]:
+def zero_warnings(name: str, readings: Array) -> list[str]:
+    """Return a warning if so many readings are zero that their logarithm misleads."""
     zeros, total = int(np.sum(readings <= 0)), int(np.isfinite(readings).sum())
     if name != "log" or zeros <= _MANY_ZEROS * total:
         return []
     warning = (
-        f"{zeros:,} of {total:,} values are zero or less, and model.transform: log takes each as "
-        f"{np.exp(floor(name, readings)):.3g}. So the map cannot tell lower levels apart, and its "
-        "intervals and peaks may be far off. With so many zeros, try model.transform: sqrt."
+        f"About {zeros / total:.0%} of the readings count as zero, which model.transform: log "
+        f"takes as {np.exp(floor(name, readings)):.3g}. So the map cannot tell lower levels apart, "
+        "and its intervals and peaks may be far off. With so many, try model.transform: sqrt."
     )
     return [warning]
 
 
-def _negative_warnings(name: str, readings: Array) -> list[str]:
+def negative_warnings(name: str, readings: Array) -> list[str]:
+    """Return a warning if some readings are negative, which the transform rules out."""
     negative = np.extract(readings < 0, readings)
     if name == "none" or not len(negative):
         return []

@@ -16,7 +16,7 @@ from field_estimation.model.fitting.fit import Fit, fit, fit_bins
 from field_estimation.model.kriging.posterior import Posterior
 from field_estimation.model.prior import Model
 from field_estimation.model.thinning import most_telling
-from field_estimation.model.transform import transform_warnings
+from field_estimation.model.transform import negative_warnings
 from field_estimation.navigation.homing import HOME
 from field_estimation.results import fleet_view
 from field_estimation.results.answer import Answer, answer_of
@@ -208,7 +208,7 @@ class Result:
         if self.fit:
             warnings += unchecked_warnings(self._rows, self.final)
         if self.bins:  # which hide a negative reading from the posterior
-            warnings += transform_warnings(self.model.transform, self.map_data.source.values)
+            warnings += negative_warnings(self.model.transform, self.map_data.source.values)
         if self.field:
             warnings += replay_warnings(self.mission)
         return warnings

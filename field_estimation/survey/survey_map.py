@@ -18,7 +18,7 @@ from field_estimation.model.bins import BinnedStreams, bin_streams
 from field_estimation.model.fitting.fit import fit, fit_bins
 from field_estimation.model.kriging.posterior import Posterior
 from field_estimation.model.objective import Objective
-from field_estimation.model.transform import transform_warnings
+from field_estimation.model.transform import negative_warnings
 from field_estimation.results.answer import Answer, answer_of
 from field_estimation.results.doubts import unchecked_warnings
 from field_estimation.results.map_data import MapData, Samples
@@ -121,7 +121,7 @@ class SurveyMap:
         if self.fit.fitted:
             found += unchecked_warnings(self.rows, self.final)
         if self.readings:  # whose bins hide a negative reading from the posterior
-            found += transform_warnings(self.fit.model.transform, survey.values)
+            found += negative_warnings(self.fit.model.transform, survey.values)
         return [*found, *survey.warnings, *self.fit.warnings, *self.posterior.warnings]
 
     @cached_property

@@ -28,7 +28,7 @@ from field_estimation.model.samples import (
     merge_repeats,
     stack_rows,
 )
-from field_estimation.model.transform import transform_warnings
+from field_estimation.model.transform import negative_warnings, zero_warnings
 
 #: Time grows as the cube of this. More samples are kriged in overlapping patches.
 MOST_EXACT = 2500
@@ -68,7 +68,7 @@ class Posterior:
         self.model = model
         self.skipped = int(np.sum(~good))
         self.warnings = [f"Skipped {self.skipped} readings that are not finite."] * (not good.all())
-        self.warnings += transform_warnings(model.transform, y)
+        self.warnings += negative_warnings(model.transform, y) + zero_warnings(model.transform, y)
         rows, y = rows[good], model.to_residuals(y[good])
         if model.noise_variance == 0:
             distinct, means, _ = merge_repeats(rows, y)
