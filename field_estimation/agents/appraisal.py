@@ -8,10 +8,10 @@ import numpy as np
 from field_estimation.mission.mission import Mission
 from field_estimation.model.design.emphasis import emphasis
 from field_estimation.model.kriging.posterior import Prediction
-from field_estimation.model.objective import UNDECIDED
+from field_estimation.model.objective import is_undecided
 from field_estimation.network.agent import Routine
 from field_estimation.network.channel import Channel
-from field_estimation.network.distributed.consensus import Graph, maximum, total
+from field_estimation.network.distributed.consensus import NO_OFFER, Graph, maximum, total
 
 #: No place may be able to beat the best by this many tolerances, at as many deviations.
 _SIGMAS = 3.0
@@ -41,8 +41,7 @@ def appraise(
     """
     objective, target = mission.objective, mission.schedule.target_deviation
     heights, deviations = objective.sign * own.mean, np.sqrt(own.variance)
-    # Messages hold finite numbers only, so a cell with no pixel offers one that cannot win.
-    tops = [each.max(initial=-1e99) for each in (heights, heights + _SIGMAS * deviations)]
+    tops = [each.max(initial=NO_OFFER) for each in (heights, heights + _SIGMAS * deviations)]
     state = [deviations.max(initial=0.0), doubt, *tops]
     worst, doubted, best, highest = yield from maximum(channel, graph, state)
     left, usual = (highest - best) / _SIGMAS, 0.0
@@ -50,8 +49,7 @@ def appraise(
         parts = [emphasis(objective, own, best).sum(), 0.0, 0.0, 0.0]
         if objective.kind == "level":
             chance = own.probability_above(objective.value)
-            unsure = (chance >= UNDECIDED[0]) & (chance <= UNDECIDED[1])
-            parts[1:] = unsure.sum(), np.sum(chance > 0.5), np.sum(chance <= 0.5)
+            parts[1:] = is_undecided(chance).sum(), np.sum(chance > 0.5), np.sum(chance <= 0.5)
         sums = yield from total(channel, graph, pixel * np.array(parts))
         usual, undecided, *sides = yield from maximum(channel, graph, sums)
         if objective.kind == "level":

@@ -6,11 +6,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from field_estimation.errors import InputError
+from field_estimation.geometry import Array
 
 #: A place is undecided while the probability that it is above a level is between these.
 UNDECIDED = (0.05, 0.95)
 #: The share of a mission that surveys all the ground evenly, before any plan follows the readings.
 SURVEYED = 0.5
+
+
+def is_undecided(chance: Array) -> Array:
+    """Return which places are undecided, given the probability that each is above a level."""
+    return (chance >= UNDECIDED[0]) & (chance <= UNDECIDED[1])
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,8 @@ from field_estimation.network.channel import Channel
 from field_estimation.network.messages import Consensus
 
 TOLERANCE = 1e-12
+#: What a station offers to `maximum` if it has nothing to say. Messages hold finite numbers only.
+NO_OFFER = -1e99
 _ROUNDING = 1e-15
 _NOTHING = np.empty(0)
 

@@ -10,7 +10,7 @@ import shapely
 from field_estimation.geometry import Array
 from field_estimation.geometry.area import Area
 from field_estimation.geometry.contour import region_above
-from field_estimation.model.objective import UNDECIDED
+from field_estimation.model.objective import UNDECIDED, is_undecided
 from field_estimation.results.answers.sketch import Sketch
 from field_estimation.results.snapshot import Snapshot
 from field_estimation.wording import number
@@ -52,10 +52,7 @@ class Level:
     def summary(self) -> dict[str, Any]:
         """Its keys in summary.json's `objective`."""
         chance, truth, above = self.chance, self.final.truth, self.chance > 0.5
-        pixels = {
-            "area_above": above,
-            "area_undecided": (chance >= UNDECIDED[0]) & (chance <= UNDECIDED[1]),
-        }
+        pixels = {"area_above": above, "area_undecided": is_undecided(chance)}
         if truth is not None:
             pixels["area_misjudged"] = above != (truth > self.value)
         pixel = self.final.grid.resolution**2

@@ -19,7 +19,7 @@ from field_estimation.mission.topology import StationTopology
 from field_estimation.model.prior import Model
 from field_estimation.network.agent import Routine
 from field_estimation.network.channel import Channel
-from field_estimation.network.distributed.consensus import maximum
+from field_estimation.network.distributed.consensus import NO_OFFER, maximum
 from field_estimation.strategies.adaptive.drafts import Task, tours
 from field_estimation.strategies.adaptive.itinerary import ground_of, itinerary_of, race
 from field_estimation.strategies.adaptive.paths import space_of
@@ -33,8 +33,6 @@ _UNEVEN = 3.0
 #: New plans must leave less than this share of the old ones' error variance.
 _BETTER = 0.99
 _TOURS = 2
-#: What a station offers for the parts of others. Messages hold only finite numbers.
-_BLANK = -1e99
 
 
 def is_due(mission: Mission, step: int) -> bool:
@@ -68,7 +66,7 @@ def revise(
     worth[own] = worth_at(points[own])
     counts = np.bincount(KDTree(points).query(trail[:, :2])[1], trail[:, 3], len(points))
     legs = itinerary.steps_left(channel.step) * itinerary.pace.per_step
-    paths = np.full((len(mission.robots.names), legs + 1, 2), _BLANK)
+    paths = np.full((len(mission.robots.names), legs + 1, 2), NO_OFFER)
     for name, plan in plans.items():
         paths[mission.robots.numbers[name]] = space.resample(plan, legs)
     pooled = yield from maximum(channel, topology.graph, np.r_[worth, counts, paths.ravel()])
@@ -82,7 +80,7 @@ def _revised(mission: Mission, model: Model, pooled: bytes) -> dict[str, Array]:
     points, weights = ground_of(mission, pace)
     worth, counts, paths = np.split(np.frombuffer(pooled), [len(points), 2 * len(points)])
     paths = paths.reshape(len(robots.names), -1, 2)
-    team = np.flatnonzero(paths[:, 0, 0] > _BLANK)
+    team = np.flatnonzero(paths[:, 0, 0] > NO_OFFER)
     if not (len(team) and counts.any()):
         return {}
     seen = KDTree(points[counts > 0]).query(points)[0] <= pace.gap
