@@ -13,7 +13,7 @@ from shapely.affinity import translate
 from shapely.geometry import mapping
 from shapely.geometry.polygon import orient
 
-from field_estimation.formats.tables.survey import Survey
+from field_estimation.formats.survey import Survey
 from field_estimation.geometry import Array
 from field_estimation.geometry.area import parts_of
 from field_estimation.geometry.geography import Projection

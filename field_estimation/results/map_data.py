@@ -6,7 +6,7 @@ from itertools import compress
 
 import numpy as np
 
-from field_estimation.formats.tables.survey import Survey
+from field_estimation.formats.survey import Survey
 from field_estimation.formats.tables.survey_rows import Ours
 from field_estimation.geometry import Array
 from field_estimation.geometry.area import Area

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from field_estimation.errors import InputError
-from field_estimation.formats.tables.survey import Survey
+from field_estimation.formats.survey import Survey
 from field_estimation.geometry import Array
 from field_estimation.geometry.area import Area, Grid
 from field_estimation.mission.build import fill_map

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from field_estimation.formats.tables.survey import Survey
+from field_estimation.formats.survey import Survey
 from field_estimation.wording import counted, distance
 
 #: The share of the places that may be outliers, and the fewest places that show where the rest are.

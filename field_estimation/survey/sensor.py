@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from field_estimation.errors import InputError
-from field_estimation.formats.tables.survey import Survey
+from field_estimation.formats.survey import Survey
 from field_estimation.geometry import Array
 from field_estimation.mission.sensor import Sensor
 

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from field_estimation.errors import InputError
+from field_estimation.formats.survey import Survey
 from field_estimation.formats.tables.columns import Columns
 from field_estimation.formats.tables.positions import look_like_degrees, project, read_pairs
-from field_estimation.formats.tables.survey import Survey
 from field_estimation.formats.tables.table import read_table
 from field_estimation.formats.tables.times import read_times
 from field_estimation.geometry import Array

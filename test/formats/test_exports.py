@@ -11,7 +11,7 @@ from pyproj import Geod
 
 from field_estimation.formats.geojson import write_geojson
 from field_estimation.formats.geotiff import write_geotiff
-from field_estimation.formats.tables.survey import Survey
+from field_estimation.formats.survey import Survey
 from field_estimation.geometry.area import Grid
 from field_estimation.geometry.geography import Projection
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from field_estimation import make_map
-from field_estimation.formats.tables.survey import Survey
+from field_estimation.formats.survey import Survey
 from field_estimation.survey.outliers import outlier_warnings
 
 RNG = np.random.default_rng(0)

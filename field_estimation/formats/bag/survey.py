@@ -13,7 +13,7 @@ from field_estimation.formats.bag import choice
 from field_estimation.formats.bag.join import Series, join
 from field_estimation.formats.bag.reader import Bag
 from field_estimation.formats.field_path import FieldPath
-from field_estimation.formats.tables.survey import Survey
+from field_estimation.formats.survey import Survey
 from field_estimation.formats.wire import to_heading, to_nanoseconds
 from field_estimation.geometry import Array
 from field_estimation.geometry.geography import Projection

@@ -1,22 +1,20 @@
 """Samples from anyone's tables."""
 
 import re
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from field_estimation.errors import InputError
+from field_estimation.formats.survey import Survey
 from field_estimation.formats.tables.columns import Columns
 from field_estimation.formats.tables.dialect import EmptyTableError
 from field_estimation.formats.tables.positions import look_like_degrees, project
 from field_estimation.formats.tables.survey_rows import (
     READINGS,
     Notes,
-    Ours,
     TableSamples,
     read_rows,
     site_column,
@@ -27,50 +25,6 @@ from field_estimation.geometry.geography import Projection, stretch
 
 MAX_FILES = 1000
 SUFFIXES = (".csv", ".tsv", ".txt")
-
-
-@dataclass(frozen=True)
-class Survey:
-    """Finite `values` at `points`, shape (n, 2), with a time in seconds and a robot for each.
-
-    With a `projection` the points are its local metres; without one, the source's own x and y.
-    `skipped` counts what was left out, by reason. Where the source has dates, `times` count from
-    the first sample, and `epoch` is that moment in seconds since 1970 UTC. `headings` are in
-    radians from x towards y, and NaN where unknown. `ours` says what the rows are, if this package
-    wrote them. Their points are then the sensor's, and "readings" may have values of NaN.
-    """
-
-    points: Array
-    values: Array
-    times: Array | None = None
-    robots: Sequence[str] | None = None
-    projection: Projection | None = None
-    value_name: str = "value"
-    skipped: Counter[str] = field(default_factory=Counter)
-    warnings: Sequence[str] = ()
-    epoch: float | None = None
-    headings: Array | None = None
-    ours: Ours = ""
-
-    def paths(self) -> dict[str, Array]:
-        """Return each robot's points in order of time."""
-        return {robot: self.points[own] for robot, own in self.rows_by_robot().items()}
-
-    def rows_by_robot(self) -> dict[str, Array]:
-        """Return the indices of each robot's samples, in order of time.
-
-        Samples that name no robot are one path only if they have times, and few share one. Else
-        they come from fixed sensors, or are in no known order.
-        """
-        count = len(self.points)
-        order = np.arange(count) if self.times is None else np.argsort(self.times, kind="stable")
-        if self.robots is None:
-            driven = self.times is not None and len(np.unique(self.times)) > count / 2
-            return {"robot": order} if driven else {}
-        rows: dict[str, list[int]] = {}
-        for row in order.tolist():
-            rows.setdefault(self.robots[row], []).append(row)
-        return {robot: np.array(own) for robot, own in rows.items()}
 
 
 def read_survey(

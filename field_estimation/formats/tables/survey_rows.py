@@ -4,11 +4,11 @@ import re
 import sys
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import Literal
 
 import numpy as np
 
 from field_estimation.errors import InputError
+from field_estimation.formats.survey import Ours
 from field_estimation.formats.tables.columns import Column, Columns
 from field_estimation.formats.tables.dialect import MISSING
 from field_estimation.formats.tables.positions import in_degrees, in_metres, no_fix
@@ -20,7 +20,6 @@ from field_estimation.geometry import Array
 READINGS = "readings.csv"
 _STREAM = {"robot", "t", "x", "y", "value"}
 _LOG = {"step", *_STREAM}
-Ours = Literal["", "samples", "readings"]
 _TOTALS = {"total", "totals", "sum", "mean", "average"}
 _NO_DATA = (-999, -999.9, -999.99, -9999, -9999.9, -99999, -32768)
 _HUGE = 1e30  # NetCDF and GIS programs fill gaps with 1e36 and more
