@@ -1,7 +1,7 @@
 """Mapping a table, a bag or a run folder, into a run folder."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -36,6 +36,7 @@ def make_map(
     value: str | None = None,
     pose: str | None = None,
     columns: Mapping[str, str] | None = None,
+    where: str | Sequence[str] = (),
     at: str | Path | None = None,
     overwrite: bool = False,
 ) -> Run:
@@ -50,12 +51,13 @@ def make_map(
         value: The column, or TOPIC.FIELD of a bag, to map.
         pose: The topic of a bag's positions.
         columns: A table's columns for any of x, y, lat, lon, t, date and robot. '' means none.
+        where: Conditions that a table's rows must all meet, such as "altitude<10".
         at: A table of the points for map.csv, in place of the grid, with times or without.
         overwrite: Whether to replace a result that is already in `out`.
     """
     path = Path(source).expanduser()
     _spare(out, [path, path / "samples.csv", path / READINGS, *([Path(at)] if at else [])])
-    found = read_source(path, value, pose, columns)
+    found = read_source(path, value, pose, columns, where)
     if found.result and not (mission or overrides or at):
         folder = claim_folder(found.result.mission, out, overwrite)
         write_results(found.result, folder)

@@ -29,6 +29,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a table's x, y, lat, lon, t, date or robot, where the names do not tell",
     )
     parser.add_argument(
+        "--where",
+        action="append",
+        default=[],
+        metavar="COLUMN=VALUE",
+        help="map only such rows of a table; also <, <=, >, >= and !=; may be repeated",
+    )
+    parser.add_argument(
         "--at", metavar="POINTS.csv", help="the points of map.csv, in place of the grid"
     )
     add_out(parser)
@@ -53,6 +60,7 @@ def execute(arguments: argparse.Namespace) -> None:
         value=arguments.value,
         pose=arguments.pose,
         columns=arguments.columns,
+        where=arguments.where,
         at=arguments.at,
         overwrite=arguments.overwrite,
     )

@@ -1,6 +1,6 @@
 """What `map` is given: a table, a folder of them, a run folder, or a bag."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -31,7 +31,11 @@ class MapInput:
 
 
 def read_source(
-    path: Path, value: str | None, pose: str | None, columns: Mapping[str, str] | None
+    path: Path,
+    value: str | None,
+    pose: str | None,
+    columns: Mapping[str, str] | None,
+    where: str | Sequence[str] = (),
 ) -> MapInput:
     """Read whatever `path` is."""
     # A file's name need not be valid Unicode, nor leave room for a date after it.
@@ -44,14 +48,18 @@ def read_source(
     if is_bag:
         if columns:
             raise InputError(f"{path} is a bag, and --columns is for tables. Use --value.")
+        if where:
+            raise InputError(
+                f"{path} is a bag, and --where is for tables. Choose its topic with --value."
+            )
         return _read_bag(name, path, value, pose)
     if pose:
         raise InputError(f"{path} is no bag, and --pose is for bags. Use --columns.")
     if is_run:
         document = read_document(path / "mission.yaml", {})
-        survey = read_survey(table_of_run(path), value, columns, _frame_flown(document))
+        survey = read_survey(table_of_run(path), value, columns, _frame_flown(document), where)
         return MapInput(name, survey, document)
-    survey, beside = read_survey(path, value, columns), path.parent / "mission.yaml"
+    survey, beside = read_survey(path, value, columns, where=where), path.parent / "mission.yaml"
     if survey.ours and path.name == READINGS and beside.is_file():
         # The readings are of no use without their lag, whatever area and model they are mapped by.
         return MapInput(name, survey, {"sensor": read_document(beside, {}).get("sensor", {})})

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from field_estimation.errors import InputError, suggest
 from field_estimation.formats.tables.table import Table
+from field_estimation.geometry import Array
 
 #: The usual names for each role that a column can have.
 NAMES = {
@@ -87,6 +88,10 @@ class Columns:
         for role in self._given:
             if role not in NAMES:
                 raise InputError(f"--columns: '{role}' is not a role. {suggest(role, NAMES)}")
+
+    def take(self, rows: Array) -> "Columns":
+        """Return the same columns of only some rows, chosen by a mask."""
+        return Columns(self.table.take(rows), self._given, self._value)
 
     def find(self, role: str) -> Column | None:
         """Return the column that has a role, if any. Ask, if several could."""

@@ -1,6 +1,7 @@
 """Samples from anyone's tables."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -20,6 +21,7 @@ from field_estimation.formats.tables.survey_rows import (
     site_column,
 )
 from field_estimation.formats.tables.table import MAX_BYTES, MAX_DAMAGED, MAX_ROWS, read_table
+from field_estimation.formats.tables.where import Condition
 from field_estimation.geometry import Array
 from field_estimation.geometry.geography import Projection, stretch
 
@@ -32,6 +34,7 @@ def read_survey(
     value: str | None = None,
     columns: Mapping[str, str] | None = None,
     projection: Projection | None = None,
+    where: str | Sequence[str] = (),
 ) -> Survey:
     """Read a table, several, or a folder of them.
 
@@ -42,6 +45,12 @@ def read_survey(
     given = [Path(paths)] if isinstance(paths, str | Path) else [Path(path) for path in paths]
     source, notes = ", ".join(map(str, given)), Notes()
     tables = _read_tables(_files(given, source), value, columns, source, notes)
+    for text in [where] if isinstance(where, str) else where:
+        if not (rows := [Condition.of(text).holds(each) for each in tables]) or not all(
+            map(np.any, rows)
+        ):
+            raise InputError(f"{source}: no row has {text}. Change --where.")
+        tables = [each.take(mask) for each, mask in zip(tables, rows, strict=True)]
     parts = [read_rows(each, sites, notes) for each, sites in _pair_up(tables, notes)]
     parts = _without_samples_of_streams(parts, notes)
     _check_alike(parts)
@@ -52,9 +61,10 @@ def read_survey(
         )
     keep = _first_of_each(parts, notes)
     values = np.concatenate([part.values for part in parts])[keep]
+    skipped = Counter(row.reason for row in notes.unread)
     if np.isnan(values).all():
-        notes.skipped["no reading"] += len(values)
-        counts = ", ".join(f"{reason}: {count}" for reason, count in (+notes.skipped).items())
+        skipped["no reading"] += len(values)
+        counts = ", ".join(f"{reason}: {count}" for reason, count in (+skipped).items())
         raise InputError(f"{source}: every row was skipped ({counts}). Check the columns.")
     points = np.concatenate([part.pairs for part in parts])[keep]
     points, projection = _in_plane(points, parts[0], projection, source, notes)
@@ -67,10 +77,15 @@ def read_survey(
         _robots(parts, keep),
         projection,
         table.titles[table.names.index(parts[0].value.name)],
-        +notes.skipped,
+        skipped,
         tuple(dict.fromkeys(notes.warnings)),
         epoch,
         ours=parts[0].ours if all(part.ours for part in parts) else "",
+        unread=notes.unread,
+        sources=np.concatenate([np.full(len(p.rows), p.table.path.name, object) for p in parts])[
+            keep
+        ],
+        lines=np.concatenate([np.asarray(p.table.lines)[p.rows] for p in parts])[keep],
     )
 
 
@@ -208,7 +223,9 @@ def _first_of_each(parts: list[TableSamples], notes: Notes) -> Array:
     keep = np.ones(len(order), dtype=bool)
     keep[order[1:]] = (keys[order[1:]] != keys[order[:-1]]).any(axis=1)
     firsts = order[keep[order]][np.cumsum(keep[order]) - 1]
-    notes.skipped["repeated"] += int(np.sum(~keep))
+    ends = np.cumsum([len(part.rows) for part in parts])
+    for part, own in zip(parts, np.split(keep, ends[:-1]), strict=True):
+        notes.reject(part.table, part.value, part.rows[~own], "repeated")
     if clashes := int(np.sum(np.abs(values[order] - values[firsts]) > 0)):
         notes.warnings.append(
             f"A robot's {'time' if parts[0].stream else 'step'} came again with another reading "

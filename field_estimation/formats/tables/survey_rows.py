@@ -2,13 +2,12 @@
 
 import re
 import sys
-from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from field_estimation.errors import InputError
-from field_estimation.formats.survey import Ours
+from field_estimation.formats.survey import Ours, Rejection
 from field_estimation.formats.tables.columns import Column, Columns
 from field_estimation.formats.tables.dialect import MISSING
 from field_estimation.formats.tables.positions import in_degrees, in_metres, no_fix
@@ -27,10 +26,15 @@ _HUGE = 1e30  # NetCDF and GIS programs fill gaps with 1e36 and more
 
 @dataclass
 class Notes:
-    """What the user is told of the reading: rows `skipped` by reason, and `warnings`."""
+    """What the user is told of the reading: the rows that are `unread`, and `warnings`."""
 
-    skipped: Counter[str] = field(default_factory=Counter)
+    unread: list[Rejection] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    def reject(self, table: Table, value: Column, rows: Array, reason: str) -> None:
+        """Note that some of a table's rows, given by their indices, are no samples."""
+        cells, name = table.texts(value.name) if len(rows) else [], table.path.name
+        self.unread += [Rejection(name, table.lines[i], reason, cells[i]) for i in rows.tolist()]
 
 
 @dataclass(frozen=True)
@@ -38,7 +42,7 @@ class TableSamples:
     """One table's samples. `pairs` are x and y, or longitude and latitude if `geographic`.
 
     `times` count from 1970 if `dated`. Only our own tables of samples have `steps`, and only our
-    own tables of readings are a `stream`.
+    own tables of readings are a `stream`. `rows` are the samples' indices in the table.
     """
 
     table: Table
@@ -51,6 +55,7 @@ class TableSamples:
     robots: Array | None
     steps: Array | None
     stream: bool
+    rows: Array
 
     @property
     def ours(self) -> Ours:
@@ -89,14 +94,14 @@ def read_rows(columns: Columns, sites: Columns | None, notes: Notes) -> TableSam
     if stream:  # a row with no value still shows the track, which a lagging sensor's next ones need
         values = np.where(reasons.pop("no reading"), np.nan, values)
     keep = np.ones(len(values), dtype=bool)
-    notes.skipped["stray row"] += len(table.overfull)
+    notes.unread += [Rejection(table.path.name, line, "stray row") for line in table.overfull]
     for reason, rows in reasons.items():
-        notes.skipped[reason] += int(np.sum(rows & keep))
+        notes.reject(table, reading, np.flatnonzero(rows & keep), reason)
         keep &= ~rows
     if times is not None:
         untimed = keep & ~np.isfinite(times)
         _check_times(columns, untimed, keep)
-        notes.skipped["no time"] += int(untimed.sum())
+        notes.reject(table, reading, np.flatnonzero(untimed), "no time")
         keep &= ~untimed
         times = times[keep]
     names = list(map(sys.intern, table.texts(robot.name))) if robot else []
@@ -108,7 +113,17 @@ def read_rows(columns: Columns, sites: Columns | None, notes: Notes) -> TableSam
         )
     steps = table.parse("step")[0][keep] if robot and set(table.names) >= _LOG else None
     return TableSamples(
-        table, reading, pairs[keep], geographic, values[keep], times, dated, robots, steps, stream
+        table,
+        reading,
+        pairs[keep],
+        geographic,
+        values[keep],
+        times,
+        dated,
+        robots,
+        steps,
+        stream,
+        np.flatnonzero(keep),
     )
 
 

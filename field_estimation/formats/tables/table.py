@@ -5,8 +5,8 @@ import math
 import re
 from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, replace
+from itertools import compress, islice
 from pathlib import Path
 
 import numpy as np
@@ -95,6 +95,17 @@ class Table:
         """Return whether a column holds a number anywhere, unlike one of remarks."""
         return any(map(_NUMBER.fullmatch, self.columns[self.names.index(name)].split("\0")))
 
+    def listed(self, name: str) -> str:
+        """Return a column's first few different cells, for a message."""
+        cells = [cell[:40] or "''" for cell in dict.fromkeys(self.texts(name))]
+        return ", ".join(cells[:12]) + (f" and {len(cells) - 12:,} more" if len(cells) > 12 else "")
+
+    def take(self, rows: Array) -> "Table":
+        """Return the table with only the rows of a mask, of which there must be one."""
+        mask = rows.tolist()
+        columns = ["\0".join(compress(column.split("\0"), mask)) for column in self.columns]
+        return replace(self, columns=columns, lines=array("l", compress(self.lines, mask)))
+
     def _column(self, name: str) -> str:
         if name not in self.names:
             raise InputError(f"{self.path}: no column '{name}'. {suggest(name, self.names)}")
@@ -110,6 +121,11 @@ class Table:
         marked = (cell for cell in cells if "," in cell and _NUMBER.fullmatch(cell))
         # With semicolons between cells, a comma can only be the decimal mark.
         return any(self.delimiter == ";" or not _AMBIGUOUS.fullmatch(cell) for cell in marked)
+
+
+def as_number(text: str) -> float:
+    """Return the number that a user typed, or NaN."""
+    return _float(text.replace(",", ".").replace("_", "!"))
 
 
 def _float(cell: str) -> float:

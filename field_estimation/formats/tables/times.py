@@ -64,6 +64,19 @@ def read_times(
     return _moments(table, cells)
 
 
+def as_moments(table: Table, name: str, text: str) -> tuple[Array, float]:
+    """Return a column of dates or times of day, and a user's one, in seconds on one clock."""
+    moment, (date, clock) = _iso(text), _date_and_clock(text)
+    if np.isnan(moment) and (date or np.isnan(clock)):
+        return np.full(len(table.lines), np.nan), np.nan
+    if np.isnan(moment):
+        return np.array([_date_and_clock(cell)[1] for cell in table.texts(name)]), clock
+    seconds, dated = _moments(table, table.texts(name))
+    if np.isnan(clock):  # a date stands for its whole day
+        seconds = np.floor(seconds / _DAY) * _DAY
+    return seconds, moment if dated else np.nan
+
+
 def _are_numbers(table: Table, column: Column) -> bool:
     sample = table.texts(column.name)[:: len(table.lines) // 200 + 1]
     number = re.compile(r"[-+]?\d{1,25}([.,]\d*)?([eE][-+]?\d\d?)?")
