@@ -17,6 +17,8 @@ from field_estimation.geometry import Array
 
 #: The average is taken over this many equally likely lags.
 _NODES = 32
+#: A wait of this many usual ones is a gap in the log.
+_BREAK = 5
 
 
 @cache
@@ -28,7 +30,7 @@ def _exponential_nodes() -> Array:
 
 @dataclass(frozen=True)
 class Lag:
-    """A `delay` and a `time_constant`, in seconds."""
+    """A `delay` and a `time_constant`, in seconds. The delay is negative if positions are late."""
 
     delay: float = 0.0
     time_constant: float = 0.0
@@ -60,3 +62,20 @@ class Lag:
         lags = lags if self.time_constant else lags[:1]
         columns = [sum(np.interp(at - lag, times, each) for lag in lags) for each in series.T]
         return np.column_stack(columns) / len(lags)
+
+    def unplaced(self, times: Array, places: Array, at: Array) -> Array:
+        """Return which readings, stamped `at`, show ground where no position was logged.
+
+        That is in a gap, or beyond an end of the log at which the sensor was moving.
+        """
+        # A log that is hardly longer than the lag is all that there is to go on.
+        if not self.mean or len(times) < 3 or np.ptp(times) <= 2 * abs(self.memory):
+            return np.zeros(len(at), dtype=bool)
+        reach = self.mean + self.time_constant
+        if self.mean < 0:
+            times, places, at, reach = -times[::-1], places[::-1], -at, -self.delay
+        waits, moves = np.diff(times), np.hypot(*np.diff(places, axis=0).T)
+        long = waits > max(_BREAK * np.median(waits), abs(self.mean) / 2)
+        unseen, under_way = long & (moves > np.median(moves)), moves[0] > np.median(moves) / 2
+        resumed = np.concatenate([[times[0] if under_way else -np.inf], times[1:][unseen]])
+        return at - resumed[resumed.searchsorted(at, "right") - 1] < reach
