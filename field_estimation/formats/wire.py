@@ -86,6 +86,16 @@ def to_heading(q: Any) -> float:
     return math.atan2(2 * (q.w * q.z + q.x * q.y), q.w**2 + q.x**2 - q.y**2 - q.z**2)
 
 
+def has_fix(wire: Any) -> bool:
+    """Return whether a NavSatFix holds a place. Its status may be -2, which is to say unset.
+
+    Some receivers give NaN or (0, 0) until they have a fix, whatever their status.
+    """
+    on_earth = abs(wire.latitude) <= 90 and abs(wire.longitude) <= 360
+    usable = wire.status.status >= 0 or wire.status.status == -2
+    return bool(usable and on_earth and (wire.latitude or wire.longitude))
+
+
 def fill(out: Any, message: Message) -> Any:
     """Write a message into a new ROS message of its type, and return that."""
     match message:

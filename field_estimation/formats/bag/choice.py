@@ -1,5 +1,6 @@
 """Choosing the topics of anyone's bag: which hold the value, and the pose that goes with each."""
 
+import re
 from fnmatch import fnmatchcase
 
 from field_estimation.errors import InputError, suggest
@@ -19,8 +20,11 @@ POSE_TYPES = {
     "turtlesim_msgs/msg/Pose": ("x", "y"),
     FIX: ("latitude", "longitude"),
 }
+_TF_TYPES = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
+#: Topics of poses that say where a robot should be, or was guessed to be.
+_WISH = re.compile(r"(goal|goal_pose|goal_update|initialpose|setpoint\w*(/local)?)$")
 #: ROS's own bookkeeping, which is no reading.
-_DULL = ("rcl_interfaces/", "rosgraph_msgs/", "rosbag2_interfaces/", "tf2_msgs/")
+_DULL = ("rcl_interfaces/", "rosgraph_msgs/", "rosbag2_interfaces/", "tf2_msgs/", "tf/")
 
 
 def listing(bag: Bag) -> str:
@@ -36,7 +40,9 @@ def listing(bag: Bag) -> str:
     if not lines:
         topics = ", ".join(sorted(bag.topics))
         return f"It has nothing to map: no topic holds a reading that is a number ({topics})."
-    poses = ", ".join(_poses(bag)) or "none, so nothing can be mapped"
+    poses = (
+        ", ".join(_poses(bag) + ["tf"] * bool(tf_topics(bag))) or "none, so nothing can be mapped"
+    )
     return "\n".join(["These could be mapped:", *lines, f"Topics for --pose: {poses}."])
 
 
@@ -53,37 +59,43 @@ def _poses(bag: Bag) -> list[str]:
     return [name for name in sorted(bag.topics) if bag.topics[name].type in POSE_TYPES]
 
 
-def pair(bag: Bag, values: list[str], pose: str | None) -> dict[str, str]:
-    """Return the pose topic of each value topic that has one: the nearest in namespace."""
+def tf_topics(bag: Bag, value: str | None = None) -> list[str]:
+    """Return the topics of transforms: all, or those that a value may use, the nearest first."""
+    found = [name for name in sorted(bag.topics) if bag.topics[name].type in _TF_TYPES]
+    if value is None:
+        return found
+    own = [name for name in found if _shared(name, value) == _shared(name, name)]
+    if not own and len({name.rpartition("/")[0] for name in found}) == 1:
+        own = [name for name in found if not _is_anothers(bag, name, value)]
+    return sorted(own, key=lambda name: -_shared(name, value))
+
+
+def candidates(bag: Bag, values: list[str], pose: str | None) -> dict[str, list[str]]:
+    """Return the pose topics that each value topic could go with: the nearest in namespace."""
     poses = _poses(bag)
-    if not poses:
-        kinds = ", ".join(dict.fromkeys(name.rpartition("/")[2] for name in POSE_TYPES))
-        raise InputError(f"{bag.path} does not say where the robot was. Record one of: {kinds}.")
     if pose:
         if not (named := [name for name in matching(bag, pose, "--pose") if name in poses]):
-            raise InputError(f"{bag.path}: --pose {pose} is no pose. {suggest(pose, poses)}")
+            choices = poses + ["tf"] * bool(tf_topics(bag))
+            raise InputError(f"{bag.path}: --pose {pose} is no pose. {suggest(pose, choices)}")
         poses = named
         if len(values) == len(poses) == 1 and "*" not in pose:
-            return {values[0]: poses[0]}
-    pairs = {}
+            return {values[0]: poses}
+    elif not (poses := [name for name in poses if name in values or not _WISH.search(name)]):
+        return {}
+    found = {}
     for value in values:
         own = [value] if value in poses else [n for n in poses if not _is_anothers(bag, n, value)]
         depth = max((_shared(value, name) for name in own), default=0)
-        nearest = [name for name in own if _shared(value, name) == depth]
-        if len(nearest) > 1:
-            several = " For several robots give a pattern, such as '/*/odom'." * (len(values) > 1)
-            raise InputError(
-                f"{bag.path}: {value} could go with {' or '.join(nearest)}. Choose with "
-                f"--pose.{several}"
-            )
-        if nearest:
-            pairs[value] = nearest[0]
-    if not pairs:
-        raise InputError(
-            f"{bag.path}: no pose is in the namespace of {values[0]}. Name one with --pose: "
-            f"{', '.join(poses)}."
-        )
-    return pairs
+        found[value] = [name for name in own if _shared(value, name) == depth]
+    return found
+
+
+def no_pose(bag: Bag, value: str) -> str:
+    """Return why a value topic has no pose, and the cure."""
+    if poses := _poses(bag):
+        return f"no pose is in the namespace of {value}. Name one with --pose: {', '.join(poses)}."
+    kinds = ", ".join(dict.fromkeys(name.rpartition("/")[2] for name in POSE_TYPES))
+    return f"it does not say where the robot of {value} was. Record its tf, or one of: {kinds}."
 
 
 def _is_anothers(bag: Bag, pose: str, value: str) -> bool:

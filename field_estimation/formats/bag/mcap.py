@@ -4,7 +4,6 @@ import struct
 from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import replace
-from importlib import import_module
 from io import SEEK_END, BytesIO
 from pathlib import Path
 from typing import BinaryIO
@@ -12,15 +11,12 @@ from zlib import crc32
 
 from rosbags.rosbag2 import Reader
 
-from field_estimation.formats.bag.storage import MAX_RECORD, Entry, Topic, zstd
+from field_estimation.formats.bag.storage import MAX_RECORD, Entry, Topic, lz4, zstd
 
 MCAP_MAGIC = b"\x89MCAP0\r\n"
 _FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK = 2, 3, 4, 5, 6
 _RECORD, _MESSAGE_HEAD, _CHUNK_HEAD = map(struct.Struct, ("<BQ", "<HIQQ", "<QQQI"))
-_UNPACKERS = {
-    "zstd": zstd.ZstdDecompressor,
-    "lz4": import_module("lz4.frame").LZ4FrameDecompressor,
-}
+_UNPACKERS = {"zstd": zstd.ZstdDecompressor, "lz4": lz4.LZ4FrameDecompressor}
 _FAILURES = (struct.error, ValueError, KeyError, RuntimeError, zstd.ZstdError)
 
 
@@ -104,7 +100,9 @@ class McapFile:
             self._schemas[key] = name, definition
         elif code == _CHANNEL:
             key, schema = struct.unpack("<HH", record.read(4))
-            self._channels[key] = Topic(_text(record), *self._schemas[schema], count=0)
+            about = _text(record), *self._schemas[schema]
+            ros1 = _text(record) == "ros1"
+            self._channels[key] = Topic.of_ros1(*about) if ros1 else Topic(*about, count=0)
         return None
 
 

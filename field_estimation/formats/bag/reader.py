@@ -5,7 +5,7 @@ Only the files of messages are believed. A kill leaves no metadata.yaml, and som
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -13,12 +13,20 @@ from typing import Any
 
 from field_estimation.errors import InputError
 from field_estimation.formats.bag.mcap import MCAP_MAGIC, McapFile
+from field_estimation.formats.bag.ros1 import ROS1_MAGIC, Ros1File
 from field_estimation.formats.bag.sqlite import SQLITE_MAGIC, SqliteFile
 from field_estimation.formats.bag.storage import MAX_RECORD, ZSTD_MAGIC, Storage, Topic, zstd
 from field_estimation.formats.bag.types import types_for
 from field_estimation.formats.scratch import scratch_folder
 
-_FILE = r"\.(mcap|db3)(\.zstd)?"
+_FILE = r"\.(mcap|db3|bag|bag\.active)(\.zstd)?"
+#: A compressed file may unpack to so many times its size, or to so many bytes.
+_MOST_SHRUNK, _SMALL = 200, 100_000_000
+_STORAGES: dict[bytes, Callable[[Path], Storage]] = {
+    MCAP_MAGIC: McapFile,
+    SQLITE_MAGIC: SqliteFile,
+    ROS1_MAGIC: Ros1File,
+}
 
 
 def is_bag(path: str | Path) -> bool:
@@ -26,7 +34,7 @@ def is_bag(path: str | Path) -> bool:
     path = Path(path)
     if path.is_dir():
         return bool(_files(path)) or (path / "metadata.yaml").exists()
-    return bool(_files(path)) or path.suffix == ".bag"
+    return bool(_files(path))
 
 
 def _files(path: Path) -> list[Path]:
@@ -56,32 +64,29 @@ class Bag:
         self._storages: dict[str, Storage] = {}
         self._notes: list[str] = []
         if not path.exists():
-            raise InputError(f"{path}: no such bag. Give its folder, or an .mcap or .db3 file.")
-        if path.suffix == ".bag":
-            raise InputError(f"{path} is a ROS 1 bag. Convert it with rosbags-convert.")
+            raise InputError(f"{path}: no such bag. Give its folder, or its file.")
         try:
             for file in _files(path):
                 self._open(file)
-            if path.is_dir():
+            if path.is_dir() and not any(topic.ros1 for topic in self.topics.values()):
                 self._check_metadata()
         except OSError as error:
             raise InputError(f"{error.filename or path}: {error.strerror}.") from error
         if not self.topics:
             raise InputError(
-                f"{path} holds no message that can be read. Give a rosbag2 folder, or an .mcap or "
-                ".db3 file, that is not empty."
+                f"{path} holds no message that can be read. Give a bag's folder, or an .mcap, .db3 "
+                "or .bag file, that is not empty."
             )
 
     def _open(self, file: Path) -> None:
         plain = _decompressed(file) if _start(file).startswith(ZSTD_MAGIC) else file
         start = _start(plain)
-        if not start.startswith((MCAP_MAGIC, SQLITE_MAGIC)):
+        if not (kinds := [kind for magic, kind in _STORAGES.items() if start.startswith(magic)]):
             self._notes.append(
-                f"{file.name} is empty, or neither MCAP nor sqlite3. It is left out."
+                f"{file.name} is empty, or not MCAP, sqlite3 or a ROS 1 bag. It is left out."
             )
             return
-        storage = McapFile(plain) if start.startswith(MCAP_MAGIC) else SqliteFile(plain)
-        self._storages[file.name] = storage
+        storage = self._storages[file.name] = kinds[0](plain)
         for topic in storage.topics:
             if first := self.topics.get(topic.name):
                 self.topics[topic.name] = replace(first, count=first.count + topic.count)
@@ -126,8 +131,12 @@ class Bag:
                         f"{name}. Record it as MCAP, or copy it with `ros2 bag convert` to MCAP "
                         "where that type is installed."
                     )
+                topic = self.topics[name]
                 try:
-                    content = store.deserialize_cdr(_plain(data), self.topics[name].type)
+                    if topic.ros1:
+                        content = store.deserialize_ros1(data, topic.type)
+                    else:
+                        content = store.deserialize_cdr(_plain(data), topic.type)
                 except Exception:  # bad bytes show as almost any error
                     self.unreadable[name] += 1
                 else:
@@ -148,7 +157,13 @@ def _plain(data: bytes) -> bytes:
 def _decompressed(file: Path) -> Path:
     """Unpack a file to disk, as far as it goes."""
     plain = scratch_folder() / file.stem
+    most = max(_MOST_SHRUNK * file.stat().st_size, _SMALL)
     with zstd.open(file) as source, plain.open("wb") as copy, suppress(EOFError, zstd.ZstdError):
         while block := source.read1(1 << 20):
             copy.write(block)
+            if copy.tell() > most:
+                raise InputError(
+                    f"{file} unpacks to over {_MOST_SHRUNK} times its size. If you trust it, "
+                    "unpack it with `zstd -d`."
+                )
     return plain

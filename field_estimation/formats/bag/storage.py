@@ -8,6 +8,7 @@ from typing import Protocol
 
 #: rosbags brings the backport wherever Python has none.
 zstd = import_module("compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd")
+lz4 = import_module("lz4.frame")
 ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 #: The most bytes that one message, or one chunk of messages, may unpack to.
 MAX_RECORD = 1 << 30
@@ -23,6 +24,12 @@ class Topic:
     type: str
     definition: str
     count: int
+    ros1: bool = False
+
+    @classmethod
+    def of_ros1(cls, name: str, kind: str, definition: str) -> "Topic":
+        """Return a topic of ROS 1 messages, with its names as ROS 2 would write them."""
+        return cls(f"/{name.lstrip('/')}", kind.replace("/", "/msg/", 1), definition, 0, True)
 
 
 class Storage(Protocol):

@@ -1,23 +1,33 @@
-"""Samples from anyone's bag: a numeric field, joined to where the robot was."""
+"""Samples from anyone's bag: a numeric field, joined to where the robot was.
 
-import math
+A value's pose is the one that `--pose` names, or else the nearest pose topic. tf stands in where
+there is none, and where it has a frame fixed to the ground and the pose topic is only odometry.
+"""
+
 from collections import Counter
-from operator import attrgetter
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from field_estimation.errors import InputError
 from field_estimation.formats.bag import choice
-from field_estimation.formats.bag.join import Series, join
+from field_estimation.formats.bag.gather import NO_POSITION, Gathered
+from field_estimation.formats.bag.join import Joined, Silence, join
 from field_estimation.formats.bag.reader import Bag
-from field_estimation.formats.field_path import FieldPath
-from field_estimation.formats.survey import Survey
-from field_estimation.formats.wire import to_heading, to_nanoseconds
+from field_estimation.formats.bag.transforms import Transforms, is_odometry
+from field_estimation.formats.survey import Rejection, Survey
 from field_estimation.geometry import Array
 from field_estimation.geometry.geography import Projection
 from field_estimation.network.messages import NANOSECONDS
+
+
+class _Pose(NamedTuple):
+    """A pose topic, or a tf topic with a chain of frames from the sensor's to the ground's."""
+
+    topic: str
+    tree: Transforms | None = None
+    chain: tuple[str, ...] = ()
 
 
 def read_bag_survey(path: str | Path, value: str | None = None, pose: str | None = None) -> Survey:
@@ -28,129 +38,171 @@ def read_bag_survey(path: str | Path, value: str | None = None, pose: str | None
         raise InputError(
             f"{path}: name what to map, as --value /topic.field. {choice.listing(bag)}"
         )
-    topics = choice.matching(bag, pattern, "--value")
-    pairs = choice.pair(bag, topics, pose)
-    found = _Gathered(bag, pairs, FieldPath(field))
-    warnings = [f"{name} has no pose, and is left out." for name in topics if name not in pairs]
-    projection = found.projection()
-    rows: list[Array] = [np.empty((0, 6))]
-    robots: list[str] = []
-    for name, robot in choice.robot_names(pairs).items():
-        rows.append(found.samples(name, pairs[name], projection, warnings))
-        robots += [robot] * len(rows[-1])
-    table = np.vstack(rows)
-    if not len(table):
-        reasons = "; ".join(f"{count} {reason}" for reason, count in (+found.skipped).items())
-        cure = found.misfit or " ".join([*bag.warnings, "Check --value and --pose."])
+    placer = _Placer(bag, choice.matching(bag, pattern, "--value"), field, pose)
+    found, poses = placer.found, placer.poses
+    # One tf topic may serve several robots, which are then told apart by their own namespaces.
+    names = choice.robot_names(
+        {name: name if each.tree and len(poses) > 1 else each.topic for name, each in poses.items()}
+    )
+    tables = {name: placer.samples(name) for name in poses}
+    sources = [name for name, rows in tables.items() for _ in rows]
+    x, y, cos, sin, times, values, lines = np.vstack(list(tables.values())).T
+    unread = sorted(each for each in found.unread if each.source in poses)
+    skipped = Counter(each.reason for each in unread)
+    if not sources:
+        reasons = "; ".join(f"{count} {reason}" for reason, count in skipped.items())
+        cure = found.misfit or " ".join([*bag.warnings, *placer.notes, "Check --value and --pose."])
         raise InputError(f"{path}: {value} gives no sample ({reasons or 'none is read'}): {cure}")
+    if not np.isfinite(x + y).all():
+        raise InputError(f"{path}: the fixes are too far apart for one flat map. Cut the bag.")
+    origins = zip(sources, lines.astype(int).tolist(), strict=True)
     return Survey(
-        points=table[:, :2],
-        values=table[:, 3],
-        times=table[:, 2],
-        robots=robots,
-        projection=projection,
+        points=np.column_stack([x, y]),
+        values=values,
+        times=times,
+        robots=[names[name] for name in sources],
+        projection=placer.projection,
         value_name=field,
-        skipped=+found.skipped,
-        warnings=[*bag.warnings, *warnings, *found.frame_warnings()],
-        headings=np.arctan2(table[:, 5], table[:, 4]),
+        skipped=skipped,
+        warnings=[*bag.warnings, *placer.notes, *placer.frame_warnings()],
+        headings=np.arctan2(sin, cos),
+        unread=unread,
+        flags=np.array([found.flags.get(origin, "") for origin in origins], dtype=object),
+        sources=np.array(sources, dtype=object),
+        lines=lines.astype(int),
     )
 
 
-def _facing(pose: Any) -> tuple[float, float]:
-    """Return the cosine and sine of a pose's heading, or NaN if its orientation was left empty."""
-    while hasattr(pose, "pose"):
-        pose = pose.pose
-    if hasattr(pose, "theta"):
-        heading = pose.theta
-    else:
-        q = pose.orientation
-        heading = to_heading(q) if q.x or q.y or q.z or q.w else math.nan
-    return (math.cos(heading), math.sin(heading)) if math.isfinite(heading) else (math.nan,) * 2
+class _Placer:
+    """Chooses a pose for each value topic, and places its readings. `notes` are for the user."""
 
+    def __init__(self, bag: Bag, values: list[str], field: str, pose: str | None) -> None:
+        self._bag, self._alone = bag, len(values) == 1
+        self.notes: list[str] = []
+        source, _, self._frame = (pose or "").partition(":")
+        tf = choice.tf_topics(bag)
+        self._tf_only = source.strip("/") == "tf" or f"/{source.lstrip('/')}" in tf
+        topics = choice.candidates(bag, values, pose) if not self._tf_only else {}
+        self._tf = {name: self._tf_for(name, topics.get(name, []), source) for name in values}
+        wanted = ({x for each in group.values() for x in each} for group in (topics, self._tf))
+        self.found = Gathered(bag, field, values, *wanted)
+        self.poses, problems = {}, []
+        for name in values:
+            chosen = self._choose(name, topics.get(name, []))
+            if isinstance(chosen, _Pose):
+                self.poses[name] = chosen
+            else:
+                problems.append(chosen)
+                self.notes.append(f"{name} has no pose, and is left out.")
+        if not self.poses:
+            raise InputError(f"{bag.path}: {problems[0]}")
+        self.projection = self._projection()
 
-class _Gathered:
-    """The numbers in a bag's value and pose topics. No message is kept."""
+    def _tf_for(self, name: str, topics: list[str], source: str) -> list[str]:
+        """Return the tf topics that may place a value, which could go with those pose `topics`."""
+        if self._tf_only and source.strip("/") != "tf":
+            return choice.tf_topics(self._bag, f"/{source.lstrip('/')}")
+        settled = source or name in topics or any(map(self._is_fix, topics))
+        return [] if settled and not self._tf_only else choice.tf_topics(self._bag, name)
 
-    def __init__(self, bag: Bag, pairs: dict[str, str], field: FieldPath) -> None:
-        self._readings = {name: Series() for name in pairs}
-        self._poses = {name: Series() for name in pairs.values()}
-        self._types = {name: bag.topics[name].type for name in self._poses}
-        self._frames: set[str] = set()
-        self.skipped: Counter[str] = Counter()
-        self.misfit = ""
-        if len({kind == choice.FIX for kind in self._types.values()}) > 1:
+    def _is_fix(self, topic: str) -> bool:
+        return self._bag.topics[topic].type == choice.FIX
+
+    def _choose(self, name: str, topics: list[str]) -> _Pose | str:
+        """Return a value topic's pose, or why it has none."""
+        frames, problem = self.found.frames, choice.no_pose(self._bag, name)
+        drifts = any(is_odometry(frame) for topic in topics for frame in frames[topic])
+        if self._tf[name] and (drifts or len(topics) != 1):
+            tree = Transforms.merged(self.found.trees[each] for each in [*self._tf[name], *topics])
+            own = max(frames[name], key=frames[name].__getitem__, default="")
+            try:
+                carrier = tree.carrier(name, own, self._frame.strip("/"), self._alone)
+            except InputError as error:
+                problem = str(error)
+            else:
+                # Several robots may each have a map, which only the root of the tree joins.
+                chain = tree.chain(carrier, "map" if self._alone else None)
+                if not (topics and is_odometry(chain[-1])):
+                    if topics or not (self._frame or carrier.endswith(own or "?")):
+                        self.notes.append(
+                            f"{name} is placed by tf, at {carrier} in the frame {chain[-1]}. "
+                            "Choose otherwise with --pose."
+                        )
+                    return _Pose(self._tf[name][0], tree, tuple(chain))
+        if len(topics) > 1:
+            several = " For several robots give a pattern, such as '/*/odom'." * (not self._alone)
             raise InputError(
-                f"{bag.path}: some of {', '.join(self._poses)} are in degrees and some in metres. "
+                f"{self._bag.path}: {name} could go with {' or '.join(topics)}. Choose with "
+                f"--pose.{several}"
+            )
+        return _Pose(topics[0]) if topics else problem
+
+    def _projection(self) -> Projection | None:
+        """Return the local frame, if the poses are latitudes and longitudes."""
+        topics = list(dict.fromkeys(each.topic for each in self.poses.values()))
+        if not any(map(self._is_fix, topics)):
+            return None
+        if not all(map(self._is_fix, topics)):
+            raise InputError(
+                f"{self._bag.path}: some of {', '.join(topics)} are in degrees and some in metres. "
                 "Choose one kind with --pose."
             )
-        for name, recorded, wire in bag.messages({*self._readings, *self._poses}):
-            stamp = getattr(getattr(wire, "header", None), "stamp", None)
-            times = to_nanoseconds(stamp) if hasattr(stamp, "nanosec") else 0, recorded
-            place = self._place(name, wire) if name in self._poses else None
-            if place:
-                self._poses[name].add(*times, *place)
-            if pairs.get(name) == name and not place:
-                self.skipped["with no position"] += 1
-            elif name in pairs and (number := self._number(field, wire)) is not None:
-                self._readings[name].add(*times, number, *(place or (0.0,) * 4))
+        numbers = np.concatenate([self.found.poses[topic].numbers for topic in topics])
+        return Projection.around(numbers[::4], numbers[1::4]) if len(numbers) else None
 
-    def _number(self, field: FieldPath, wire: Any) -> float | None:
-        try:
-            number = field.read(wire)
-        except InputError as error:
-            self.misfit = str(error)
-            self.skipped["without that field"] += 1
+    def samples(self, name: str) -> Array:
+        """Return a topic's rows (x, y, cos, sin, t, value, message's number) in order of time."""
+        numbers, topic = np.reshape(self.found.readings[name].numbers, (-1, 6)), self.poses[name][0]
+        rows, known = np.zeros((len(numbers), 7)), np.zeros(len(numbers), bool)
+        if len(numbers) and (joined := self._join(name, numbers[:, 2:])):
+            rows, known = (
+                np.column_stack([joined.places, joined.times, numbers[:, :2]]),
+                joined.known,
+            )
+            if joined.flaw:
+                self.notes.append(
+                    f"{name} is joined to {topic} by the time of recording, as {joined.flaw}."
+                )
+            if rested := np.count_nonzero(joined.rested & known):
+                self.notes.append(
+                    f"{rested} readings of {name} came while {topic} was silent. The robot seems "
+                    "to have stood still, so they are placed at its last pose."
+                )
+        self.found.unread += [
+            Rejection(name, int(line), NO_POSITION, f"{value:.9g}")
+            for value, line in numbers[~known, :2].tolist()
+        ]
+        return rows[known][np.argsort(rows[known, 4], kind="stable")]
+
+    def _join(self, name: str, own: Array) -> Joined | None:
+        readings, (topic, tree, chain) = self.found.readings[name], self.poses[name]
+        if tree:
+            return tree.follow(readings, list(chain))
+        poses = self.found.poses[topic]
+        if not poses.numbers:
+            self.notes.append(f"No message on {topic} has a fix, or a finite position.")
             return None
-        self.skipped["not finite"] += not math.isfinite(number)
-        return number if math.isfinite(number) else None
-
-    def _place(self, name: str, wire: Any) -> tuple[float, ...] | None:
-        """Return a pose's position, and the cosine and sine of its heading or NaN."""
-        first, second = attrgetter(*choice.POSE_TYPES[self._types[name]])(wire)
-        if self._types[name] == choice.FIX:
-            # Some receivers say (0, 0) until they have a fix, whatever their status.
-            fixed = wire.status.status >= 0 and (first or second)
-            on_earth = fixed and abs(first) <= 90 and abs(second) <= 360
-            return (first, second, math.nan, math.nan) if on_earth else None
-        if hasattr(wire, "header"):
-            self._frames.add(wire.header.frame_id.lstrip("/"))
-        return (first, second, *_facing(wire)) if math.isfinite(first + second) else None
-
-    def projection(self) -> Projection | None:
-        """Return the local frame, if the poses are latitudes and longitudes."""
-        numbers = np.concatenate([series.numbers for series in self._poses.values()])
-        geographic = choice.FIX in self._types.values() and len(numbers)
-        return Projection.around(numbers[::4], numbers[1::4]) if geographic else None
-
-    def samples(self, name: str, pose: str, frame: Projection | None, notes: list[str]) -> Array:
-        """Return a topic's rows (x, y, t, value, cos, sin) in order of time, and add to `notes`."""
-        readings, poses = self._readings[name], self._poses[pose]
-        numbers = np.reshape(readings.numbers, (-1, 5))
-        if not (len(numbers) and poses.numbers):
-            self.skipped["with no position"] += len(numbers)
-            return np.empty((0, 6))
-        points = numbers[:, 1:] if name == pose else np.reshape(poses.numbers, (-1, 4))
-        if frame:
-            points = np.column_stack([frame.to_local(*points[:, :2].T), points[:, 2:]])
-        if name == pose:
+        points = own if name == topic else np.reshape(poses.numbers, (-1, 4))
+        known = np.isfinite(points[:, 0])
+        if self.projection:
+            points = np.column_stack([self.projection.to_local(*points[:, :2].T), points[:, 2:]])
+            points[np.isinf(points)] = np.nan
+        if name == topic:
             times = np.array(readings.recorded if readings.flaw else readings.stamps)
-            rows = np.column_stack([points, times / NANOSECONDS, numbers[:, 0]])
-        else:
-            places, known, flaw = join(readings, poses, points)
-            rows = np.column_stack([places, numbers[:, 0]])[known]
-            self.skipped["with no position"] += len(known) - len(rows)
-            if flaw:
-                notes.append(f"{name} is joined to {pose} by the time of recording, as {flaw}.")
-        return rows[np.argsort(rows[:, 4], kind="stable")][:, [0, 1, 4, 5, 2, 3]]
+            return Joined(points, times / NANOSECONDS, known, np.zeros_like(known))
+        silence: Silence = "lost" if self.projection else "at rest"
+        return join(readings, poses, points, silence)
 
     def frame_warnings(self) -> list[str]:
         """Say so if the poses may not be in one frame."""
-        own = len(self._poses) > 1 and any("odom" in frame for frame in self._frames)
-        if not (own or len(self._frames) > 1):
+        poses = {(each.topic, each.chain[-1:]) for each in self.poses.values()}
+        frames = {frame for topic, top in poses for frame in top or self.found.frames[topic]}
+        own = len(poses) > 1 and any(map(is_odometry, frames))
+        if self.projection or not (own or len(frames) > 1):
             return []
-        frames = ", ".join(repr(frame) for frame in sorted(self._frames)[:10])
+        listed = ", ".join(repr(frame) for frame in sorted(frames)[:10])
         warning = (
-            f"The poses may not share a frame ({frames}): each robot's odometry starts at its own "
+            f"The poses may not share a frame ({listed}): each robot's odometry starts at its own "
             "zero. They are mapped as they are. Give --pose in a shared frame, such as map, or GPS."
         )
         return [warning]

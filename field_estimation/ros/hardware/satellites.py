@@ -6,6 +6,7 @@ from typing import Any
 from field_estimation.controller.dead_reckoning import DeadReckoning
 from field_estimation.controller.settings import Settings
 from field_estimation.errors import InputError
+from field_estimation.formats.wire import has_fix
 from field_estimation.ros.agent_node import AgentNode
 from field_estimation.ros.hardware.pose_sources import Fix, Source, fix_of, yaw_of
 from field_estimation.ros.hardware.topics import AutoSubscription, angle_setting, stamp_of
@@ -34,9 +35,8 @@ class SatelliteSource(Source):
         self._fix: Any = None
 
     def receive(self, wire: Any) -> None:
-        """Keep the latest fix. A receiver that has none says so, or gives NaN or 0, 0."""
-        on_earth = abs(wire.latitude) <= 90 and abs(wire.longitude) <= 360
-        if wire.status.status >= 0 and on_earth and (wire.latitude or wire.longitude):
+        """Keep the latest fix."""
+        if has_fix(wire):
             self._fix = wire
 
     def _open(self, kind: str) -> int:
