@@ -25,9 +25,19 @@ _BLOCK, _BLOCKS = 100, 14
 class Likelihood:
     """The likelihood of some samples, at a cost that does not grow with their number."""
 
-    def __init__(self, rows: Array, values: Array, trend: str, counts: Array | None = None) -> None:
-        """Take rows (x, y, t) in coarse-to-fine order, with space and time each about 1 across."""
-        blocks = _blocks(rows)
+    def __init__(
+        self,
+        rows: Array,
+        values: Array,
+        trend: str,
+        counts: Array | None = None,
+        blocks: Array | None = None,
+    ) -> None:
+        """Take rows (x, y, t) in coarse-to-fine order, with space and time each about 1 across.
+
+        Two likelihoods of the same readings can be compared only if they have the same `blocks`.
+        """
+        blocks = blocks_of(rows) if blocks is None else blocks
         basis = Basis.around(trend, rows)
         self._columns = np.column_stack([basis(rows), values])[blocks]
         self._counts = as_counts(counts, len(rows))[blocks]
@@ -52,9 +62,9 @@ class Likelihood:
         return float(determinants + np.log(squares[:, :-1]).sum()), float(squares[:, -1].sum())
 
 
-def _blocks(rows: Array) -> Array:
+def blocks_of(rows: Array, exact: int = _EXACT) -> Array:
     """Return the indices of each block's samples, one block a row."""
-    if len(rows) <= _EXACT:
+    if len(rows) <= exact:
         return np.arange(len(rows))[None]
     rng, widths, blocks = np.random.default_rng(0), scales(len(rows), 4 * _BLOCK), []
     number = min(_BLOCKS, len(rows) // _BLOCK + 2)

@@ -86,28 +86,14 @@ class Folds:
         if (kind := (model.time is None, pause, discs)) not in self._neighbours:
             self._neighbours[kind] = self._find_neighbours(model, pause, discs)
         if (model, pause, discs) not in self._done:
-            self._done[model, pause, discs] = self._krige(model, self._neighbours[kind])
+            samples = self._rows, self._values, self._counts
+            found = krige_left_out(model, *samples, self._neighbours[kind])
+            self._done[model, pause, discs] = Validation(*found, self.gap)
         return self._done[model, pause, discs]
 
     def validate_stretches(self, model: Model) -> Validation:
         """Predict the targets without their own stretch of track, but with any later return."""
         return self.validate(model, _STRETCH, discs=False)
-
-    def _krige(self, model: Model, neighbours: Array) -> Validation:
-        """Krige each target from its neighbours, with a trend of their own."""
-        basis, nugget = Basis.around(model.trend, self._rows), max(model.nugget, DEFINITE_NUGGET)
-        errors, variances = [], []
-        for padded in neighbours:
-            members = padded[padded >= 0]
-            rows = self._rows[members]
-            f = basis(rows)
-            # The first row of the inverse of the bordered matrix gives the first sample's error.
-            K = model.correlation(rows, rows) + np.diag(nugget / self._counts[members])
-            A = np.block([[K, f], [f.T, -np.eye(basis.size) / VAGUE]])
-            first = np.linalg.solve(A, np.eye(len(A))[0])
-            errors.append(first[: len(rows)] @ self._values[members] / first[0])
-            variances.append(model.variance / first[0])
-        return Validation(np.array(errors), np.sqrt(variances), self.gap)
 
     def _find_neighbours(self, model: Model, pause: float, discs: bool) -> Array:
         """Return each target, then the nearest samples beyond its disc at every scale, then -1."""
@@ -127,6 +113,29 @@ class Folds:
                 gaps[near] = np.inf
             row[: len(chosen)] = chosen
         return table
+
+
+def krige_left_out(
+    model: Model, rows: Array, values: Array, counts: Array, neighbours: Array
+) -> tuple[Array, Array]:
+    """Return the error of kriging each target, and its deviation.
+
+    A row of `neighbours` has a target, then the samples that it is kriged from, then -1. They have
+    a trend of their own.
+    """
+    basis, nugget = Basis.around(model.trend, rows), max(model.nugget, DEFINITE_NUGGET)
+    errors, variances = [], []
+    for padded in neighbours:
+        members = padded[padded >= 0]
+        near = rows[members]
+        f = basis(near)
+        # The first row of the inverse of the bordered matrix gives the first sample's error.
+        K = model.correlation(near, near) + np.diag(nugget / counts[members])
+        A = np.block([[K, f], [f.T, -np.eye(basis.size) / VAGUE]])
+        first = np.linalg.solve(A, np.eye(len(A))[0])
+        errors.append(first[: len(near)] @ values[members] / first[0])
+        variances.append(model.variance / first[0])
+    return np.array(errors), np.sqrt(variances)
 
 
 def _radii(points: Array, rng: np.random.Generator) -> Array:
