@@ -34,6 +34,11 @@ class Sensor:
 
     def check(self, robots: int, steps: int, period: float) -> None:
         """Refuse a sensor that does not fit a fleet and its schedule."""
+        if self.lag.delay < 0:
+            raise InputError(
+                f"sensor.delay must be at least 0 for a fleet, not {self.lag.delay:g}. Only `map` "
+                "takes a negative one."
+            )
         if (total := self.rate * robots * steps * period) > MOST_READINGS:
             raise InputError(
                 f"sensor.rate of {self.rate:g} a second gives {total:,.0f} readings, and a mission "

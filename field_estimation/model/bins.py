@@ -113,7 +113,7 @@ class Track:
         placed = placed[np.argsort(readings[placed, 0], kind="stable")]
         self._lag, self._path = lag, (readings[placed, 0], readings[placed, 1:3])
         self.used = placed[np.isfinite(readings[placed, 3])]
-        self.used = self.used[~_unplaced(self._path[0], self._path[1], lag, readings[self.used, 0])]
+        self.used = self.used[~lag.unplaced(*self._path, readings[self.used, 0])]
         self.times, self._values = readings[self.used, 0], readings[self.used, 3]
         self._transform = transform
         self._least = floor(transform, self._values) if least is None else least
@@ -191,22 +191,6 @@ class Track:
         bins = middles + shifts * ~single[:, None]
         bins[:, 3] = restored(self._transform, bins[:, 3], self._least)
         return np.column_stack([bins, 1 / errors])
-
-
-def _unplaced(times: Array, places: Array, lag: Lag, at: Array) -> Array:
-    """Return which readings, stamped `at`, show ground that was crossed while nothing was logged.
-
-    That is in a gap, or before the first stamp if the sensor was already moving.
-    """
-    if not lag.mean or len(times) < 3:
-        return np.zeros(len(at), dtype=bool)
-    waits, moves = np.diff(times), np.hypot(*np.diff(places, axis=0).T)
-    unseen = (waits > max(_BREAK * np.median(waits), lag.mean / 2)) & (moves > np.median(moves))
-    under_way = moves[0] > np.median(moves) / 2
-    resumed = np.concatenate([[times[0] if under_way else -np.inf], times[1:][unseen]])
-    since = at - resumed[resumed.searchsorted(at, "right") - 1]
-    # A log that is hardly longer than the lag is all that there is to go on.
-    return (since < lag.mean + lag.time_constant) & (np.ptp(times) > 2 * lag.memory)
 
 
 def _cut_all(tracks: list[Track], given: Mapping[str, Any]) -> list[Array]:

@@ -25,6 +25,13 @@ def describe(summary: Mapping[str, Any], folder: Path) -> str:
     read = summary.get("readings_used")
     lines = answer_lines(summary)
     lines += [f"Mapped from {counted(read or usable, 'reading' if read else 'sample')}{steps}."]
+    if lag := summary.get("lag"):
+        lines.append(_lag_line(lag["delay"], lag["time_constant"]))
+    if "map_time" in summary:
+        lines.append(
+            "The field drifts, so the map is of one instant: the end, at "
+            f"t = {summary['map_time']:.10g} s."
+        )
     lines.append(
         f"Mean variance {summary['mean_variance']:.3g}: a standard deviation of {deviation:.3g}, "
         f"and {worst:.3g} at worst."
@@ -46,3 +53,12 @@ def describe(summary: Mapping[str, Any], folder: Path) -> str:
         lines.append(f"The robots' own maps have an RMSE of {summary['onboard_rmse']:.3g}.")
     lines += [f"Warning: {warning}" for warning in summary["warnings"]]
     return "\n".join([*lines, f"Report: {folder / 'report.html'}"])
+
+
+def _lag_line(delay: float, time_constant: float) -> str:
+    late, early = ("positions", "readings") if delay < 0 else ("readings", "positions")
+    return (
+        f"The {late} lag the {early} by {abs(delay + time_constant):.3g} s, and the map corrects "
+        f"for it: sensor.delay {delay:g} and sensor.time_constant {time_constant:g}, estimated "
+        "from the survey. To map it uncorrected, set sensor.delay=0."
+    )

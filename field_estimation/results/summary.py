@@ -5,9 +5,15 @@ from typing import Any
 
 from field_estimation.geometry.geography import Projection
 from field_estimation.model.kriging.posterior import Posterior, Prediction
+from field_estimation.model.prior import Model
 
 #: The version of summary.json.
 FORMAT = 1
+
+
+def instant(model: Model, time: float) -> dict[str, float]:
+    """Return what a summary says of its map's `time`: nothing, unless the field drifts."""
+    return {"map_time": float(time)} if model.time else {}
 
 
 def summarise(

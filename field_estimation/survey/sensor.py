@@ -5,7 +5,7 @@ position already. They never hold a correction for lag, so that is made anew for
 """
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -13,9 +13,13 @@ import numpy as np
 from field_estimation.errors import InputError
 from field_estimation.formats.survey import Survey
 from field_estimation.geometry import Array
-from field_estimation.mission.sensor import Sensor
+from field_estimation.model.fitting.lag_estimate import estimate_lag
+from field_estimation.model.lag import Lag
+from field_estimation.model.section import left_out
+from field_estimation.model.transform import transformed
 
-_TIMED = ("rate", "delay", "time_constant")
+_LAG = ("delay", "time_constant")
+_TIMED = ("rate", *_LAG)
 
 
 def apply_sensor(
@@ -37,12 +41,14 @@ def apply_sensor(
     if survey.ours == "readings" and not section:
         notes.append(
             "These are taken for a fleet's streamed readings, and binned. No mission came with "
-            "them, so the sensor is taken to have no lag. If it has, give --mission. To map each "
-            "row as a sample, rename the file."
+            "them, so the sensor is taken to have no lag unless they show one. If it has, give "
+            "--mission. To map each row as a sample, rename the file."
         )
     if survey.ours == "readings" and "rate" not in section:
         _check_tracks(survey, "sensor.rate")
         section["rate"] = _rate_of(survey)
+    if survey.ours == "readings" and "field" in own and not section.keys() & _LAG:
+        section["delay"] = 0  # as it was simulated, so there is nothing to estimate
     applied = own.get("sensor", {}).get("offset")
     if applied:
         section.setdefault("offset", applied)
@@ -70,14 +76,28 @@ def streams_of(survey: Survey) -> dict[str, Array]:
     return {robot: rows[own] for robot, own in found}
 
 
-def without_lag(survey: Survey, sensor: Sensor) -> Survey:
-    """Return the survey with the place and the time of the field that each sample shows."""
-    if survey.times is None or not sensor.lag.mean:
+def lag_shown(survey: Survey, settings: Mapping[str, Any]) -> dict[str, float]:
+    """Return the keys of the lag that a survey clearly shows, if `settings` leave that open."""
+    at_rest = survey.ours == "samples" and settings.get("fleet")
+    stated = settings["sensor"].keys() & _LAG or not left_out(settings["model"])
+    if at_rest or stated or survey.times is None:
+        return {}
+    values = transformed(settings["model"].get("transform", "none"), survey.values)
+    streams = streams_of(replace(survey, values=values)).values()
+    lag = estimate_lag([own for own in streams if 2 * len(np.unique(own[:, 0])) > len(own)])
+    return asdict(lag) if lag.mean else {}
+
+
+def without_lag(survey: Survey, lag: Lag) -> Survey:
+    """Return the samples at the place and the time of the field that each shows, if it is known."""
+    if survey.times is None or not lag.mean:
         return survey
-    points = survey.points.copy()
+    points, unplaced = survey.points.copy(), np.zeros(len(survey.times), dtype=bool)
     for own in survey.rows_by_robot().values():
-        points[own] = sensor.lag.apply(survey.times[own], survey.points[own], survey.times[own])
-    return replace(survey, points=points, times=survey.times - sensor.lag.mean)
+        track = survey.times[own], survey.points[own], survey.times[own]
+        points[own], unplaced[own] = lag.apply(*track), lag.unplaced(*track)
+    moved = replace(survey, points=points, times=survey.times - lag.mean)
+    return moved if unplaced.all() else moved.take(~unplaced)
 
 
 def _rate_of(survey: Survey) -> float:

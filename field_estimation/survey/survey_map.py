@@ -20,12 +20,12 @@ from field_estimation.model.kriging.posterior import Posterior
 from field_estimation.model.objective import Objective
 from field_estimation.model.transform import negative_warnings
 from field_estimation.results.answer import Answer, answer_of
-from field_estimation.results.doubts import unchecked_warnings
+from field_estimation.results.doubts import range_warnings, unchecked_warnings
 from field_estimation.results.map_data import MapData, Samples
 from field_estimation.results.snapshot import Snapshot
-from field_estimation.results.summary import summarise
+from field_estimation.results.summary import instant, summarise
 from field_estimation.survey.outliers import outlier_warnings
-from field_estimation.survey.sensor import streams_of, without_lag
+from field_estimation.survey.sensor import lag_shown, streams_of, without_lag
 from field_estimation.wording import counted
 
 #: The paths of a stream have about this many points in all. readings.csv has the rest.
@@ -39,6 +39,7 @@ class SurveyMap:
         readings: If the sensor streams, each robot's rows (t, x, y, value) in order of time.
         rows: What is kriged, as (x, y, t, value, count): the samples or bins, corrected for lag.
         given: The `model` section, before the fit.
+        sensor_section: The `sensor` section, with the lag if that was estimated (`lag_estimated`).
         schedule: The mission's, if the samples keep to it.
         time: Of the final map: when the last step was due, or else the last sample's.
     """
@@ -48,9 +49,12 @@ class SurveyMap:
     ) -> None:
         """Fit the `model` of a mission's `settings`, and condition it on the survey."""
         self.name, self.survey, self.area, self.grid = name, survey, area, grid
-        self.sensor, given = Sensor.from_section(settings["sensor"]), settings["model"]
-        self.given = given
+        self.given = given = settings["model"]
         _check_signs(survey, given.get("transform", "none"))
+        self._lag_shown = lag_shown(survey, settings)
+        self.lag_estimated = bool(self._lag_shown)
+        self.sensor_section = {**settings["sensor"], **self._lag_shown}
+        self.sensor = Sensor.from_section(self.sensor_section)
         self.objective = Objective.from_section(settings.get("objective", {}))
         self.readings = streams_of(survey) if self.sensor.rate else None
         self.time = 0.0 if survey.times is None else float(survey.times.max())
@@ -64,8 +68,9 @@ class SurveyMap:
         else:
             self.schedule, steps = _steps(survey, settings.get("schedule"))
             self._samples, last = _samples_of(survey, steps), int(steps.max())
-            felt = without_lag(survey, self.sensor)
-            self.rows = np.c_[_samples_of(felt, steps).rows, felt.values, np.ones(len(steps))]
+            felt = without_lag(survey, self.sensor.lag)
+            ones = np.ones(len(felt.values))
+            self.rows = np.c_[_samples_of(felt, ones).rows, felt.values, ones]
             self.fit = fit(felt.points, felt.values, felt.times, given)
         self.posterior = self.posterior_of(self.rows)
         if self.schedule and last:
@@ -120,6 +125,7 @@ class SurveyMap:
         found += outlier_warnings(survey) + self.answer.warnings
         if self.fit.fitted:
             found += unchecked_warnings(self.rows, self.final)
+            found += range_warnings(survey.values, self.final, self.fit.model.transform)
         if self.readings:  # whose bins hide a negative reading from the posterior
             found += negative_warnings(self.fit.model.transform, survey.values)
         return [*found, *survey.warnings, *self.fit.warnings, *self.posterior.warnings]
@@ -136,6 +142,8 @@ class SurveyMap:
             "cross_validation": checked and {"rmse": checked.rmse, "coverage": checked.coverage},
             **self.answer.summary,
             "fitted": self.fit.fitted,
+            **({"lag": self._lag_shown} if self.lag_estimated else {}),
+            **instant(self.fit.model, self.time),
         }
         section = self.fit.section
         return summarise(own, self.posterior, final, section, survey.projection, self.warnings)
@@ -150,7 +158,7 @@ def _check_signs(survey: Survey, transform: str) -> None:
 
 
 def _check_lag(survey: Survey, sensor: Sensor) -> None:
-    if survey.times is not None and 0 < sensor.lag.mean >= np.ptp(survey.times):
+    if survey.times is not None and 0 < abs(sensor.lag.mean) >= np.ptp(survey.times):
         raise InputError(
             f"sensor.delay and sensor.time_constant add up to {sensor.lag.mean:g} s, which is "
             "longer than the survey. Give them in seconds."

@@ -93,7 +93,7 @@ def test_a_rate_bins_a_stream_and_a_fitted_map_comes_again(tmp_path):
         ({"delay": 1}, {"t": [1, 1, 1, 1]}, "most readings share their time"),
         ({"delay": 500}, {"t": [1, 2, 3, 4]}, "500 s, which is longer than the survey"),
         ({"offset": [1, 0]}, {"t": [1, 2, 3, 4], "x": [1, 1, 1, 1]}, "never moves"),
-        ({"delay": -1}, {"t": [1, 2, 3, 4]}, "sensor.delay"),
+        ({"time_constant": -1}, {"t": [1, 2, 3, 4]}, "sensor.time_constant"),
         ({"rate": 0}, {"t": [1, 2, 3, 4]}, "sensor.rate"),
     ],
 )

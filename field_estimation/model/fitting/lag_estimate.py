@@ -5,7 +5,8 @@ The estimate is the lag under which the readings, each put where it then belongs
 
 Errors that a track's readings share can make a false lag likely. So it must also predict each pass
 from the others clearly better than no lag does, and do so all along the survey. It must beat its
-own opposite too, as any lag smooths a receiver's jitter, whatever its sign.
+own opposite too, as any lag smooths a receiver's jitter, whatever its sign. And it must still be
+likelier if the field is allowed to drift.
 """
 
 from collections.abc import Sequence
@@ -17,31 +18,31 @@ from scipy.optimize import minimize_scalar
 from field_estimation.geometry import Array
 from field_estimation.model.fitting.passes import Passes
 from field_estimation.model.fitting.search import Candidate, Search
+from field_estimation.model.fitting.validation import Validation
 from field_estimation.model.kernels import Kernel
 from field_estimation.model.lag import Lag
 from field_estimation.model.prior import Model
 
-#: A fall in deviance that chance does not give.
-_CLEAR = 15.0
+#: A fall in deviance that chance does not give, and one that it seldom gives.
+_CLEAR, _HINT = 15.0, 5.0
 #: The lag must cut the squared error between passes by this share, and by this many standard errors
 #: over so many parts of the survey.
 _GAIN, _SURE, _PARTS = 0.1, 3.0, 24
 #: The shares of a lag that may be its time constant.
 _SHARES = (0.25, 0.5, 0.75, 1.0)
 _KERNELS = ("exponential", "matern32", "gaussian")
-DEBUG = []
 
 
 def estimate_lag(streams: Sequence[Array]) -> Lag:
-    """Return the lag that sensors' rows (t, x, y, value), in order of time, clearly show, if any."""
+    """Return the lag that sensors' rows (t, x, y, value), in order of time, clearly show."""
     passes = Passes.of(streams)
     delay = _scan(passes) if passes else 0.0
     if not (passes and delay):
         return Lag()
-    lag, model = _refine(passes, delay)
-    if not _is_clear(passes.placed_under(lag), lag, model):
+    lag = _refine(passes, delay)
+    if not _is_clear(passes.placed_under(lag), lag):
         return Lag()
-    return Lag(float(f"{lag.delay:.3g}"), float(f"{lag.time_constant:.3g}"))
+    return Lag(float(f"{lag.delay:.3g}"), abs(float(f"{lag.time_constant:.3g}")))
 
 
 def _scan(passes: Passes) -> float:
@@ -50,28 +51,27 @@ def _scan(passes: Passes) -> float:
     sizes = passes.longest / 2.0 ** np.arange(0, 8)
     delays = [0.0, *sizes, *-sizes]
     deviances = [_deviance(passes, Lag(delay), model) for delay in delays]
-    DEBUG.append(("scan", round(deviances[0] - min(deviances))))
-    return delays[np.argmin(deviances)] if min(deviances) < deviances[0] - _CLEAR / 3 else 0.0
+    return delays[np.argmin(deviances)] if min(deviances) < deviances[0] - _HINT else 0.0
 
 
-def _refine(passes: Passes, delay: float) -> tuple[Lag, Model]:
-    """Return the likeliest lag near a `delay`, and its model, by improving each in turn."""
+def _refine(passes: Passes, delay: float) -> Lag:
+    """Return the likeliest lag near a `delay`, by improving it and the model in turn."""
     lag = Lag(delay)
     for _ in range(2):
         placed = passes.placed_under(Lag(1.5 * lag.mean))
         model = _fitted(placed, lag, _KERNELS).model
         lag, _ = _best_of_shape(placed, model, lag.mean, 0.0)
     if lag.mean < 0:
-        return lag, model
+        return lag
     placed = passes.placed_under(Lag(0.0, 1.2 * lag.mean))
     for _ in range(2):
         model = _fitted(placed, lag, _KERNELS).model
         plain, *others = (_best_of_shape(placed, model, lag.mean, s) for s in (0.0, *_SHARES))
         slow = min(others, key=lambda each: each[1])
-        lag = slow[0] if slow[1] < plain[1] - _CLEAR / 3 else plain[0]
+        lag = slow[0] if slow[1] < plain[1] - _HINT else plain[0]
         if not lag.time_constant:
             break
-    return lag, model
+    return lag
 
 
 def _best_of_shape(passes: Passes, model: Model, near: float, share: float) -> tuple[Lag, float]:
@@ -89,29 +89,29 @@ def _best_of_shape(passes: Passes, model: Model, near: float, share: float) -> t
     return lag_of(found.x), found.fun
 
 
-def _is_clear(passes: Passes, lag: Lag, model: Model) -> bool:
-    """Return whether a lag explains the readings clearly better than none, or than drift does."""
+def _is_clear(passes: Passes, lag: Lag) -> bool:
+    """Return whether a lag explains the readings clearly better than none, even beside drift."""
     plain, lagged = (_fitted(passes, each, _KERNELS) for each in (Lag(), lag))
-    DEBUG.append((round(lag.delay, 2), round(lag.time_constant, 2), "dev", round(plain.deviance - lagged.deviance)))
     if lagged.deviance > plain.deviance - _CLEAR:
         return False
-    after = passes.validate(lag, lagged.model)
-    ok = True
-    for rival in (Lag(), Lag(-lag.delay, -lag.time_constant)):
-        before = passes.validate(rival, plain.model)
-        squares = [(each.errors / after.deviations) ** 2 for each in (before, after)]
-        old, new = (np.array([p.mean() for p in np.array_split(each, _PARTS)]) for each in squares)
-        gains = old**0.25 - new**0.25
-        sure = gains.mean() / (gains.std(ddof=1) / np.sqrt(_PARTS) + 1e-30)
-        gain = 1 - new.sum() / old.sum()
-        DEBUG.append((round(gain, 2), round(sure, 1)))
-        ok &= gain > _GAIN and sure > _SURE
-    a, b = (_drifting(passes, l, c) for l, c in ((Lag(), plain), (lag, lagged)))
-    DEBUG.append(("drift", round(a - b), round(lagged.deviance - b)))
-    return bool(ok)
+    found = passes.validate(lag, lagged.model)
+    rivals = Lag(), Lag(-lag.delay, -lag.time_constant)
+    if not all(_beats(found, passes.validate(rival, plain.model)) for rival in rivals):
+        return False
+    return _with_drift(passes, lag, lagged) < _with_drift(passes, Lag(), plain) - _HINT
 
 
-def _drifting(passes: Passes, lag: Lag, static: Candidate) -> float:
+def _beats(new: Validation, old: Validation) -> bool:
+    """Return whether the `new` errors are clearly the smaller, and not only in a few places."""
+    parts = (np.array_split((each.errors / new.deviations) ** 2, _PARTS) for each in (old, new))
+    before, after = (np.array([part.mean() for part in each]) for each in parts)
+    gains = before**0.25 - after**0.25  # which are close to normal, as squares are not
+    sure = gains.mean() > _SURE * gains.std(ddof=1) / np.sqrt(_PARTS)
+    return bool(sure and after.sum() < (1 - _GAIN) * before.sum())
+
+
+def _with_drift(passes: Passes, lag: Lag, static: Candidate) -> float:
+    """Return the least deviance under a lag, if the field may drift."""
     search = Search(passes.likelihood(lag), {})
     starts = (replace(static.model, time=Kernel("matern32", length)) for length in (0.03, 0.3, 3.0))
     start = min(map(search.judge, starts), key=lambda each: each.deviance)

@@ -31,21 +31,25 @@ class Likelihood:
         values: Array,
         trend: str,
         counts: Array | None = None,
+        *,
         blocks: Array | None = None,
+        ramp: bool = False,
     ) -> None:
         """Take rows (x, y, t) in coarse-to-fine order, with space and time each about 1 across.
 
         Two likelihoods of the same readings can be compared only if they have the same `blocks`.
+        With `ramp`, the trend has a term that is linear in time too.
         """
         blocks = blocks_of(rows) if blocks is None else blocks
-        basis = Basis.around(trend, rows)
-        self._columns = np.column_stack([basis(rows), values])[blocks]
+        F = Basis.around(trend, rows)(rows)
+        F = np.column_stack([F, rows[:, 2]]) if ramp else F
+        self._columns, terms = np.column_stack([F, values])[blocks], F.shape[1]
         self._counts = as_counts(counts, len(rows))[blocks]
         self._lower = np.tril_indices(blocks.shape[1], -1)
         self._offsets = rows.T[:, blocks[:, self._lower[0]]] - rows.T[:, blocks[:, self._lower[1]]]
         # Stands in for a flat prior where a block cannot fix the trend, as on a straight track.
-        self._ridge = np.tile(np.eye(basis.size, basis.size + 1) / VAGUE**0.5, (len(blocks), 1, 1))
-        self.dof = max(blocks.size - len(blocks) * basis.size, 1)
+        self._ridge = np.tile(np.eye(terms, terms + 1) / VAGUE**0.5, (len(blocks), 1, 1))
+        self.dof = max(blocks.size - len(blocks) * terms, 1)
 
     def terms(self, model: Model) -> tuple[float, float]:
         """Return the sum of the log determinants, and that of r' K^-1 r."""
@@ -63,7 +67,7 @@ class Likelihood:
 
 
 def blocks_of(rows: Array, exact: int = _EXACT) -> Array:
-    """Return the indices of each block's samples, one block a row."""
+    """Return the indices of each block's samples, one block a row. Up to `exact` make one."""
     if len(rows) <= exact:
         return np.arange(len(rows))[None]
     rng, widths, blocks = np.random.default_rng(0), scales(len(rows), 4 * _BLOCK), []

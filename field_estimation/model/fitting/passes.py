@@ -103,7 +103,9 @@ class Passes:
     def likelihood(self, lag: Lag) -> Likelihood:
         """Return the likelihood of the readings under a lag. All lags share their blocks."""
         used, blocks = self._blocks
-        return Likelihood(self.rows(lag, used), self.stretches[used, 2], "constant", None, blocks)
+        rows, values = self.rows(lag, used), self.stretches[used, 2]
+        # On lanes, a steady rise such as a tide looks much like a lag.
+        return Likelihood(rows, values, "constant", blocks=blocks, ramp=True)
 
     @cached_property
     def _blocks(self) -> tuple[Array, Array]:
@@ -151,7 +153,9 @@ def _averaged(rows: Array, size: int) -> tuple[tuple[Array, Array], Array]:
     if size == 1 or len(rows) < 3 * size:
         return (rows[:, 0], rows[:, 1:3]), rows[::size, [0, 3]]
     start = rows[0] * [1, 0, 0, 0]
-    means = uniform_filter1d(rows - start, size, axis=0)[size // 2 :][: len(rows) - size + 1] + start
+    means = (
+        uniform_filter1d(rows - start, size, axis=0)[size // 2 :][: len(rows) - size + 1] + start
+    )
     spans = rows[size - 1 :, 0] - rows[: len(means), 0]
     means = means[spans <= 2 * np.median(spans)]  # the others reach across a gap in the log
     return (means[:, 0].copy(), np.asfortranarray(means[:, 1:3])), means[::size, [0, 3]]
