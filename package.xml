@@ -48,6 +48,9 @@
   <exec_depend>python3-shapely</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
 
+  <!-- For a GeoTIFF as a simulation's truth. A robot's computer can skip this too. -->
+  <exec_depend>python3-rasterio</exec_depend>
+
   <test_depend>ament_cmake_pytest</test_depend>
   <test_depend>python3-hypothesis</test_depend>
   <test_depend>python3-pytest</test_depend>

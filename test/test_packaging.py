@@ -37,6 +37,7 @@ def package_files():
 def test_rosdep_and_pip_install_the_same_libraries():
     keys = {"Pillow": "pil", "PyYAML": "yaml", "rosbags": "rosbags-pip"}
     names = [re.split("[>=]", line)[0] for line in requirements("runtime")]
+    names += re.findall(r'^geotiff = \["(\w+)', (ROOT / "pyproject.toml").read_text(), re.MULTILINE)
     expected = {f"python3-{keys.get(name, name)}" for name in names}
     assert {key for key in run_dependencies() if key.startswith("python3-")} == expected
 

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from field_estimation.errors import InputError
+from field_estimation.formats.crs import prj_of_grid
 from field_estimation.geometry import Array, placement
 from field_estimation.geometry.area import Area, rings_of
 from field_estimation.geometry.geography import Projection
@@ -37,7 +38,8 @@ MAX_SECONDS = 2e9
 #: The kinds of field that each key belongs to, and what to add if they cannot do without it.
 _FIELD_KEYS = {
     "column": (("grid", "samples"), None),
-    "file": (("grid", "samples"), "the path of a table of x, y and values"),
+    "crs": (("grid",), None),
+    "file": (("grid", "samples"), "the path of a grid, or of a table of x, y and values"),
     "sources": (("diffusion",), "a list such as [{position: [0.5, 0.5], intensity: 1}]"),
     "diffusivity": (("diffusion",), "a number, in square metres a second"),
 }
@@ -201,6 +203,9 @@ def _fill_field(section: dict[str, Any] | None, model: Model) -> None:
                 f"field.{key} needs field.kind: {wanted}. Remove it, or change the kind."
             )
     section.setdefault("noise_variance", model.noise_variance)
+    # Kept in the mission, a grid's frame goes along to run folders and bags.
+    if section["kind"] == "grid" and "crs" not in section and (crs := prj_of_grid(section["file"])):
+        section["crs"] = crs
 
 
 def fill_map(section: dict[str, Any], area: Area) -> None:

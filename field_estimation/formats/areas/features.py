@@ -9,12 +9,12 @@ import numpy as np
 import shapely
 
 from field_estimation.errors import InputError
-from field_estimation.formats.areas.outline import Outline, polygons_of, ring_of
+from field_estimation.formats.areas.outline import Outline, in_frame, in_guessed_frame, ring_of
+from field_estimation.formats.crs import DEGREES
 from field_estimation.geometry import Array
 from field_estimation.geometry.area import parts_of, rings_of
 
 MAX_DEPTH = 16
-_DEGREES = "OGC:CRS84"
 _MEMBERS = {"FeatureCollection": "features", "GeometryCollection": "geometries"}
 _NO_GROUND = ("Point", "MultiPoint", "LineString", "MultiLineString")
 
@@ -25,10 +25,10 @@ def read_geojson(content: Any) -> Outline:
         [ring_of(ring) for ring in rings] for rings in _polygons(content, MAX_DEPTH) if rings != []
     ]
     try:
-        crs = content["crs"]["properties"]["name"] if content.get("crs") else _DEGREES
+        crs = content["crs"]["properties"]["name"] if content.get("crs") else DEGREES
     except (KeyError, TypeError) as error:
         raise InputError("its crs has no name. Export it in WGS 84 (EPSG:4326).") from error
-    return _in_frame(listed, str(crs))
+    return in_frame(listed, str(crs))
 
 
 def _polygons(item: Any, depth: int) -> Iterator[list[Any]]:
@@ -66,14 +66,9 @@ def read_wkt(text: str) -> Outline:
     if not all(np.all(np.abs(ring) <= 1e9) for rings in listed for ring in rings):
         raise InputError("a coordinate is not a number, or is over 1e9. Correct it.")
     if prefix:
-        return _in_frame(listed, f"EPSG:{prefix[1]}" if int(prefix[1]) else None)
-    if not (listed and could_be_degrees(np.vstack([rings[0] for rings in listed]))):
-        return _in_frame(listed, None)
-    note = (
-        "The outline was read as longitude and latitude. Begin its file with SRID=4326; to say "
-        "so, or with SRID=0; for metres."
-    )
-    return replace(_in_frame(listed, _DEGREES), notes=(note,))
+        return in_frame(listed, f"EPSG:{prefix[1]}" if int(prefix[1]) else None)
+    cure = "Begin its file with SRID=4326; to say so, or with SRID=0; for metres."
+    return in_guessed_frame(listed, cure)
 
 
 def _wkt_polygons(text: str) -> Iterator[shapely.Polygon]:
@@ -107,33 +102,3 @@ def _flatten(shape: shapely.Geometry) -> Iterator[shapely.Polygon]:
         yield from _flatten(member)
     if isinstance(shape, shapely.Polygon) and not shape.is_empty:
         yield shape
-
-
-def could_be_degrees(corners: Array) -> bool:
-    """Return whether an outline is in the range of degrees, and too small to be in metres."""
-    return bool((np.abs(corners) <= (180, 90)).all() and np.ptp(corners, axis=0).max() < 0.5)
-
-
-def _in_frame(listed: list[list[Array]], crs: str | None) -> Outline:
-    """Join polygons that are in the named frame, or with none, in plain metres."""
-    geographic = crs is not None and not crs.startswith("LOCAL_CS")
-    if crs and geographic and not crs.upper().endswith(("CRS84", ":4326")):
-        listed = _to_degrees(listed, crs)
-    polygons = polygons_of(listed, geographic)
-    joined = polygons[0] if len(polygons) == 1 else shapely.union_all(polygons)
-    return Outline(parts_of(joined), geographic)
-
-
-def _to_degrees(listed: list[list[Array]], crs: str) -> list[list[Array]]:
-    from pyproj import Transformer  # slow to import
-    from pyproj.exceptions import ProjError
-
-    cure = f"its frame '{crs[:60]}' is not known. Export it in WGS 84 (EPSG:4326)."
-    # Only a code is passed on, as a PROJ string can name files to read.
-    if not (code := re.search(r"EPSG:(?:[\d.]*:)?(\d+)$", crs, re.IGNORECASE)):
-        raise InputError(cure)
-    try:
-        convert = Transformer.from_crs(f"EPSG:{code[1]}", _DEGREES, always_xy=True).transform
-    except ProjError as error:
-        raise InputError(cure) from error
-    return [[np.column_stack(convert(*ring.T)) for ring in rings] for rings in listed]

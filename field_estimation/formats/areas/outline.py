@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,12 @@ import shapely
 
 from field_estimation.errors import InputError
 from field_estimation.geometry import Array
-from field_estimation.geometry.area import Area
+from field_estimation.geometry.area import Area, parts_of
+from field_estimation.formats.crs import DEGREES, converter
 
+MAX_BYTES = 20_000_000
 #: The most corners in a file, of all its polygons.
-_MAX_CORNERS = 200_000
+MAX_CORNERS = 200_000
 
 
 @dataclass(frozen=True)
@@ -34,14 +36,38 @@ class Outline:
     notes: tuple[str, ...] = ()
 
 
+def in_frame(listed: list[list[Array]], crs: str | None) -> Outline:
+    """Join polygons that are in the named frame, or with none, in plain metres."""
+    geographic = crs is not None and not crs.startswith("LOCAL_CS")
+    if crs is not None and geographic and not crs.upper().endswith(("CRS84", ":4326")):
+        convert = converter(crs, DEGREES)
+        listed = [[np.column_stack(convert(*ring.T)) for ring in rings] for rings in listed]
+    polygons = polygons_of(listed, geographic)
+    joined = polygons[0] if len(polygons) == 1 else shapely.union_all(polygons)
+    return Outline(parts_of(joined), geographic)
+
+
+def in_guessed_frame(listed: list[list[Array]], cure: str, always_say: bool = False) -> Outline:
+    """Join polygons of no stated frame: in degrees, with a note, if they could be; else metres."""
+    degrees = bool(listed) and could_be_degrees(np.vstack([rings[0] for rings in listed]))
+    note = f"The outline was read as {'longitude and latitude' if degrees else 'metres'}. {cure}"
+    outline = in_frame(listed, DEGREES if degrees else None)
+    return replace(outline, notes=(note,) * (degrees or always_say))
+
+
+def could_be_degrees(corners: Array) -> bool:
+    """Return whether an outline is in the range of degrees, and too small to be in metres."""
+    return bool((np.abs(corners) <= (180, 90)).all() and np.ptp(corners, axis=0).max() < 0.5)
+
+
 def polygons_of(
     listed: Sequence[Sequence[Array]], geographic: bool, name: str = "polygon"
 ) -> list[shapely.Polygon]:
     """Return a checked polygon for each list of rings: its outline, then its holes."""
     if not listed:
         raise InputError("it holds no polygon. Draw the area as one, not as lines or points.")
-    if sum(len(ring) for rings in listed for ring in rings) > _MAX_CORNERS:
-        raise InputError(f"it has more than {_MAX_CORNERS:,} corners. Simplify the outline.")
+    if sum(len(ring) for rings in listed for ring in rings) > MAX_CORNERS:
+        raise InputError(f"it has more than {MAX_CORNERS:,} corners. Simplify the outline.")
     polygons = []
     for number, rings in enumerate(listed, 1):
         try:
@@ -68,6 +94,18 @@ def ring_of(corners: Any) -> Array:
     if not isinstance(corners, list) or len(corners) < 3:
         raise InputError("an outline must be a list of three or more positions. Export it again.")
     return np.array([pair_of(corner) for corner in corners])
+
+
+def ring_of_text(rows: list[list[str]]) -> Array:
+    """Return `ring_of` positions whose numbers are still text."""
+
+    def number(text: str) -> float | str:
+        try:
+            return float(text)
+        except ValueError:
+            return text
+
+    return ring_of([[number(cell) for cell in row] for row in rows[: MAX_CORNERS + 1]])
 
 
 def pair_of(position: Any) -> tuple[float, float]:
