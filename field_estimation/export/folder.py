@@ -10,8 +10,8 @@ from tempfile import TemporaryFile
 from typing import TYPE_CHECKING, Any
 
 from field_estimation.errors import FieldEstimationError, InputError, RunError
+from field_estimation.formats.rasters.raster import SAMPLE_TERRAIN
 from field_estimation.formats.strict_json import strict_json
-from field_estimation.formats.tables.raster import SAMPLE_TERRAIN
 from field_estimation.formats.yaml_text import as_yaml
 from field_estimation.mission.mission import Mission
 

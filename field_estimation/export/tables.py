@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from field_estimation.formats.geojson import write_geojson
-from field_estimation.formats.geotiff import write_geotiff
+from field_estimation.formats.rasters.geotiff_writer import write_geotiff
 from field_estimation.formats.tables.survey_rows import READINGS
 from field_estimation.formats.tables.table import write_columns
 from field_estimation.geometry import Array

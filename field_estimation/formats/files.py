@@ -1,6 +1,6 @@
 """Opening a user's file, up to a size, and finding the files that go with it."""
 
-from os.path import isfile
+from contextlib import suppress
 from pathlib import Path
 
 from field_estimation.errors import InputError
@@ -23,5 +23,8 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
 
 def beside(path: Path, suffix: str) -> Path | None:
     """Return the file of the same name with another suffix, in either case, if there is one."""
-    options = (path.with_suffix(each) for each in (suffix, suffix.upper()))
-    return next((option for option in options if isfile(option)), None)
+    with suppress(OSError, ValueError):  # a name that no file can have
+        for option in (path.with_suffix(suffix), path.with_suffix(suffix.upper())):
+            if option.is_file():
+                return option
+    return None

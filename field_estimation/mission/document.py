@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from field_estimation.errors import InputError, suggest
-from field_estimation.formats.tables.raster import SAMPLE_TERRAIN
+from field_estimation.formats.rasters.raster import SAMPLE_TERRAIN
 from field_estimation.formats.text import read_text
 from field_estimation.formats.yaml_text import MAX_DEPTH, parse_yaml
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import yaml
 
 from field_estimation.errors import InputError
+from field_estimation.formats.rasters.raster import SAMPLE_TERRAIN
 from field_estimation.formats.scratch import scratch_folder
-from field_estimation.formats.tables.raster import SAMPLE_TERRAIN
 from field_estimation.formats.yaml_text import parse_yaml
 from field_estimation.mission.mission import Mission
 

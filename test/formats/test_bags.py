@@ -7,12 +7,14 @@ import sqlite3
 
 import numpy as np
 import pytest
+from rosbags import rosbag1
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer
 from rosbags.typesys import get_types_from_msg, get_typestore
 from rosbags.typesys.stores import Stores
 
 from field_estimation import InputError, make_map
 from field_estimation.formats.bag.reader import Bag
+from field_estimation.formats.bag.storage import zstd
 from field_estimation.formats.bag.survey import read_bag_survey
 from field_estimation.formats.bag.types import blank
 from field_estimation.formats.wire import split_seconds
@@ -26,6 +28,7 @@ WALL = 1000
 
 def message(name, time):
     out = blank(TYPES, name)
+    out.header.seq = 0  # for ROS 1
     out.header.stamp.sec, out.header.stamp.nanosec = split_seconds(time)
     return out
 
@@ -220,3 +223,182 @@ def test_an_offset_follows_the_heading_or_with_none_the_way_of_travel(yaw, moved
     folder = make_map(bag, tmp_path / "map", value="/air.temperature", overrides=offset).folder
     t, x, y = np.loadtxt(folder / "samples.csv", delimiter=",", skiprows=1, usecols=(2, 3, 4)).T
     np.testing.assert_allclose(np.column_stack([x - 2 * t, y]), [moved] * 10, atol=1e-9)
+
+
+def transform(parent, child, time, x=0.0, y=0.0, yaw=0.0, topic="/tf", sign=1):
+    link = message("geometry_msgs/msg/TransformStamped", time)
+    link.header.frame_id, link.child_frame_id = parent, child
+    p, q = link.transform.translation, link.transform.rotation
+    p.x, p.y, q.z, q.w = x, y, sign * math.sin(yaw / 2), sign * math.cos(yaw / 2)
+    return topic, time, TYPES.types["tf2_msgs/msg/TFMessage"]([link])
+
+
+def tree(prefix="", topic="/tf", y=0.0):
+    """A robot at (100, y + 2 t) in the map, facing north, with a probe 0.5 m ahead."""
+    odom, base = f"{prefix}odom", f"{prefix}base_link"
+    yield transform(base, f"{prefix}probe", 0, x=0.5, topic=f"{topic}_static")
+    yield transform("earth", "map", 0, x=6e6, topic=f"{topic}_static")
+    for time in range(11):
+        yield transform("/map", odom, time, 100, y, math.pi / 2, topic)
+        yield transform(odom, base, time, x=2.0 * time, topic=topic, sign=(-1) ** time)
+
+
+def probe(topic="/air", frame="probe", times=(2.5, 7.25)):
+    for each in air(topic, times):
+        each[2].header.frame_id = frame
+        yield each
+
+
+@pytest.mark.parametrize(
+    ("frame", "pose", "ahead"),
+    [("probe", None, 0.5), ("lost", None, 0), ("map", None, 0), ("probe", "tf:base_link", 0)],
+)
+def test_tf_places_the_sensor_in_the_map_or_else_its_robot(tmp_path, frame, pose, ahead):
+    bag = write(tmp_path / "b", tree(), probe(frame=frame))
+    survey = read_bag_survey(bag, "/air.temperature", pose)
+    np.testing.assert_allclose(survey.points, [[100, 5 + ahead], [100, 14.5 + ahead]], atol=1e-9)
+    np.testing.assert_allclose(survey.headings, math.pi / 2)
+    assert survey.times.tolist() == [2.5, 7.25]
+    assert bool(survey.warnings) == (frame != "probe")
+
+
+def test_a_mount_swings_round_a_turning_robot(tmp_path):
+    turns = [transform("map", "base_link", t, yaw=0.4 * t) for t in range(20)]
+    mount = [transform("base_link", "probe", 0, x=2.0, topic="/tf_static")]
+    times = np.arange(19) + 0.5
+    survey = read_bag_survey(
+        write(tmp_path / "b", turns, mount, probe(times=times)), "air.temperature"
+    )
+    np.testing.assert_allclose(survey.points @ [1, 1j], 2 * np.exp(0.4j * times), atol=1e-9)
+
+
+@pytest.mark.parametrize("odometry_in_tf", [True, False])
+def test_the_map_frame_is_preferred_to_odometry_unless_that_is_named(tmp_path, odometry_in_tf):
+    links = [x for x in tree() if odometry_in_tf or x[2].transforms[0].header.frame_id != "odom"]
+    poses = list(odometry("/odom", range(11)))
+    for _, _, out in poses:
+        out.child_frame_id = "base_link"
+    bag = write(tmp_path / "b", links, poses, probe())
+    survey = read_bag_survey(bag, "/air.temperature")
+    np.testing.assert_allclose(survey.points, [[100, 5.5], [100, 15]])
+    assert "placed by tf" in survey.warnings[0]
+    assert_on_track(read_bag_survey(bag, "/air.temperature", "/odom"), 2)
+
+
+@pytest.mark.parametrize("frame", ["probe", "{}/probe"])
+@pytest.mark.parametrize(("prefix", "topic"), [("{}/", "/tf"), ("", "/{}/tf"), ("{}/", "/{}/tf")])
+def test_each_robot_has_its_own_tf_topic_or_its_own_frames(tmp_path, prefix, topic, frame):
+    streams = [tree(prefix.format(x), topic.format(x), y) for x, y in (("a", 0), ("b", 30))]
+    streams += [probe(f"/{x}/air", frame.format(x), [2.5]) for x in "abc"]
+    survey = read_bag_survey(write(tmp_path / "b", *streams), "/*/air.temperature")
+    assert survey.robots == ["a", "b"]
+    np.testing.assert_allclose(survey.points, [[100, 5.5], [100, 35.5]])
+    assert survey.warnings == ["/c/air has no pose, and is left out."]
+
+
+def test_a_mount_alone_or_a_goal_is_no_pose(tmp_path):
+    mount = [transform("base_link", "probe", 0, x=0.5, topic="/tf_static")]
+    goal = [("/goal_pose", t, message("geometry_msgs/msg/PoseStamped", t)) for t in (1, 9)]
+    with pytest.raises(InputError, match="tf does not say how the robot moved"):
+        read_bag_survey(write(tmp_path / "b", mount, goal, probe()), "/air.temperature")
+
+
+@pytest.mark.parametrize("topic", ["/amcl_pose", "/tf"])
+def test_a_localiser_may_be_silent_at_rest_but_not_on_the_move(tmp_path, topic):
+    # It rests from 5 s to 50 s, is lost from 55 s to 100 s, and rests again from 105 s.
+    track = [(t + i, x + 0.5 * i) for t, x in ((0, 0), (50, 3), (100, 20)) for i in range(6)]
+    poses = [transform("map", "base_link", t, x) for t, x in track]
+    if topic != "/tf":
+        poses = [(topic, t, message("geometry_msgs/msg/PoseStamped", t)) for t, _ in track]
+        for (_, _, out), (_, x) in zip(poses, track, strict=True):
+            out.pose.position.x = x
+    bag = write(tmp_path / "b", poses, air("/air", [30, 49.5, 80, 120, 500]))
+    survey = read_bag_survey(bag, "/air.temperature")
+    assert survey.points[:, 0].tolist() == [2.5, 2.75, 22.5]
+    assert survey.times.tolist() == [30, 49.5, 120]
+    assert survey.unread == [
+        ("/air", 3, "with no position", "80"),
+        ("/air", 5, "with no position", "500"),
+    ]
+
+
+def test_a_fix_may_leave_its_status_unset(tmp_path):
+    fixes = [("/fix", t, message("sensor_msgs/msg/NavSatFix", t)) for t in (1, 2, 3)]
+    for _, time, out in fixes:
+        out.status.status, out.latitude, out.longitude = -2, 50.0 * (time > 1), 8.0 * (time > 1)
+    survey = read_bag_survey(write(tmp_path / "b", fixes), "/fix.altitude")
+    assert (survey.lines.tolist(), survey.skipped) == ([2, 3], {"with no position": 1})
+
+
+@pytest.mark.parametrize(
+    ("kind", "field", "low", "high"),
+    [
+        ("Range", "range", "min_range", "max_range"),
+        ("LaserScan", "ranges[0]", "range_min", "range_max"),
+    ],
+)
+def test_a_reading_beyond_its_messages_limits_is_flagged(tmp_path, kind, field, low, high):
+    readings = []
+    for time, (value, *limits) in enumerate(
+        [(0.25, 0.5, 8), (math.inf, 0.5, 8), (8, 0.5, 8), (9, 0.5, 8), (9, 0, 0)], 1
+    ):
+        out = message(f"sensor_msgs/msg/{kind}", time)
+        vars(out).update(zip((low, high), limits, strict=True))
+        out.range, out.ranges = value, np.array([value], np.float32)
+        readings.append(("/sonar", time, out))
+    bag = write(tmp_path / "b", odometry("/odom", range(7)), readings)
+    survey = read_bag_survey(bag, f"/sonar.{field}")
+    assert survey.flags.tolist() == [
+        f"below the message's {low}",
+        "",
+        f"above the message's {high}",
+        "",
+    ]
+    assert (survey.lines.tolist(), set(survey.sources)) == ([1, 3, 4, 5], {"/sonar"})
+    assert survey.unread == [("/sonar", 2, "not finite", "inf")]
+
+
+def write_ros1(path, *streams, compression=None):
+    types, writer, connections = get_typestore(Stores.ROS1_NOETIC), rosbag1.Writer(path), {}
+    types.register(
+        get_types_from_msg("geometry_msgs/TransformStamped[] transforms", "tf2_msgs/msg/TFMessage")
+    )
+    writer.chunk_threshold = 20_000
+    if compression:
+        writer.set_compression(writer.CompressionFormat[compression])
+    with writer:
+        for topic, time, out in sorted((m for each in streams for m in each), key=lambda m: m[1]):
+            kind = out.__msgtype__
+            if topic not in connections:
+                connections[topic] = writer.add_connection(topic, kind, typestore=types)
+            data = types.serialize_ros1(out, kind)
+            writer.write(connections[topic], round((WALL + time) * 1e9), data)
+    return path
+
+
+@pytest.mark.parametrize("compression", [None, "BZ2", "LZ4"])
+def test_a_ros_1_bag_is_read_whole_or_as_far_as_a_kill_left_it(tmp_path, compression):
+    streams = odometry("/odom", range(301)), air("air", np.arange(300) + 0.5)
+    bag = write_ros1(tmp_path / "a.bag", *streams, compression=compression)
+    for path in (bag, tmp_path):
+        survey = read_bag_survey(path, "/air.temperature")
+        assert_on_track(survey, 300)
+        assert not survey.warnings
+    killed = tmp_path / "a.bag.active"
+    killed.write_bytes(bag.read_bytes()[: bag.stat().st_size // 2])
+    survey = read_bag_survey(killed, "/air.temperature")
+    assert 50 < len(survey.values) < 200
+    assert_on_track(survey, len(survey.values))
+    assert "cut short" in survey.warnings[0]
+
+
+def test_tf_is_read_from_a_ros_1_bag(tmp_path):
+    survey = read_bag_survey(write_ros1(tmp_path / "a.bag", tree(), probe()), "/air.temperature")
+    np.testing.assert_allclose(survey.points, [[100, 5.5], [100, 15]])
+
+
+def test_a_file_that_unpacks_to_far_too_much_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr("field_estimation.formats.bag.reader._SMALL", 1000)
+    (tmp_path / "b.mcap.zstd").write_bytes(zstd.compress(bytes(2_000_000)))
+    with pytest.raises(InputError, match="unpacks to over 200 times"):
+        Bag(tmp_path / "b.mcap.zstd")

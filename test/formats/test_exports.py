@@ -10,7 +10,7 @@ from PIL.TiffImagePlugin import ImageFileDirectory_v2
 from pyproj import Geod
 
 from field_estimation.formats.geojson import write_geojson
-from field_estimation.formats.geotiff import write_geotiff
+from field_estimation.formats.rasters.geotiff_writer import write_geotiff
 from field_estimation.formats.survey import Survey
 from field_estimation.geometry.area import Grid
 from field_estimation.geometry.geography import Projection

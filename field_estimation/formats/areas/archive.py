@@ -1,6 +1,5 @@
 """The outline in a zip file: a KMZ, or a shapefile with its companions. Nothing goes to disk."""
 
-
 import zipfile
 import zlib
 from io import BytesIO
@@ -13,7 +12,15 @@ from field_estimation.formats.crs import MAX_PRJ
 from field_estimation.formats.xml import parse_xml
 
 ZIP_MAGIC = b"PK"
-_FAILURES = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError, OverflowError)
+_FAILURES = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    OSError,
+    RuntimeError,
+    ValueError,
+    OverflowError,
+)
 
 
 def read_archive(data: bytes) -> Outline:
@@ -48,7 +55,10 @@ def _unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo, most: int) -> byt
     if member.file_size > most:
         raise InputError(f"{name} unpacks to over {most / 1e6:g} MB. Simplify the outline.")
     # zipfile bounds what it unpacks only for these two methods.
-    if member.flag_bits & 1 or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+    if member.flag_bits & 1 or member.compress_type not in (
+        zipfile.ZIP_STORED,
+        zipfile.ZIP_DEFLATED,
+    ):
         raise InputError(f"{name} is encrypted, or packed in an unusual way. Unpack it first.")
     try:
         with archive.open(member) as file:

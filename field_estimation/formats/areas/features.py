@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,8 +10,7 @@ import shapely
 from field_estimation.errors import InputError
 from field_estimation.formats.areas.outline import Outline, in_frame, in_guessed_frame, ring_of
 from field_estimation.formats.crs import DEGREES
-from field_estimation.geometry import Array
-from field_estimation.geometry.area import parts_of, rings_of
+from field_estimation.geometry.area import rings_of
 
 MAX_DEPTH = 16
 _MEMBERS = {"FeatureCollection": "features", "GeometryCollection": "geometries"}

@@ -9,9 +9,9 @@ import numpy as np
 import shapely
 
 from field_estimation.errors import InputError
+from field_estimation.formats.crs import DEGREES, converter
 from field_estimation.geometry import Array
 from field_estimation.geometry.area import Area, parts_of
-from field_estimation.formats.crs import DEGREES, converter
 
 MAX_BYTES = 20_000_000
 #: The most corners in a file, of all its polygons.

@@ -6,28 +6,28 @@ from pathlib import Path
 from typing import Any
 
 from field_estimation.errors import InputError
+from field_estimation.formats.areas.archive import ZIP_MAGIC, read_archive
 from field_estimation.formats.areas.features import read_geojson, read_wkt
+from field_estimation.formats.areas.kml import read_kml
 from field_estimation.formats.areas.nav2 import read_nav2
 from field_estimation.formats.areas.outline import MAX_BYTES, Outline, could_be_degrees, polygons_of
-from field_estimation.formats.areas.archive import ZIP_MAGIC, read_archive
-from field_estimation.formats.areas.kml import read_kml
+from field_estimation.formats.areas.plan import read_plan
 from field_estimation.formats.areas.poly import read_poly
 from field_estimation.formats.areas.shapefile import read_shapefile
 from field_estimation.formats.crs import prj_beside
-from field_estimation.formats.files import beside, read_bytes
-from field_estimation.formats.xml import parse_xml
-from field_estimation.formats.areas.plan import read_plan
+from field_estimation.formats.files import read_bytes
 from field_estimation.formats.tables.columns import Columns
 from field_estimation.formats.tables.positions import read_pairs
 from field_estimation.formats.tables.table import read_table
 from field_estimation.formats.text import read_text
+from field_estimation.formats.xml import parse_xml
 from field_estimation.formats.yaml_text import parse_yaml
 
 _WKT = re.compile(
     r"\s*(SRID\s*=|((MULTI)?(POLYGON|POINT|LINESTRING)|GEOMETRYCOLLECTION)[\sZM]*(\(|EMPTY))",
     re.IGNORECASE,
 )
-_IMAGE = "an image has no scale. Name the YAML file of its Nav2 map."
+_IMAGE = "an image has no scale. Name the YAML file of an image, as Nav2 does."
 _CONVERT = "this kind of file is not read as an area. Convert it to GeoJSON, as ogr2ogr does."
 _PART = "this is only a companion of a shapefile. Name the .shp file."
 #: Why files with some suffixes are refused.

@@ -123,7 +123,7 @@ class _Placer:
                 # Several robots may each have a map, which only the root of the tree joins.
                 chain = tree.chain(carrier, "map" if self._alone else None)
                 if not (topics and is_odometry(chain[-1])):
-                    if topics or not (self._frame or carrier.endswith(own or "?")):
+                    if topics or not (self._frame or carrier.split("/")[-1] == own.split("/")[-1]):
                         self.notes.append(
                             f"{name} is placed by tf, at {carrier} in the frame {chain[-1]}. "
                             "Choose otherwise with --pose."

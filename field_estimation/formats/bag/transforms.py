@@ -105,7 +105,7 @@ class Transforms:
         spaces = {*topic.split("/")[:-1], *frame.split("/")[:-1]}
         own = [each for each in placed if "/" in each and spaces >= set(each.split("/")[:-1])]
         plain = [each for each in placed if "/" not in each]
-        for wanted in [named] if named else [frame, *_BODIES]:
+        for wanted in [named] if named else [frame, _last(frame), *_BODIES]:
             for group in (own, plain, placed * (alone and not own)):
                 found = [each for each in group if wanted in (each, _last(each))]
                 if wanted in placed and "/" in wanted:

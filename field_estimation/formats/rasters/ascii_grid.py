@@ -17,12 +17,16 @@ HEADER = re.compile(rf"^[^\S\n]*({_KEYS})[^\S\n]+[-+\d.]\S*[^\S\n]*$", re.IGNORE
 def read_ascii_grid(text: str) -> Raster:
     """Return a grid, with NaN for its NODATA_value. It has no thousands, so a comma is a point."""
     start = HEADER.search(text[:2000])
-    header, at = {}, start.start() if start else 0
+    header: dict[str, float] = {}
+    at = start.start() if start else 0
     while (line := _LINE.match(text, at)) and len(header) < 20:
         key = line[1].lower().replace("centre", "center").removesuffix("_value")
         if key in header:
             raise InputError(f"its header has {line[1]} twice. Remove one.")
-        header[key], at = float(_numbers(line[2], text.count("\n", 0, line.start(2)))[0]), line.end()
+        header[key], at = (
+            float(_numbers(line[2], text.count("\n", 0, line.start(2)))[0]),
+            line.end(),
+        )
     columns, rows = _entry(header, "ncols"), _entry(header, "nrows")
     if columns % 1 or rows % 1:
         raise InputError("ncols and nrows must be whole numbers. Correct its header.")

@@ -43,7 +43,9 @@ def _band(image: Any, wanted: str | None) -> int:
             )
         if len(names) - kinds.count("alpha") == 1 or names[0] == "mean":
             return 0
-        raise InputError(f"which band holds the values? Set field.column. {suggest('', names[:50])}")
+        raise InputError(
+            f"which band holds the values? Set field.column. {suggest('', names[:50])}"
+        )
     for choices in (names, [str(number + 1) for number in range(len(names))]):
         if wanted.lower() in choices:
             return choices.index(wanted.lower())

@@ -29,7 +29,7 @@ def read_grid_table(path: Path, column: str | None) -> Raster:
         angles = []
     if not (axes or angles):
         raise InputError(
-            f"no columns x and y, or lat and lon, among {', '.join(table.names)}. Rename the "
+            f"no columns x and y among {', '.join(table.names)}, nor lat and lon. Rename the "
             "positions."
         )
     values = _values(table, [each.name for each in found if each not in axes + angles], column)
@@ -73,8 +73,8 @@ def _gridded(table: Table, positions: Array, values: Array) -> Raster:
     (x, i), (y, j) = (_grid_lines(axis) for axis in positions.T)
     if min(len(x), len(y)) < 2 or len(x) * len(y) > 10 * len(values):
         raise InputError(
-            f"{table.path}: the points are not on a grid of at least 2 x 2. Give each grid row one y, "
-            "and each grid column one x. For scattered readings set field.kind to samples."
+            f"{table.path}: the points are not on a grid of at least 2 x 2. Give each grid row "
+            "one y, and each grid column one x. For scattered readings set field.kind to samples."
         )
     grid = np.full((len(y), len(x)), np.nan)
     grid[j, i] = values

@@ -135,7 +135,10 @@ def _by_ties(raster: Raster, ties: Array, mission: Mission) -> Lookup | None:
     assert mission.projection
     ties = ties[:: len(ties) // 1000 + 1]
     local = mission.projection.to_local(ties[:, 3], ties[:, 2])
-    if not np.isfinite(local).all() or np.abs(local - ties[:, :2]).max() < np.diff(raster.x).min() / 2:
+    if (
+        not np.isfinite(local).all()
+        or np.abs(local - ties[:, :2]).max() < np.diff(raster.x).min() / 2
+    ):
         return None
     terms = np.column_stack([local - mission.origin, np.ones(len(local))])
     (a, d), (b, e), (c, f) = np.linalg.lstsq(terms, ties[:, :2], rcond=None)[0]

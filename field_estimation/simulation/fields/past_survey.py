@@ -11,7 +11,7 @@ import shapely
 from scipy.ndimage import map_coordinates
 
 from field_estimation.errors import InputError
-from field_estimation.formats.tables.raster import Raster
+from field_estimation.formats.rasters.raster import Raster
 from field_estimation.formats.tables.survey import read_survey
 from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission

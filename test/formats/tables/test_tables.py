@@ -4,7 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from field_estimation.errors import InputError
-from field_estimation.formats.tables.raster import SAMPLE_TERRAIN, read_raster
+from field_estimation.formats.rasters.raster import SAMPLE_TERRAIN
+from field_estimation.formats.rasters.read import read_raster
 from field_estimation.formats.tables.table import read_table, write_table
 from field_estimation.formats.text import read_text
 from support import shared

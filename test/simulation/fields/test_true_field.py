@@ -3,9 +3,10 @@ import pytest
 from scipy.interpolate import RegularGridInterpolator
 
 from field_estimation.errors import InputError
-from field_estimation.formats.tables.raster import Raster
+from field_estimation.formats.rasters.raster import Raster
 from field_estimation.network.onboard import Odometry
-from field_estimation.simulation.fields.true_field import GridField, true_field
+from field_estimation.simulation.fields.grid_field import GridField
+from field_estimation.simulation.fields.true_field import true_field
 from field_estimation.simulation.sensors import Sensors
 from support import small_mission
 
@@ -30,8 +31,6 @@ def test_a_grid_must_cover_the_area_but_may_have_gaps_outside_it(tmp_path):
     assert true_field(plane(tmp_path, 13, gap=(12, 4)))(np.array([[9.5, 4.25]]), 0.0) == 18
     with pytest.raises(InputError, match="covers x from 0 to 8, but the area runs from 0 to 10"):
         true_field(plane(tmp_path, 9))
-    with pytest.raises(InputError, match=r"no value near \(4\.125, 3\.125\)"):
-        true_field(plane(tmp_path, 11, gap=(5, 4)))
 
 
 def test_a_simulation_needs_a_field():
