@@ -1,4 +1,4 @@
-"""Warnings that a map is wrong, or less sure than it says, in ways that its variance cannot show."""
+"""Warnings that a map is wrong, or less sure than it says, in ways its variance cannot show."""
 
 import numpy as np
 import scipy  # which loads a module when it is first used

@@ -168,7 +168,15 @@ def _estimate(
     rows: Array, values: Array, counts: Array, given: Mapping[str, Any], folds: Folds
 ) -> tuple[Model, list[str]]:
     """Return the best model in the fit's units, and warnings."""
-    best, warnings = Selection(rows, values, counts, given, folds).choose(_guess(given)), []
+    selection = Selection(rows, values, counts, given, folds)
+    best, warnings = selection.choose(_guess(given)), []
+    if selection.unproven_drift:
+        warnings.append(
+            "The readings change along the track in a way that the ground does not explain, but "
+            "no ground that was visited twice shows drift, so the field is taken to be static. "
+            "Look for a sensor that lags or wrong positions. If the field does drift, cross the "
+            "earlier track, or set model.time.kernel=matern32."
+        )
     if given.get("noise_variance") == 0:
         # A kernel that had to pass through noise would be far too short or too rough.
         loose = {key: value for key, value in given.items() if key != "noise_variance"}

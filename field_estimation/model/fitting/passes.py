@@ -54,7 +54,7 @@ class Passes:
 
     @classmethod
     def of(cls, streams: Sequence[Array]) -> "Passes | None":
-        """Average rows (t, x, y, value) in order of time. None if they are too few, or no tracks."""
+        """Average rows (t, x, y, value) in order of time. None if they are few, or no tracks."""
         streams = [own[np.isfinite(own).all(axis=1)] for own in streams]
         streams = [own for own in streams if len(own) > 2 and np.ptp(own[:, 0]) > 0]
         streams = [own for own in streams if np.ptp(own[:, 1:3], axis=0).any()]
@@ -84,7 +84,7 @@ class Passes:
         return replace(passes, stretches=stretches[coarse_to_fine(passes.rows(Lag())[:, :2])])
 
     def rows(self, lag: Lag, chosen: Array | slice = slice(None)) -> Array:
-        """Return the rows (x, y, t) of the `chosen` stretches, each where it belongs under a lag."""
+        """Return the rows (x, y, t) of the `chosen` stretches, where they belong under a lag."""
         tracks, stamps, _ = self.stretches[chosen].T
         rows = np.empty((len(stamps), 3))
         rows[:, 2] = (stamps - self.stretches[:, 1].min()) / (np.ptp(self.stretches[:, 1]) or 1.0)
@@ -128,7 +128,7 @@ class Passes:
 
 
 def _steadied(rows: Array) -> Array:
-    """Return a track with its positions smoothed, if they jitter. Else any lag would smooth them."""
+    """Return a track with its positions smoothed, if they jitter. Else any lag would do that."""
     times, places = rows[:, 0], rows[:, 1:3]
     moves = np.diff(places, axis=0)
     jitter, stride = (np.median(np.hypot(*each.T)) for each in (np.diff(moves, axis=0), moves))
@@ -153,9 +153,8 @@ def _averaged(rows: Array, size: int) -> tuple[tuple[Array, Array], Array]:
     if size == 1 or len(rows) < 3 * size:
         return (rows[:, 0], rows[:, 1:3]), rows[::size, [0, 3]]
     start = rows[0] * [1, 0, 0, 0]
-    means = (
-        uniform_filter1d(rows - start, size, axis=0)[size // 2 :][: len(rows) - size + 1] + start
-    )
+    means = start + uniform_filter1d(rows - start, size, axis=0)
+    means = means[size // 2 :][: len(rows) - size + 1]
     spans = rows[size - 1 :, 0] - rows[: len(means), 0]
     means = means[spans <= 2 * np.median(spans)]  # the others reach across a gap in the log
     return (means[:, 0].copy(), np.asfortranarray(means[:, 1:3])), means[::size, [0, 3]]

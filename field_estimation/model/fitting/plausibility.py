@@ -1,6 +1,6 @@
 """Checks of a model by the map that it gives, which likelihood and cross-validation can both miss.
 
-They judge a model at the samples. A smooth kernel can suit those, and yet swing wildly between them.
+They judge a model at the samples. A smooth kernel can suit those, and swing wildly between them.
 """
 
 import numpy as np

@@ -6,7 +6,8 @@ more takes over only if it is likelier, by the price of its further parameters, 
 better in cross-validation.
 
 Neighbours on a track share their errors, which looks like smoothness, like drift, and like
-anisotropy along the track. So there "likelier" is judged on samples that are far apart.
+anisotropy along the track. So there "likelier" is judged on samples that are far apart. And drift is
+accepted only if it also explains how the readings differ where the track returns.
 """
 
 from collections.abc import Mapping
@@ -18,6 +19,7 @@ import numpy as np
 
 from field_estimation.geometry import Array
 from field_estimation.model.fitting.likelihood import Likelihood
+from field_estimation.model.fitting.revisits import PASS, is_track, revisited
 from field_estimation.model.fitting.search import Candidate, Search
 from field_estimation.model.fitting.validation import Folds, Validation
 from field_estimation.model.kernels import Kernel
@@ -32,23 +34,28 @@ _DRIFT_GAIN = 0.05
 _ENOUGH = 30
 #: The fewest samples of a track on which models are compared.
 _FAR_APART = 300
-#: Samples within this share of the survey's duration count as one pass.
-_PASS = 0.05
+#: On a track, so many of the cross-validation's targets must be at places that were visited twice.
+_REVISITS = 8
 #: This many samples a place, on average, come from sensors that stand still.
 _STATIONARY = 5
 
 
 class Selection:
-    """The choice of a model for some samples, in the fit's own units."""
+    """The choice of a model for some samples, in the fit's own units.
+
+    Attributes:
+        unproven_drift: After `choose`, whether the samples look like drift, but no return shows it.
+    """
 
     def __init__(
         self, rows: Array, values: Array, counts: Array, given: Mapping[str, Any], folds: Folds
     ) -> None:
         """Take rows (x, y, t) in coarse-to-fine order."""
-        self._given, self._folds = given, folds
+        self._rows, self._given, self._folds = rows, given, folds
+        self.unproven_drift = False
         self._timed, self._enough = np.ptp(rows[:, 2]) > 0, len(rows) >= _ENOUGH
-        moving = len(np.unique(rows[:, :2], axis=0)) > len(rows) / _STATIONARY
-        self._pause = _PASS if folds.gap and moving else 0.0
+        self._moving = len(np.unique(rows[:, :2], axis=0)) > len(rows) / _STATIONARY
+        self._pause = PASS if folds.gap and self._moving else 0.0
         likelihood = Likelihood(rows, values, given["trend"], counts)
         self._search = self._judge = Search(likelihood, given)
         self._best = cache(self._search.best)
@@ -72,8 +79,9 @@ class Selection:
             drifting = self._judge.best(start)
             if drifting.deviance < rough.deviance - self._price:
                 drifting = self._smoothest(self._smoothest(drifting, "space"), "time")
-                if self._drifts(best, drifting):
-                    best = self._better(best, drifting, 1)
+                if self._drifts(best, drifting) and self._better(best, drifting, 1) is drifting:
+                    self.unproven_drift = not self._returns_differ(best, drifting)
+                    best = best if self.unproven_drift else drifting
         if self._enough and not space.keys() & {"length", "anisotropy"}:
             best = self._better(best, self._judge.best(best.model, anisotropic=True), 2)
         return self._refined(best)
@@ -130,6 +138,23 @@ class Selection:
             after.rmse < (1 - _DRIFT_GAIN) * before.rmse
             and after.surprise > self._validate(drifting).surprise / 2
         )
+
+    def _returns_differ(self, static: Candidate, drifting: Candidate) -> bool:
+        """Return whether drift explains ground that was visited twice.
+
+        Samples that are on no track have all their neighbours from other visits.
+        """
+        rows, folds = self._rows, self._folds
+        if not (self._pause or (self._moving and is_track(rows, folds.targets))):
+            return True
+        twice = revisited(rows, folds.targets)
+        if len(np.unique(rows[folds.targets[twice], :2], axis=0)) < _REVISITS:
+            return False
+        before, after = (
+            np.linalg.norm(folds.validate(self._refined(each).model, PASS, False).errors[twice])
+            for each in (static, drifting)
+        )
+        return bool(after < before)
 
     def _validate(self, candidate: Candidate, pause: float = 0.0) -> Validation:
         return self._folds.validate(candidate.model, pause)

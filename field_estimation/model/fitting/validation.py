@@ -138,15 +138,19 @@ def krige_left_out(
     return np.array(errors), np.sqrt(variances)
 
 
+def ground_distances(points: Array, rng: np.random.Generator) -> Array:
+    """Return how far some random points of the surveyed ground are from the nearest sample."""
+    # The margin gives a single straight track some ground on either side.
+    ground = shapely.multipoints(points).convex_hull.buffer(0.02)
+    probes = rng.uniform(ground.bounds[:2], ground.bounds[2:], (_PROBES, 2))
+    return KDTree(points).query(probes[shapely.contains_xy(ground, *probes.T)])[0]
+
+
 def _radii(points: Array, rng: np.random.Generator) -> Array:
     """Return distances from the surveyed ground to the samples, or zero if they are scattered."""
     places = np.unique(points, axis=0)
-    tree = KDTree(places)
-    spacing = np.median(tree.query(places, 2)[0][:, 1])
-    # The margin gives a single straight track some ground on either side.
-    ground = shapely.multipoints(places).convex_hull.buffer(0.02)
-    probes = rng.uniform(ground.bounds[:2], ground.bounds[2:], (_PROBES, 2))
-    radii = tree.query(probes[shapely.contains_xy(ground, *probes.T)])[0]
+    spacing = np.median(KDTree(places).query(places, 2)[0][:, 1])
+    radii = ground_distances(places, rng)
     if len(radii) == 0 or np.median(radii) < 2 * spacing:
         return np.zeros(1)
     # The farthest are over ground that was never meant to be surveyed, as within a bend.
