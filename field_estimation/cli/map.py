@@ -12,7 +12,9 @@ from field_estimation.results.outcome import describe
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the subcommand's arguments."""
     parser.add_argument(
-        "source", metavar="TABLE_OR_BAG", help="a table, a folder of them, a bag or a run folder"
+        "source",
+        metavar="TABLE_OR_BAG",
+        help="a table or GPX file, a folder of them, a bag or a run folder",
     )
     parser.add_argument(
         "--mission",
@@ -26,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--columns",
         type=_roles,
         metavar="ROLE=NAME,...",
-        help="a table's x, y, lat, lon, t, date or robot, where the names do not tell",
+        help="a table's x, y, lat, lon, t, date or robot, by name or by number from 1",
     )
     parser.add_argument(
         "--where",

@@ -14,6 +14,18 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_BINARY = {
+    b"PK\3\4": "a workbook or a zip archive. Save the sheet as CSV, or unpack it",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook. Save the sheet as CSV",
+    b"\x1f\x8b": "compressed with gzip. Unpack it",
+    b"%PDF-": "a PDF. Find the data that it was made from",
+    b"\x89HDF": "HDF5 or NetCDF. Export it as CSV",
+    b"CDF\1": "NetCDF. Export it as CSV",
+    b"PAR1\x15": "Parquet. Export it as CSV",
+    b"ULog\1": "a PX4 log. Convert it with ulog2csv",
+    b"\xa3\x95\x80": "an ArduPilot log. Convert it with mavlogdump.py --format csv",
+    b"version https://git-lfs": "a Git LFS pointer. Fetch the file with git lfs pull",
+}
 
 
 def read_text(path: Path, max_bytes: int) -> str:
@@ -33,6 +45,9 @@ def read_and_decode(path: Path, max_bytes: int) -> tuple[str, bool]:
         raise InputError(f"{str(path)!r} cannot be a file's name. Check the path.") from error
     if max(size, len(data)) > max_bytes:
         raise InputError(f"{path}: larger than the limit of {max_bytes / 1e6:g} MB.")
+    for start, kind in _BINARY.items():
+        if data.startswith(start):
+            raise InputError(f"{path}: not a text file, but {kind}.")
     for encoding in _encodings(data):
         try:
             text = data.decode(encoding)

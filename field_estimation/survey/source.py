@@ -9,7 +9,8 @@ import numpy as np
 
 from field_estimation.errors import InputError
 from field_estimation.formats.survey import Survey
-from field_estimation.formats.tables.survey import SUFFIXES, read_survey, table_of_run
+from field_estimation.formats.tables.files import SUFFIXES, table_of_run
+from field_estimation.formats.tables.survey import read_survey
 from field_estimation.formats.tables.survey_rows import READINGS
 from field_estimation.geometry.geography import Projection
 from field_estimation.mission.document import read_document

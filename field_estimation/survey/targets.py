@@ -32,13 +32,11 @@ def read_targets(path: Path, survey: Survey, columns: Mapping[str, str] | None) 
         role: name for role, name in (columns or {}).items() if name.lower() in ("", *table.names)
     }
     found = Columns(table, chosen)
-    points = _points(found, survey.projection)
-    if survey.times is None:
-        return Targets(points, None)
     notes: list[str] = []
-    if not (moments := read_times(table, found.find("t"), found.find("date"), notes.append)):
-        return Targets(points, None)
-    times, dated = moments
+    points = _points(found, survey.projection, notes)
+    if survey.times is None or not (moments := read_times(found, notes.append)):
+        return Targets(points, None, notes)
+    times, dated = moments.seconds, moments.dated
     if np.isnan(times).any():
         line = table.lines[int(np.isnan(times).argmax())]
         raise InputError(
@@ -51,9 +49,10 @@ def read_targets(path: Path, survey: Survey, columns: Mapping[str, str] | None) 
     return Targets(points, times - survey.epoch, notes)
 
 
-def _points(found: Columns, projection: Projection | None) -> Array:
+def _points(found: Columns, projection: Projection | None, notes: list[str]) -> Array:
     """Return the places in the survey's frame. None is skipped, so results line up with rows."""
-    path, (pairs, geographic) = found.table.path, read_pairs(found, projection is not None)
+    path = found.table.path
+    pairs, geographic = read_pairs(found, projection is not None, notes.append)
     if projection is None:
         if geographic:
             raise InputError(f"{path}: the survey has no latitude and longitude. Give x and y.")

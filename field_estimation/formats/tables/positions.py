@@ -1,43 +1,48 @@
-"""A table's positions: metres, or degrees in the forms that receivers log."""
+"""A table's positions: lengths, or angles in the forms that receivers log."""
 
+import re
 from collections.abc import Callable
 
 import numpy as np
 
 from field_estimation.errors import InputError
-from field_estimation.formats.tables.columns import METRES, Column, Columns
-from field_estimation.formats.tables.table import MAX_DAMAGED, Table
+from field_estimation.formats.tables.angles import in_degrees, read_angles
+from field_estimation.formats.tables.columns import Columns
+from field_estimation.formats.tables.titles import METRES, Column
 from field_estimation.geometry import Array
 from field_estimation.geometry.geography import Projection
 
-_LIMITS = (360, 90)  # some files count longitude from 0 to 360
+_FRAMES = re.compile(r"|(utm|epsg|enu|ned|local|map|odom|east|north).*")
+
+
+def read_positions(
+    columns: Columns, position: tuple[Column, Column, bool], warn: Callable[[str], None]
+) -> tuple[Array, Array]:
+    """Return x and y in metres, or longitude and latitude in degrees, and which cells are words."""
+    x, y, geographic = position
+    if geographic:
+        angles = read_angles(columns, x, y)
+        return in_degrees(columns.table, angles, warn), angles.words
+    (xs, x_words), (ys, y_words) = columns.table.parse(x.name), columns.table.parse(y.name)
+    sizes = [_metres(x), _metres(y)]
+    for column, size in zip((x, y), sizes, strict=True):
+        if size is None and not (_FRAMES.fullmatch(column.unit) and set(sizes) <= {None, 1.0}):
+            warn(
+                f"{columns.table.path}: '{column.name}' names no unit of length that is known, "
+                "and was taken as metres. If it is not, put m, km, cm, mm or ft in its title."
+            )
+    return in_metres(np.column_stack([xs, ys]), x, y), np.column_stack([x_words, y_words])
 
 
 def in_metres(pairs: Array, x: Column, y: Column) -> Array:
     """Return x and y in metres, from the units in their titles."""
-    return np.asarray(pairs * [METRES.get(x.unit, 1.0), METRES.get(y.unit, 1.0)])
+    with np.errstate(over="ignore"):
+        return np.asarray(pairs * [_metres(x) or 1.0, _metres(y) or 1.0])
 
 
-def in_degrees(table: Table, pairs: Array, unit: str, warn: Callable[[str], None]) -> Array:
-    """Return longitudes and latitudes in degrees, with NaN for a few that are not on the Earth."""
-    known = np.isfinite(pairs).all(axis=1) & pairs.any(axis=1)
-    if not known.any():
-        return pairs
-    if unit in ("rad", "radians"):
-        pairs = np.degrees(pairs)
-    elif np.median(np.abs(pairs[known]).max(axis=1)) > 1e5 and not (pairs[known] % 1).any():
-        pairs = pairs / 1e7
-        if "e7" not in unit and (np.abs(pairs[known]) <= (18, 9)).all():
-            warn(f"{table.path}: positions were read as degrees x 1e7, but could be x 1e6.")
-    outside = known & (np.abs(pairs) > _LIMITS).any(axis=1)
-    if outside.sum() > MAX_DAMAGED * known.sum():
-        row = int(outside.argmax())
-        raise InputError(
-            f"{table.path}, line {table.lines[row]}: latitude {pairs[row, 1]:g}, longitude "
-            f"{pairs[row, 0]:g} is not on the Earth. Give decimal degrees, and check that the two "
-            "are not swapped. If they are metres, pass --columns x=NAME,y=NAME."
-        )
-    return np.where(np.reshape(outside, (-1, 1)), np.nan, pairs)
+def _metres(column: Column) -> float | None:
+    unit = re.sub(r"us[ _-]?(survey)?[ _-]?f(ee|oo)?t", "usft", column.unit)
+    return next((METRES[word] for word in re.split(r"[\s,]", unit)[::-1] if word in METRES), None)
 
 
 def no_fix(degrees: Array) -> Array:
@@ -66,7 +71,9 @@ def look_like_degrees(points: Array) -> bool:
     return bool(far and small <= 90 and large <= 180)
 
 
-def read_pairs(found: Columns, geographic: bool) -> tuple[Array, bool]:
+def read_pairs(
+    found: Columns, geographic: bool, warn: Callable[[str], None] = lambda _: None
+) -> tuple[Array, bool]:
     """Return a table's x and y, or its longitudes and latitudes and True. No row is skipped.
 
     `geographic` says which to take from a table that has both.
@@ -77,13 +84,12 @@ def read_pairs(found: Columns, geographic: bool) -> tuple[Array, bool]:
             f"{path}: no columns x and y, or lat and lon, among {', '.join(table.names)}. Rename "
             "the positions."
         )
-    x, y, geographic = position
-    pairs = np.column_stack([table.numbers(x.name), table.numbers(y.name)])
-    pairs = (
-        in_degrees(table, pairs, y.unit, lambda _: None) if geographic else in_metres(pairs, x, y)
-    )
-    missing = np.isnan(pairs).any(axis=1)
+    pairs, words = read_positions(found, position, warn)
+    for column, unread in zip(position[:2], words.T, strict=True):
+        if unread.any():
+            raise table.not_a_number(column.name, int(unread.argmax()))
+    missing = ~np.isfinite(pairs).all(axis=1)
     if missing.any():
         line = table.lines[int(missing.argmax())]
         raise InputError(f"{path}, line {line}: the position is missing or impossible. Correct it.")
-    return pairs, geographic
+    return pairs, position[2]

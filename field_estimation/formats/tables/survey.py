@@ -1,9 +1,7 @@
 """Samples from anyone's tables."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -11,22 +9,15 @@ import numpy as np
 from field_estimation.errors import InputError
 from field_estimation.formats.survey import Survey
 from field_estimation.formats.tables.columns import Columns
-from field_estimation.formats.tables.dialect import EmptyTableError
+from field_estimation.formats.tables.files import list_files, pair_up, read_tables
 from field_estimation.formats.tables.positions import look_like_degrees, project
-from field_estimation.formats.tables.survey_rows import (
-    READINGS,
-    Notes,
-    TableSamples,
-    read_rows,
-    site_column,
-)
-from field_estimation.formats.tables.table import MAX_BYTES, MAX_DAMAGED, MAX_ROWS, read_table
-from field_estimation.formats.tables.where import Condition
+from field_estimation.formats.tables.qualifiers.mixtures import Rows, check_mixtures, unit_of
+from field_estimation.formats.tables.qualifiers.where import Condition, meeting, nothing_meets
+from field_estimation.formats.tables.stations import Stations
+from field_estimation.formats.tables.survey_rows import READINGS, Notes, TableSamples, read_rows
+from field_estimation.formats.tables.titles import Column
 from field_estimation.geometry import Array
 from field_estimation.geometry.geography import Projection, stretch
-
-MAX_FILES = 1000
-SUFFIXES = (".csv", ".tsv", ".txt")
 
 
 def read_survey(
@@ -40,20 +31,19 @@ def read_survey(
 
     `value` names the column of readings. `columns` names those for any of x, y, lat, lon, t, date
     and robot, where '' means none. Latitude and longitude go into the frame of `projection`, by
-    default one about the samples.
+    default one about the samples. Only the rows that meet all conditions of `where` are read.
     """
     given = [Path(paths)] if isinstance(paths, str | Path) else [Path(path) for path in paths]
     source, notes = ", ".join(map(str, given)), Notes()
-    tables = _read_tables(_files(given, source), value, columns, source, notes)
-    for text in [where] if isinstance(where, str) else where:
-        if not (rows := [Condition.of(text).holds(each) for each in tables]) or not all(
-            map(np.any, rows)
-        ):
-            raise InputError(f"{source}: no row has {text}. Change --where.")
-        tables = [each.take(mask) for each, mask in zip(tables, rows, strict=True)]
-    parts = [read_rows(each, sites, notes) for each, sites in _pair_up(tables, notes)]
+    conditions = [Condition.of(text) for text in ([where] if isinstance(where, str) else where)]
+    warn = notes.warnings.append
+    tables = pair_up(read_tables(list_files(given, source), value, columns, source, warn), warn)
+    parts = [
+        read_rows(each, stations, _named_in(conditions, each), notes)
+        for each, stations in _chosen(tables, conditions)
+    ]
     parts = _without_samples_of_streams(parts, notes)
-    _check_alike(parts)
+    _check_alike(parts, notes)
     if any(part.stream for part in parts) and not all(part.ours for part in parts):
         raise InputError(
             f"{source}: a fleet's readings are beside other tables, such as "
@@ -69,19 +59,39 @@ def read_survey(
     points = np.concatenate([part.pairs for part in parts])[keep]
     points, projection = _in_plane(points, parts[0], projection, source, notes)
     times, epoch = _times(parts, keep, notes)
-    table = parts[0].table
+    robots, table = _robots(parts, keep), parts[0].table
+    flags = np.concatenate([part.flags for part in parts])[keep]
+
+    def cells(column: Column) -> Array:
+        return np.concatenate([_cells(part, column) for part in parts])[keep]
+
+    if not parts[0].ours:
+        good = flags == ""
+        rows = Rows(
+            points[good],
+            values[good],
+            None if times is None else times[good],
+            None if robots is None else np.array(robots)[good],
+            lambda column: cells(column)[good],
+        )
+        chosen = _named_in(conditions, parts[0].columns)
+        check_mixtures(parts[0].columns, parts[0].others, parts[0].value, rows, chosen, warn)
+    name = table.titles[table.names.index(parts[0].value.name)]
+    if not parts[0].value.unit and (unit := unit_of(parts[0].others, cells)):
+        name += f" ({unit})"
     return Survey(
         points,
         values,
         times,
-        _robots(parts, keep),
+        robots,
         projection,
-        table.titles[table.names.index(parts[0].value.name)],
+        name,
         skipped,
         tuple(dict.fromkeys(notes.warnings)),
         epoch,
         ours=parts[0].ours if all(part.ours for part in parts) else "",
         unread=notes.unread,
+        flags=flags,
         sources=np.concatenate([np.full(len(p.rows), p.table.path.name, object) for p in parts])[
             keep
         ],
@@ -89,92 +99,39 @@ def read_survey(
     )
 
 
-def table_of_run(folder: Path) -> Path:
-    """Return the table that a run folder's map is made from: its readings, if it has any."""
-    with suppress(OSError), (folder / READINGS).open("rb") as file:
-        if file.readline() and file.read(1):
-            return folder / READINGS
-    return folder / "samples.csv"
+def _chosen(
+    tables: list[tuple[Columns, Stations | None]], conditions: Sequence[Condition]
+) -> list[tuple[Columns, Stations | None]]:
+    """Return the tables with only the rows that meet the conditions, or whose stations do."""
+    left = []
+    for readings, stations in tables:
+        theirs = [
+            each
+            for each in conditions
+            if stations
+            and stations.places.matching(each.column)
+            and not readings.matching(each.column)
+        ]
+        rows = meeting([each for each in conditions if each not in theirs], readings)
+        if stations and theirs:
+            rows &= np.r_[meeting(theirs, stations.places), False][stations.rows_for(readings)]
+        if rows.any():
+            left.append((readings if rows.all() else readings.take(rows), stations))
+    if not left:
+        readings, stations = tables[0]
+        raise nothing_meets(conditions, [readings, *([stations.places] if stations else [])])
+    return left
 
 
-def _files(paths: list[Path], source: str) -> list[Path]:
-    files: dict[Path, Path] = {}
-    size = 0
-    for path in paths:
-        found = [path]
-        with suppress(OSError, ValueError):  # reading the file will say what is wrong with it
-            found = _tables_in(path) if path.is_dir() else found
-            size += sum(each.stat().st_size for each in found)
-        files |= {each.absolute(): each for each in found}
-    if not files:
-        raise InputError(f"{source}: no {' or '.join(SUFFIXES)} file there. Check the path.")
-    if len(files) > MAX_FILES or size > MAX_BYTES:
-        raise InputError(
-            f"{source}: over {MAX_FILES:,} files or {MAX_BYTES / 1e6:g} MB. Map a part."
-        )
-    return list(files.values())
+def _named_in(conditions: Sequence[Condition], columns: Columns) -> list[Column]:
+    return [column for each in conditions for column in columns.matching(each.column)]
 
 
-def _tables_in(folder: Path) -> list[Path]:
-    if (folder / "samples.csv").is_file() and (folder / "map.csv").is_file():
-        return [table_of_run(folder)]  # a run folder, whose other tables are results
-    runs = sorted({path.parent for path in folder.glob("????????-*/*.csv")})
-    if runs and not any(folder.glob("*.csv")):  # a robot's log folder has one for each run
-        if len(runs) > 1:
-            raise InputError(f"{folder} holds {len(runs)} runs. Name one, such as {runs[-1]}.")
-        folder = runs[0]
-    return [
-        path
-        for path in sorted(folder.iterdir())
-        if path.suffix.lower() in SUFFIXES and path.name[0] not in ".~" and path.is_file()
-    ]
-
-
-def _read_tables(
-    files: list[Path],
-    value: str | None,
-    columns: Mapping[str, str] | None,
-    source: str,
-    notes: Notes,
-) -> list[Columns]:
-    tables, rows = [], 0
-    for path in files:
-        try:
-            tables.append(Columns(read_table(path, MAX_DAMAGED), columns, value))
-        except EmptyTableError:
-            if path == files[-1] and not tables:
-                raise
-            notes.warnings.append(f"{path} has no rows of numbers, and was passed over.")
-            continue
-        rows += len(tables[-1].table.lines)
-        if rows > MAX_ROWS:
-            raise InputError(f"{source}: past the limit of {MAX_ROWS:,} rows in all. Map a part.")
-    return tables
-
-
-def _pair_up(tables: list[Columns], notes: Notes) -> list[tuple[Columns, Columns | None]]:
-    """Return the tables of readings, each with the table that places its sensors, if it must."""
-    placed = [each for each in tables if each.position()]
-    lists: dict[Columns, Columns] = {}
-    for readings in (each for each in tables if each not in placed):
-        found = [each for each in placed or _beside(readings) if site_column(readings, each)]
-        if len(found) != 1:
-            raise readings.no_position()
-        lists[readings] = found[0]
-        if not placed:
-            notes.warnings.append(f"The positions were taken from {found[0].table.path}.")
-    return [(each, lists.get(each)) for each in tables if each not in lists.values()]
-
-
-def _beside(readings: Columns) -> list[Columns]:
-    """Return the tables of positions in the same folder that are named after a column here."""
-    found = []
-    words = [re.split(r"[\W_]", name)[0] + "s" for name in readings.sites()]
-    with suppress(OSError, InputError):
-        for path in _tables_in(readings.table.path.parent):
-            if any(word in path.stem.lower() for word in words):
-                found.append(Columns(read_table(path)))
-    return [each for each in found if each.position()]
+def _cells(part: TableSamples, column: Column) -> Array:
+    """Return the samples' cells in a column, which are empty if their table lacks it."""
+    if column not in part.others:
+        return np.full(len(part.rows), "", object)
+    return np.array(part.table.texts(column.name), dtype=object)[part.rows]
 
 
 def _without_samples_of_streams(parts: list[TableSamples], notes: Notes) -> list[TableSamples]:
@@ -194,7 +151,7 @@ def _without_samples_of_streams(parts: list[TableSamples], notes: Notes) -> list
     return [part for part in parts if part.steps is None]
 
 
-def _check_alike(parts: list[TableSamples]) -> None:
+def _check_alike(parts: list[TableSamples], notes: Notes) -> None:
     first = parts[0]
     for part in parts[1:]:
         both = f"{first.table.path} and {part.table.path}"
@@ -205,6 +162,10 @@ def _check_alike(parts: list[TableSamples]) -> None:
             raise InputError(
                 f"{both}: one holds '{first.value.name}', and one '{part.value.name}'. Map them "
                 "apart, or give the columns one name."
+            )
+        if part.value.unit != first.value.unit:
+            notes.warnings.append(
+                f"{both}: only one gives a unit, {min(units)}. Both were taken to be in it."
             )
 
 

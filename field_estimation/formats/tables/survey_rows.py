@@ -2,17 +2,26 @@
 
 import re
 import sys
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from field_estimation.errors import InputError
 from field_estimation.formats.survey import Ours, Rejection
-from field_estimation.formats.tables.columns import Column, Columns
+from field_estimation.formats.tables.columns import Columns
 from field_estimation.formats.tables.dialect import MISSING
-from field_estimation.formats.tables.positions import in_degrees, in_metres, no_fix
+from field_estimation.formats.tables.positions import no_fix, read_positions
+from field_estimation.formats.tables.qualifiers.quality import (
+    HUGE,
+    are_no_data,
+    quality_columns,
+    read_flags,
+)
+from field_estimation.formats.tables.stations import Stations
 from field_estimation.formats.tables.table import MAX_DAMAGED, Table
-from field_estimation.formats.tables.times import read_times
+from field_estimation.formats.tables.times import Times, date_parts, read_times
+from field_estimation.formats.tables.titles import Column
 from field_estimation.geometry import Array
 
 #: A run folder's table of a streaming sensor's readings. A log's name ends in the same.
@@ -20,8 +29,6 @@ READINGS = "readings.csv"
 _STREAM = {"robot", "t", "x", "y", "value"}
 _LOG = {"step", *_STREAM}
 _TOTALS = {"total", "totals", "sum", "mean", "average"}
-_NO_DATA = (-999, -999.9, -999.99, -9999, -9999.9, -99999, -32768)
-_HUGE = 1e30  # NetCDF and GIS programs fill gaps with 1e36 and more
 
 
 @dataclass
@@ -43,9 +50,10 @@ class TableSamples:
 
     `times` count from 1970 if `dated`. Only our own tables of samples have `steps`, and only our
     own tables of readings are a `stream`. `rows` are the samples' indices in the table.
+    `others` are the columns that have no use so far.
     """
 
-    table: Table
+    columns: Columns
     value: Column
     pairs: Array
     geographic: bool
@@ -56,6 +64,13 @@ class TableSamples:
     steps: Array | None
     stream: bool
     rows: Array
+    flags: Array
+    others: Sequence[Column]
+
+    @property
+    def table(self) -> Table:
+        """The table that the samples are from."""
+        return self.columns.table
 
     @property
     def ours(self) -> Ours:
@@ -70,40 +85,50 @@ class TableSamples:
         return self.times if self.stream else self.steps
 
 
-def read_rows(columns: Columns, sites: Columns | None, notes: Notes) -> TableSamples:
-    """Return a table's samples. `sites` says where its sensors are, if it does not itself."""
-    table = columns.table
-    pairs, geographic, unread = _join(columns, sites, notes) if sites else _pairs(columns, notes)
-    reading = columns.value()
+def read_rows(
+    columns: Columns, stations: Stations | None, chosen: Sequence[Column], notes: Notes
+) -> TableSamples:
+    """Return a table's samples.
+
+    `stations` say where its sensors are, if it does not itself. The user has `chosen` the rows by
+    some columns.
+    """
+    table, warn = columns.table, notes.warnings.append
+    pairs, geographic, unread = (
+        _join(columns, stations, notes) if stations else _pairs(columns, notes)
+    )
+    qualifiers = [*quality_columns(columns), *date_parts(columns).values()]
+    reading = columns.value([*qualifiers, *chosen, *([stations.by] if stations else [])])
     values, words = table.parse(reading.name)
     placed = np.isfinite(pairs).all(axis=1)
     stray = (unread & ~np.isfinite(values)) | _are_totals(table)
     _check_damage(table, reading, words & placed & ~stray, notes)
-    moments = read_times(table, columns.find("t"), columns.find("date"), notes.warnings.append)
-    times, dated = moments or (None, False)
+    moments = read_times(columns, warn, reading)
+    times, dated = (moments.seconds, moments.dated) if moments else (None, False)
     reasons = {
         "stray row": stray,
-        "no reading": (np.isnan(values) & ~words) | _are_no_data(values),
+        "no reading": np.isnan(values) & ~words,
+        "error code": are_no_data(values),
         "reading is not a number": words,
-        "infinite reading": np.abs(values) > _HUGE,
-        "no position": ~placed | (np.abs(pairs) > _HUGE).any(axis=1),
+        "infinite reading": np.abs(values) > HUGE,
+        "no position": ~placed | (np.abs(pairs) > HUGE).any(axis=1),
         "no fix": no_fix(pairs) & geographic,
     }
     robot = columns.find("robot")
     stream = bool(robot) and times is not None and _is_stream(table)
     if stream:  # a row with no value still shows the track, which a lagging sensor's next ones need
-        values = np.where(reasons.pop("no reading"), np.nan, values)
+        values = np.where(reasons.pop("no reading") | reasons.pop("error code"), np.nan, values)
     keep = np.ones(len(values), dtype=bool)
     notes.unread += [Rejection(table.path.name, line, "stray row") for line in table.overfull]
     for reason, rows in reasons.items():
         notes.reject(table, reading, np.flatnonzero(rows & keep), reason)
         keep &= ~rows
-    if times is not None:
-        untimed = keep & ~np.isfinite(times)
-        _check_times(columns, untimed, keep)
+    if moments:
+        untimed = keep & ~np.isfinite(moments.seconds)
+        _check_times(table, moments, untimed, keep)
         notes.reject(table, reading, np.flatnonzero(untimed), "no time")
         keep &= ~untimed
-        times = times[keep]
+        times = moments.seconds[keep]
     names = list(map(sys.intern, table.texts(robot.name))) if robot else []
     robots = np.array(names, dtype=object)[keep] if robot else None
     if table.guessed_encoding and not (reading.name + "".join(names)).isascii():
@@ -112,19 +137,14 @@ def read_rows(columns: Columns, sites: Columns | None, notes: Notes) -> TableSam
             "it as UTF-8."
         )
     steps = table.parse("step")[0][keep] if robot and set(table.names) >= _LOG else None
+    rows, pairs, values = np.flatnonzero(keep), pairs[keep], values[keep]
+    flags = read_flags(columns, reading, (rows, pairs, values), chosen, warn)
+    used = [reading, *qualifiers, *(moments.columns if moments else ())]
+    others = [each for each in columns.free() if not (each.role or each in used)]
     return TableSamples(
-        table,
-        reading,
-        pairs[keep],
-        geographic,
-        values[keep],
-        times,
-        dated,
-        robots,
-        steps,
-        stream,
-        np.flatnonzero(keep),
-    )
+        columns, reading, pairs, geographic, values, times, dated, robots, steps, stream, rows,
+        flags, [each for each in others if table.names.count(each.name) == 1],
+    )  # fmt: skip
 
 
 def _is_stream(table: Table) -> bool:
@@ -133,40 +153,31 @@ def _is_stream(table: Table) -> bool:
     return named and _LOG & set(table.names) == _STREAM
 
 
-def site_column(readings: Columns, sites: Columns) -> str | None:
-    """Return the column by which a table of readings refers to a table of positions."""
-    return next((name for name in readings.sites() if name in sites.sites()), None)
-
-
 def _pairs(columns: Columns, notes: Notes) -> tuple[Array, bool, Array]:
     """Return the positions, whether they are geographic, and which rows have text there."""
     table, position = columns.table, columns.position()
     if position is None:
         raise columns.no_position()
     x, y, geographic = position
-    (xs, x_words), (ys, y_words) = table.parse(x.name), table.parse(y.name)
-    pairs = np.column_stack([xs, ys])
+    pairs, words = read_positions(columns, position, notes.warnings.append)
+    (x_words, y_words), (has_x, has_y) = words.T, ~np.isnan(pairs.T)
     pairs[_are_totals(table)] = np.nan
     # A title or a footer has text in one cell, and nothing in the next.
-    _check_damage(table, x, x_words & (y_words | ~np.isnan(ys)), notes)
-    _check_damage(table, y, y_words & ~np.isnan(xs), notes)
-    if geographic:
-        return in_degrees(table, pairs, y.unit, notes.warnings.append), True, x_words | y_words
-    return in_metres(pairs, x, y), False, x_words | y_words
+    _check_damage(table, x, x_words & (y_words | has_y), notes)
+    _check_damage(table, y, y_words & has_x, notes)
+    return pairs, geographic, x_words | y_words
 
 
-def _join(readings: Columns, sites: Columns, notes: Notes) -> tuple[Array, bool, Array]:
-    key = site_column(readings, sites) or ""
-    pairs, geographic, _ = _pairs(sites, notes)
-    rows: dict[str, int] = {}
-    for row, site in enumerate(sites.table.texts(key)):
-        if not np.array_equal(pairs[rows.setdefault(site, row)], pairs[row], equal_nan=True):
-            raise InputError(
-                f"{sites.table.path}, line {sites.table.lines[row]}: {key} {site!r} comes again "
-                "at another place. Keep one of the two."
-            )
-    index = [rows.get(site, -1) for site in readings.table.texts(key)]
-    return np.vstack([pairs, [np.nan, np.nan]])[index], geographic, np.zeros(len(index), bool)
+def _join(readings: Columns, stations: Stations, notes: Notes) -> tuple[Array, bool, Array]:
+    pairs, geographic, _ = _pairs(stations.places, notes)
+    stations.check_unique(pairs)
+    rows = stations.rows_for(readings)
+    if (rows < 0).any():
+        notes.warnings.append(
+            f"{stations.places.table.path} does not list "
+            f"{readings.table.take(rows < 0).listed(stations.by.name)}, so those are in no map."
+        )
+    return np.vstack([pairs, [np.nan, np.nan]])[rows], geographic, np.zeros(len(rows), bool)
 
 
 def _check_damage(table: Table, column: Column, words: Array, notes: Notes) -> None:
@@ -184,11 +195,10 @@ def _check_damage(table: Table, column: Column, words: Array, notes: Notes) -> N
         notes.warnings.append(f"{error} Rows skipped for this: {len(rows)}.")
 
 
-def _check_times(columns: Columns, untimed: Array, samples: Array) -> None:
+def _check_times(table: Table, times: Times, untimed: Array, samples: Array) -> None:
     """Refuse a column of times in which many cannot be read."""
-    table, column = columns.table, columns.find("t") or columns.find("date")
-    if column and untimed.any():
-        cells = table.texts(column.name)
+    if untimed.any():
+        cells = table.texts(times.columns[0].name)
         rows = [
             row for row in np.flatnonzero(untimed).tolist() if cells[row].lower() not in MISSING
         ]
@@ -206,10 +216,3 @@ def _are_totals(table: Table) -> Array:
     last = table.columns[0].rsplit("\0", 5)[-5:]
     totals[-len(last) :] = [cell.lower().rstrip(":") in _TOTALS for cell in last]
     return totals
-
-
-def _are_no_data(values: Array) -> Array:
-    """Return which readings are a code such as -9999, far below every other."""
-    codes = np.isin(values, _NO_DATA)
-    others = values[~codes & (np.abs(values) < _HUGE)]
-    return codes & (values < 2 * others.min(initial=0))

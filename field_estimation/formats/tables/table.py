@@ -6,6 +6,7 @@ import re
 from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import compress, islice
 from pathlib import Path
 
@@ -43,7 +44,8 @@ class Table:
     """Column `titles` as written, the `lines` of its rows, and those of rows with too many cells.
 
     Each of `columns` is one string of cells with NUL between, which takes no more memory than the
-    file does. A string for each cell would take ten times as much.
+    file does. A string for each cell would take ten times as much. The columns are `numbered` if
+    the file has no header.
     """
 
     path: Path
@@ -53,8 +55,9 @@ class Table:
     overfull: Sequence[int]
     delimiter: str
     guessed_encoding: bool
+    numbered: bool = False
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
         """The titles in lower case, by which columns are asked for."""
         return [title.lower() for title in self.titles]
@@ -63,6 +66,11 @@ class Table:
         """Return a column's cells."""
         column = self._column(name)
         return list(map(_unescape, column.split("\0"))) if "'" in column else column.split("\0")
+
+    def head(self, name: str) -> list[str]:
+        """Return a column's first few cells that are not missing, to see what kind it is."""
+        cells = self.columns[self.names.index(name)].lstrip("\0")[:4000].split("\0")
+        return [cell for cell in cells[:-1] or cells if cell.lower() not in MISSING][:100]
 
     def numbers(self, name: str) -> Array:
         """Return a column, with NaN for each missing or infinite value. Refuse any other text."""
@@ -135,13 +143,16 @@ def _float(cell: str) -> float:
         return math.nan
 
 
-def read_table(path: Path, damaged: float = 0.0) -> Table:
+def read_table(path: Path, damaged: float = 0.0, numbered: bool = False) -> Table:
     """Read a table with a header row. Titles, comments and blank rows are passed over.
 
     Rows with more cells than the header are refused, unless at most the share `damaged` of all.
+    With `numbered`, a file with no header is read too.
     """
     text, guessed = read_and_decode(path, MAX_BYTES)
-    dialect = find_dialect(path, text)
+    dialect = find_dialect(path, text, numbered)
+    if dialect.numbered:  # an NMEA sentence ends in a checksum
+        text = re.sub(r"(?m)\*[0-9A-Fa-f]{2}$", "", text)
     width, height = len(dialect.titles), text.count("\n")
     if height > MAX_ROWS or width > MAX_COLUMNS or width * height > MAX_CELLS:
         raise InputError(
@@ -165,7 +176,9 @@ def read_table(path: Path, damaged: float = 0.0) -> Table:
     for column in columns:
         _check_quotes(path, column, dialect, lines)
     titles = [_unescape(title) for title in dialect.titles]
-    return Table(path, titles, columns, lines, overfull, dialect.delimiter, guessed)
+    return Table(
+        path, titles, columns, lines, overfull, dialect.delimiter, guessed, dialect.numbered
+    )
 
 
 def _body(

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from field_estimation.errors import InputError
-from field_estimation.formats.tables import survey as survey_module
+from field_estimation.formats.tables import files
 from field_estimation.formats.tables.survey import read_survey
 from field_estimation.formats.tables.table import read_table, write_table
 from field_estimation.survey.targets import read_targets
@@ -17,17 +17,6 @@ PLAIN = "t,x,y,depth\n" + BODY
 POINTS, VALUES, TIMES = [[0, 0], [2.5, 0], [0, 10]], [1.5, -2, 3.25], [0, 10, 20]
 GEOGRAPHIC = "lat,lon,depth\n-35.3,149.1,1\n-35.301,149.1,2\n-35.3,149.102,3\n"
 LOG = "step,robot,t,x,y,value\n"
-
-
-@pytest.fixture(scope="module")
-def saved(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("surveys")
-
-    def save(content, name="survey.csv"):
-        (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return folder / name
-
-    return save
 
 
 def timed(title, cells):
@@ -91,17 +80,26 @@ def test_rows_that_are_not_samples_are_counted(saved):
     survey = read_survey(saved("t,x,y,depth\n0,,,\n" + bad + BODY * 100 + "Total,1,1,1\n"))
     assert survey.values.tolist() == VALUES * 100
     assert survey.skipped == {
-        "no reading": 5,
+        "no reading": 4,
+        "error code": 1,
         "infinite reading": 1,
         "reading is not a number": 3,
         "no position": 1,
         "no time": 1,
         "stray row": 3,
     }
+    assert ("survey.csv", 6, "error code", "-9999") in survey.unread
+    assert sorted([row.line for row in survey.unread] + survey.lines.tolist()) == [*range(2, 316)]
+    assert set(survey.sources) == {"survey.csv"}
     assert "line 14: '1.2.3'" in survey.warnings[0]
 
 
 REFUSED = {
+    BODY: "no header row.*by number.*1: 0, 2: 0, 3: 0, 4: 1.5",
+    '{"type": "FeatureCollection", "bbox": [1,2,3,4]}': "this is JSON",
+    "PK\3\4\x14\0": "a workbook",
+    't,place,z\n1,"41.25, -71.85",3\n': "'place' seems to hold both coordinates",
+    "lat,lon,z\n71.85W,41.25N,1\n": "swapped",
     "x,y,a,b\n" + BODY: "Pass --value with one of: a, b",
     "t,a,b,c\n" + BODY: "Pass --columns x=NAME,y=NAME .* from: t, a, b, c",
     "gps.x,odom.x,y,z\n" + BODY: "--columns x=NAME with one of: gps.x, odom.x",
@@ -114,7 +112,7 @@ REFUSED = {
     timed("date", "1/2/2024|2/2/2024|3/2/2024"): "day or the month",
     timed("time", "dawn|noon|dusk"): "line 2: cannot read the time",
     GEOGRAPHIC.replace("lat,lon", "lon,lat"): "line 2: latitude 149.1.*swapped",
-    "lat,lon,z\n3518.22,8043.85,1\n": "decimal degrees",
+    "lat,lon,z\n3578.22,8043.85,1\n": "decimal degrees",
     "lat,lon,z\n0,-89,1\n0,0,1\n0,89,1\n1,0,1\n": "too far apart",
     "x,y,z\n1,,3\n": "'y' is empty",
     "x,y,z\n1,NA,3\n": r"every row was skipped \(no position: 1\)",
@@ -192,7 +190,7 @@ def test_a_folder_of_logs_counts_each_step_of_a_robot_once(tmp_path, monkeypatch
     assert ["c.csv has no rows" in warning for warning in survey.warnings] == [True]
     (tmp_path / "c.csv").write_text(LOG + "1,a,1,0,0,9\n")
     assert "different missions" in read_survey(tmp_path).warnings[0]
-    monkeypatch.setattr(survey_module, "MAX_FILES", 2)
+    monkeypatch.setattr(files, "MAX_FILES", 2)
     with pytest.raises(InputError, match="over 2 files"):
         read_survey(tmp_path)
 

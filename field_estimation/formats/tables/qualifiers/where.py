@@ -2,14 +2,15 @@
 
 import operator
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from field_estimation.errors import InputError
 from field_estimation.formats.tables.columns import Columns
+from field_estimation.formats.tables.dates import as_moments
 from field_estimation.formats.tables.table import as_number
-from field_estimation.formats.tables.times import as_moments
 from field_estimation.geometry import Array
 
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -52,7 +53,32 @@ class Condition:
                 )
             return np.asarray(_ORDERS[self.sign](cells, limit))
         texts = np.array(table.texts(name), dtype=object)
-        equal = (texts == self.value) | (cells == limit)
+        equal = (texts == self.value) | (
+            (cells == limit) & (abs(limit) < 1e15)
+        )  # a long id is text
         if not equal.any():  # letter case counts only where it tells two values apart
             equal = np.array([text.casefold() == self.value.casefold() for text in texts])
         return np.asarray(equal if self.sign == "=" else ~equal)
+
+
+def meeting(conditions: Sequence[Condition], columns: Columns) -> Array:
+    """Return which of a table's rows meet all the conditions."""
+    rows = np.ones(len(columns.table.lines), dtype=bool)
+    for condition in conditions:
+        rows &= condition.holds(columns)
+    return rows
+
+
+def nothing_meets(conditions: Sequence[Condition], tables: Sequence[Columns]) -> InputError:
+    """Return the error for conditions that leave no row, with what their columns do hold."""
+    held = {
+        condition.column: each.table.listed(each.named(condition.column).name)
+        for each in tables[::-1]
+        for condition in conditions
+        if each.matching(condition.column)
+    }
+    return InputError(
+        f"{tables[0].table.path}: no row has {' and '.join(map(str, conditions))}. "
+        + "".join(f"'{name}' holds {cells}. " for name, cells in held.items())
+        + "Change --where."
+    )
