@@ -20,6 +20,7 @@ from field_estimation.geometry.area import rings_of
 from field_estimation.mission.places import as_section
 from field_estimation.results.outcome import Run
 from field_estimation.survey.area import area_of, grid_of
+from field_estimation.survey.screening import rejects, screened
 from field_estimation.survey.sensor import apply_sensor
 from field_estimation.survey.settings import settings_of
 from field_estimation.survey.source import read_source
@@ -64,7 +65,10 @@ def make_map(
     else:
         settings = settings_of(found.mission, mission, overrides or {})
         asked = any(key.split(".")[0] == "sensor" for key in overrides or {})
-        survey, settings["sensor"] = apply_sensor(found.survey, settings, found.mission, asked)
+        survey = screened(found.survey, rejects(found.survey, settings, found.mission))
+        survey, settings["sensor"] = apply_sensor(survey, settings, found.mission, asked)
+        if len(survey.values) < len(found.survey.values):
+            settings["sensor"]["outliers"] = "reject"
         length = settings["model"].get("space", {}).get("length", 1.0)
         area, notes = area_of(settings.get("area"), survey, length)
         grid = grid_of(settings["map"], area)

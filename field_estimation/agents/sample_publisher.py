@@ -3,6 +3,7 @@
 A robot sends one `Sample` a step. If its sensor streams, it also sends every reading as it came
 (`Readings`), which only the monitor takes, and each step's readings as a few `Bins`, which the
 stations take in place of the sample. So a station's work does not grow with the sensor's rate.
+A spike would be hard to find in an average, so the robot leaves its spikes out of the bins.
 """
 
 from collections.abc import Mapping, Sequence
@@ -14,6 +15,7 @@ from field_estimation.agents.resend_buffer import ResendBuffer
 from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
 from field_estimation.model.bins import Track
+from field_estimation.model.screening.outliers import Outlier, outliers_along
 from field_estimation.network.agent import Agent
 from field_estimation.network.messages import Backlog, Bins, Readings, Roll, Sample
 from field_estimation.network.onboard import Measurement
@@ -99,7 +101,10 @@ class SamplePublisher:
         """Return the bins of the readings since the last step, in equal shares of the period."""
         mission, readings = self._mission, np.vstack([self._binned, *self._fresh])
         noise = None if "noise_variance" in mission.unknown else mission.model.noise_variance
-        track = Track(readings, mission.sensor.lag, noise, mission.model.transform)
+        sound = readings.copy()
+        if mission.sensor.screened and mission.reads_densely:
+            sound[outliers_along(readings[:, 1:3], readings[:, 3]) != Outlier.NONE, 3] = np.nan
+        track = Track(sound, mission.sensor.lag, noise, mission.model.transform)
         fresh = np.flatnonzero(track.used >= len(self._binned))
         slots = np.ceil(track.times[fresh] * mission.bins_per_step / mission.schedule.period - 1e-6)
         times = readings[:, 0]

@@ -3,6 +3,9 @@
 A drifting field's samples expire. A static field's never do, so when there are too many the
 closest pairs become one place each. A place remains wherever a robot has been. A streaming robot's
 bins are samples with a count.
+
+If the sensor is screened, and the robots have not done it, all samples are screened again as more
+come. One that stands alone is kept aside, and returns if a later one bears it out.
 """
 
 from collections import defaultdict
@@ -15,6 +18,7 @@ from field_estimation.mission.mission import Mission
 from field_estimation.mission.topology import BLOCK, topology_of
 from field_estimation.model.kriging.posterior import MOST_EXACT
 from field_estimation.model.prior import Model
+from field_estimation.model.screening.outliers import find_outliers
 from field_estimation.model.thinning import merge_closest, most_telling
 
 #: A mission of more steps, with no target to meet, holds only as many places as `BLOCK` steps
@@ -48,21 +52,26 @@ class SampleStore:
         #: Once there are too many: rows (x, y, t, value, count) that stand for them all. `_samples`
         #: then has only those of the last `BLOCK` steps, and the bins of a few earlier steps.
         self._places: Array | None = None
+        self._screens = mission.sensor.screened and not mission.reads_densely
+        #: The outliers, which are in neither of those.
+        self._suspects: dict[tuple[int, str], Array] = {}
 
     def add(self, step: int, heard: Iterable[tuple[str, Array]], model: Model) -> Array:
         """Take in robots' rows (step, x, y, t, value, count), heard in a step, and make room.
 
-        Return those that are new, without their step.
+        Return those that are newly admitted, without their step.
         """
-        fresh = []
+        doubted = self._suspects
         for robot, rows in heard:
             for taken in map(int, np.unique(rows[:, 0])):
                 own = rows[(rows[:, 0] == taken) & np.isfinite(rows[:, 4]), 1:]
                 if len(own) and not self._seen[robot] >> taken & 1:
                     self._seen[robot] |= 1 << taken
-                    self._samples[taken, robot] = own
-                    fresh.append(own)
+                    doubted[taken, robot] = own
                     self.taken += len(own)
+        self._samples |= doubted
+        self._suspects = self._screen() if self._screens else {}
+        fresh = [own for key, own in doubted.items() if key not in self._suspects]
         oldest = step - self._remembered / self._schedule.period - 1
         stride = 0
         if model.time is None:
@@ -77,6 +86,7 @@ class SampleStore:
             for key, own in self._samples.items()
             if key[0] >= oldest or (stride and key[0] % stride == 0)
         }
+        self._suspects = {key: own for key, own in self._suspects.items() if key[0] >= oldest}
         return np.vstack([np.empty((0, 5)), *fresh])
 
     def since(self, time: float) -> Array:
@@ -95,6 +105,18 @@ class SampleStore:
             most = MOST_EXACT if self._schedule.target_deviation else self._room
             return rows[most_telling(model, rows[:, :3], rows[:, 2].max(), most)]
         return rows
+
+    def _screen(self) -> dict[tuple[int, str], Array]:
+        """Take each robot's step that has an outlier out of the samples, and return them."""
+        keys = sorted(self._samples)
+        owners = np.repeat(np.arange(len(keys)), [len(self._samples[key]) for key in keys])
+        rows = self._whole()
+        if self._places is not None:
+            rows = np.vstack(
+                [rows, self._places[self._places[:, 2] < rows[:, 2].min(initial=np.inf)]]
+            )
+        found = find_outliers(rows[:, :3], rows[:, 3])[: len(owners)]
+        return {keys[k]: self._samples.pop(keys[k]) for k in np.unique(owners[found > 0])}
 
     def _merge(self, fresh: list[Array], model: Model) -> None:
         places = self._whole() if self._places is None else np.vstack([self._places, *fresh])

@@ -25,7 +25,7 @@ _FIELD_FILE = "field.csv"
 #: What a run writes, besides its mission.
 RESULTS = (
     *("samples.csv", "tracks.csv", "map.csv", "summary.json", "map.png", "report.html"),
-    *("map.tif", "samples.geojson", "readings.csv", "level.geojson"),
+    *("map.tif", "samples.geojson", "readings.csv", "level.geojson", "rejected.csv"),
 )
 
 
@@ -131,6 +131,7 @@ def write_results(
         map_data = result.map_data
         tables.write_readings(map_data, folder)  # first, as all the rest can be made from them
         tables.write_samples(map_data, folder)
+        tables.write_rejected(map_data, folder)
         final = result.final
         tables.write_map(result, targets, folder)
         (folder / "summary.json").write_text(strict_json(result.summary, indent=2) + "\n")

@@ -9,6 +9,7 @@ import numpy as np
 
 from field_estimation.formats.geojson import write_geojson
 from field_estimation.formats.rasters.geotiff_writer import write_geotiff
+from field_estimation.formats.survey import Rejection
 from field_estimation.formats.tables.survey_rows import READINGS
 from field_estimation.formats.tables.table import write_columns
 from field_estimation.geometry import Array
@@ -37,6 +38,21 @@ def write_samples(map_data: MapData, folder: Path) -> None:
     columns = {"step": samples.steps, "robot": samples.robots, "t": times, "x": x, "y": y}
     write_places(folder / "samples.csv", columns | {"value": samples.values}, map_data.projection)
     _write_by_robot(folder / "tracks.csv", map_data, map_data.tracks, ("t", "x", "y"))
+
+
+def write_rejected(map_data: MapData, folder: Path) -> None:
+    """Write rejected.csv, if any row was left out. What is not known of one is empty."""
+    if not map_data.rejected:
+        return
+    rows = sorted(map_data.rejected, key=lambda each: (each.source, each.line))
+    columns = dict(zip(Rejection._fields, zip(*rows, strict=True), strict=True))
+    if map_data.projection:
+        points = np.column_stack([columns["x"], columns["y"]])
+        latitudes, longitudes = map_data.projection.to_geographic(points)
+        columns |= {"lat": latitudes.tolist(), "lon": longitudes.tolist()}
+    for name in columns.keys() & {"t", "x", "y", "lat", "lon"}:
+        columns[name] = tuple(cell if math.isfinite(cell) else "" for cell in columns[name])
+    write_columns(folder / "rejected.csv", columns)
 
 
 def _write_by_robot(

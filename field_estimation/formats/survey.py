@@ -22,12 +22,16 @@ class Rejection(NamedTuple):
         line: Its line in the file, or its number among the topic's messages, from 1.
         reason: A short phrase, the same for all rows of its kind.
         value: Its reading, as the source has it.
+        t: With `x` and `y`, when and where it was in the survey's frame. NaN if not known.
     """
 
     source: str
     line: int
     reason: str
     value: str = ""
+    t: float = np.nan
+    x: float = np.nan
+    y: float = np.nan
 
 
 @dataclass(frozen=True)

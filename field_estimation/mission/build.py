@@ -54,6 +54,8 @@ def build_mission(name: str, document: dict[str, Any]) -> Mission:
     schedule = Schedule(**document["schedule"] | {"period": float(document["schedule"]["period"])})
     robots = _robots(document, area, origin, projection)
     model, unknown = model_to_fly(document, origin, area)
+    if unknown:
+        document.setdefault("sensor", {}).setdefault("outliers", "reject")
     _fill_field(document.get("field"), model)
     fill_map(document["map"], area)
     stations = _stations(document["stations"], area, origin, projection)

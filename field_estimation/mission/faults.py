@@ -7,7 +7,7 @@ from typing import Any
 
 from field_estimation.errors import InputError
 
-_ROBOTS_ONLY = ("stall", "blind")
+_ROBOTS_ONLY = ("stall", "blind", "spike")
 
 
 @dataclass(frozen=True)

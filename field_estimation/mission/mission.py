@@ -26,6 +26,8 @@ _FEWEST_TICKS, _MOST_TICKS, _TICKS_LOST = 25, 40, 3
 
 #: A robot sends its readings this many seconds apart, unless that makes too many batches.
 _BATCH_PERIOD = 5.0
+#: This many readings in a step are close together.
+_DENSE_READINGS = 4
 #: How many bins are as long as the gap between tracks, fill a cell, and the most in a step.
 _BINS_A_GAP, _BINS_A_CELL, _MOST_BINS = 2.0, 1200, 10
 #: A moving robot allows this share of a period for its plan, or the time of this many messages.
@@ -191,7 +193,8 @@ class Mission:
         area = written if self.projection else outline.round(4).tolist()
         content = [[self.document.get(key) for key in shared], area]
         # These count only where they are given, so that stored checksums still hold.
-        content += filter(None, map(self.document.get, ("sensor", "objective")))
+        sensor = {key: v for key, v in self.document.get("sensor", {}).items() if key != "outliers"}
+        content += filter(None, (sensor, self.document.get("objective")))
         # Reading it back makes 1 and 1.0 one number.
         plain = json.loads(json.dumps(content), parse_int=float)
         return zlib.crc32(json.dumps(plain, sort_keys=True).encode())
@@ -216,6 +219,11 @@ class Mission:
     def streams(self) -> bool:
         """Whether robots read while they drive."""
         return self.sensor.rate > 0
+
+    @property
+    def reads_densely(self) -> bool:
+        """Whether a robot's readings lie close enough for it to find its own spikes."""
+        return self.sensor.rate * self.schedule.period >= _DENSE_READINGS
 
     @cached_property
     def overlap(self) -> float:

@@ -19,18 +19,21 @@ class Sensor:
         rate: Readings a second, or 0 for one reading at rest in each step.
         lag: Its dead time and first-order response.
         offset: Metres ahead and to the left of the robot's centre.
+        screened: Whether its spikes and dropouts are left out of every map.
     """
 
     rate: float = 0.0
     lag: Lag = field(default_factory=Lag)
     offset: tuple[float, float] = (0.0, 0.0)
+    screened: bool = False
 
     @classmethod
     def from_section(cls, section: Mapping[str, Any]) -> "Sensor":
         """Read a section that the schema has passed."""
         rate, delay, response = (section.get(key, 0) for key in ("rate", "delay", "time_constant"))
         ahead, left = section.get("offset", (0, 0))
-        return cls(float(rate), Lag(float(delay), float(response)), (float(ahead), float(left)))
+        lag, screened = Lag(float(delay), float(response)), section.get("outliers") == "reject"
+        return cls(float(rate), lag, (float(ahead), float(left)), screened)
 
     def check(self, robots: int, steps: int, period: float) -> None:
         """Refuse a sensor that does not fit a fleet and its schedule."""

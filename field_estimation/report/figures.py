@@ -25,7 +25,7 @@ from field_estimation.results.answers.wording import answer_lines
 from field_estimation.results.map_data import MapData
 from field_estimation.results.snapshot import Snapshot
 
-INK, _MUTED, _CELL = "#17212b", "#5b6773", "#4cc9e0"
+INK, _MUTED, _CELL, _REJECTED = "#17212b", "#5b6773", "#4cc9e0", "#ff3b30"
 _DPI = 130
 #: Inches: round the figure, above and below a panel, and between panels.
 _MARGIN, _HEADER, _ABOVE, _BELOW, _GAP = 0.95, 0.85, 0.4, 1.0, 0.45
@@ -66,6 +66,8 @@ def draw_map(
     if final.truth is not None:
         panels.insert(0, ("Truth", "the simulated field", final.truth, *values))
 
+    if map_data.crossed_out:
+        header = (*header[:-1], f"{header[-1]} Red crosses are rejected readings.".strip())
     if words := answer_lines(answer.summary):
         sure = " ".join(words[1:])
         header = (words[0], sure, style.answer_note(answer.objective), f"{header[0]}.", *header[1:])
@@ -86,6 +88,7 @@ def draw_map(
     _draw_paths(slots[-2][0], map_data, since)
     if not map_data.readings:  # which would cover the paths
         _draw_samples(slots[-2][0], map_data)
+    _draw_rejected(slots[-2][0], map_data)
     found, true = answer.sketches()
     _draw_sketch(slots[-2][0], found, map_data.origin)
     if final.truth is not None:
@@ -172,6 +175,14 @@ def _draw_samples(axes: Axes, map_data: MapData) -> None:
     x, y = (points + map_data.origin).T
     size = float(np.clip(40 / np.sqrt(len(points) + 1), 1.0, 3.2))
     axes.plot(x, y, "o", ms=size, mfc="white", mec=INK, mew=size / 8 * (size > 1), zorder=4)
+
+
+def _draw_rejected(axes: Axes, map_data: MapData) -> None:
+    if crosses := [(each.x, each.y) for each in map_data.crossed_out]:
+        size = float(np.clip(40 / np.sqrt(len(crosses)), 4, 8))
+        axes.plot(
+            *np.transpose(crosses), "X", ms=size, mfc=_REJECTED, mec="white", mew=0.5, zorder=5
+        )
 
 
 def _draw_stations(axes: Axes, stations: Iterable[tuple[Array, Array]], origin: Array) -> None:

@@ -18,6 +18,7 @@ _EVENTS = {
     "crash": "crashed",
     "stall": "stalled",
     "blind": "read NaN",
+    "spike": "read spikes",
     "split": "was cut off",
 }
 

@@ -1,16 +1,19 @@
 """What every run folder holds, whether it comes from a mission or from a survey."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import compress
 
 import numpy as np
 
-from field_estimation.formats.survey import Survey
+from field_estimation.formats.survey import Rejection, Survey
 from field_estimation.formats.tables.survey_rows import Ours
 from field_estimation.geometry import Array
 from field_estimation.geometry.area import Area
 from field_estimation.geometry.geography import Projection
+
+_MOST_CROSSES = 2000
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,7 @@ class MapData:
         tracks: Each robot's rows (t, x, y), as tracks.csv has them.
         paths: The same, joined to the samples and in order of time, as they are drawn.
         readings: If the sensor streams, each robot's rows (t, x, y, value) in order of time.
+        rejected: The rows that were left out of the map, in the user's frame.
     """
 
     area: Area
@@ -55,19 +59,24 @@ class MapData:
     tracks: dict[str, Array]
     paths: dict[str, Array]
     readings: dict[str, Array] | None = None
+    rejected: Sequence[Rejection] = ()
+
+    @property
+    def crossed_out(self) -> list[Rejection]:
+        """The rejected rows that have a place, or an even share of them if they are many."""
+        placed = [each for each in self.rejected if np.isfinite(each.x)]
+        return placed[:: len(placed) // _MOST_CROSSES + 1]
 
     @property
     def reading_count(self) -> int:
         """How many of the readings are finite."""
         return sum(int(np.isfinite(own[:, 3]).sum()) for own in (self.readings or {}).values())
 
-    @property
-    def reading_counts(self) -> dict[str, int]:
-        """What summary.json says of the readings: nothing, unless the sensor streams."""
+    def reading_counts(self, used: int) -> dict[str, int]:
+        """Return what summary.json says of the readings: nothing, unless the sensor streams."""
         if self.readings is None:
             return {}
-        total = sum(map(len, self.readings.values()))
-        return {"readings": total, "readings_used": self.reading_count}
+        return {"readings": sum(map(len, self.readings.values())), "readings_used": used}
 
     def some_readings(self, most: int) -> Samples:
         """Return about `most` of the finite readings, evenly in time, with steps of 0."""
@@ -95,4 +104,6 @@ class MapData:
             projection=self.projection,
             skipped=+Counter({"no reading": int(np.sum(~read))}),
             ours=ours,
+            sources=np.full(read.sum(), f"{ours}.csv", object),
+            lines=np.flatnonzero(read) + 2,
         )

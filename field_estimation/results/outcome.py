@@ -21,7 +21,7 @@ def describe(summary: Mapping[str, Any], folder: Path) -> str:
     """Return the answer, the error that the run reached, its warnings, and where its report is."""
     deviation, worst = summary["mean_variance"] ** 0.5, summary["max_variance"] ** 0.5
     steps = f" in {counted(summary['steps'], 'step')}" if "steps" in summary else ""
-    usable = summary["samples"] - summary.get("unread", 0)
+    usable = summary["samples"] - summary.get("unread", 0) - summary.get("rejected", 0)
     read = summary.get("readings_used")
     lines = answer_lines(summary)
     lines += [f"Mapped from {counted(read or usable, 'reading' if read else 'sample')}{steps}."]

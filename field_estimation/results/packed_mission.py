@@ -11,6 +11,7 @@ from field_estimation.formats.rasters.raster import SAMPLE_TERRAIN
 from field_estimation.formats.scratch import scratch_folder
 from field_estimation.formats.yaml_text import parse_yaml
 from field_estimation.mission.mission import Mission
+from field_estimation.model.section import left_out
 
 #: The first line, which tells this text from whatever else is on a topic named `mission`.
 SIGNATURE = "# A mission of field_estimation\n"
@@ -58,6 +59,8 @@ def unpack_mission(text: str, source: str) -> tuple[Path, str, str]:
                 (folder / section["file"]).write_bytes(unpacker.decompress(packed, MAX_FILE))
                 if not unpacker.eof:
                     raise ValueError
+        if left_out(document.get("model", {})):  # a fleet that screened its readings says so
+            document.setdefault("sensor", {}).setdefault("outliers", "keep")
         name, engine = Path(content["name"]).name, str(content["engine"])
     except (AttributeError, KeyError, TypeError, ValueError, zlib.error):
         raise InputError(

@@ -22,8 +22,8 @@ from field_estimation.results import fleet_view
 from field_estimation.results.answer import Answer, answer_of
 from field_estimation.results.doubts import unchecked_warnings
 from field_estimation.results.failures import reading_warnings
-from field_estimation.results.map_data import MapData
 from field_estimation.results.record import Record
+from field_estimation.results.screening import screen
 from field_estimation.results.snapshot import Snapshot
 from field_estimation.results.summary import summarise
 from field_estimation.simulation.fields.true_field import Field, replay_warnings, true_field
@@ -43,16 +43,26 @@ class Result:
     def __init__(self, record: Record, warnings: Sequence[str] = ()) -> None:
         """Wrap a record that holds at least one sample, and any `warnings` about it."""
         self.record, self.mission, self.objective = record, record.mission, record.mission.objective
-        self._warnings = warnings
+        shown, mission = fleet_view.map_data_of(record), self.mission
+        source = shown.source
+        found = screen(source, mission.sensor.screened)
+        #: What the run folder's tables and pictures show.
+        self.map_data = replace(shown, rejected=found.rejected)
+        #: The finite readings that are in the map.
+        self._values = source.values[found.kept & np.isfinite(source.values)]
+        self._warnings = [*warnings, *found.warnings]
         rows = [(s.x, s.y, s.t, s.value, s.step, 1.0) for s in record.samples]
         #: Rows (x, y, t, value, step, count) that the maps are made from: samples, or else bins.
         self._rows = np.reshape(rows, (-1, 6))
         self.bins: BinnedStreams | None = None
-        if readings := record.readings:
-            mission = self.mission
-            given = mission.document.get("model")
-            self.bins = bins = bin_streams([*readings.values()], mission.sensor.lag, given)
+        if streams := [*record.readings.values()]:
+            kept = np.split(found.kept, np.cumsum([len(own) for own in streams[:-1]], dtype=int))
+            streams = [own[rows] for own, rows in zip(streams, kept, strict=True)]
+            self.bins = bins = bin_streams(streams, mission.sensor.lag, self.given)
             self._rows = np.insert(bins.rows, 4, self.steps_of(bins.ends), axis=1)
+        else:
+            read = np.flatnonzero(np.isfinite(self._rows[:, 3]))
+            self._rows = np.delete(self._rows, read[~found.kept], axis=0)
 
     def steps_of(self, times: Array) -> Array:
         """Return the step in whose map each reading is first. The last map has all."""
@@ -134,8 +144,8 @@ class Result:
 
     @property
     def usable(self) -> int:
-        """How many readings are finite, and so are in the map."""
-        return self.map_data.reading_count or len(self._rows) - self.posterior.skipped
+        """How many readings are in the map."""
+        return len(self._values)
 
     @cached_property
     def final(self) -> Snapshot:
@@ -149,11 +159,6 @@ class Result:
             return Answer(self.objective)
         found = answer_of(self.objective, self.posterior, self.final, self.map_data, self.field)
         return replace(found, guessed=self._guessed)
-
-    @cached_property
-    def map_data(self) -> MapData:
-        """What the run folder's tables and pictures show."""
-        return fleet_view.map_data_of(self.record)
 
     @property
     def onboard_rmse(self) -> float | None:
@@ -208,7 +213,7 @@ class Result:
         if self.fit:
             warnings += unchecked_warnings(self._rows, self.final)
         if self.bins:  # which hide a negative reading from the posterior
-            warnings += negative_warnings(self.model.transform, self.map_data.source.values)
+            warnings += negative_warnings(self.model.transform, self._values)
         if self.field:
             warnings += replay_warnings(self.mission)
         return warnings
@@ -241,7 +246,8 @@ class Result:
             "steps": record.last_step,
             "samples": len(values),
             "unread": int(np.sum(~np.isfinite(values))),
-            **self.map_data.reading_counts,
+            **self.map_data.reading_counts(self.usable),
+            **({"rejected": len(self.map_data.rejected)} if self.map_data.rejected else {}),
             "score": self.score,
             **errors,
             **self.answer.summary,

@@ -14,6 +14,7 @@ from field_estimation.network.messages import NANOSECONDS
 from field_estimation.network.onboard import Odometry, Reading, ReadingBatch
 from field_estimation.simulation.fields.random_field import RandomField
 from field_estimation.simulation.fields.true_field import true_field
+from field_estimation.simulation.spikes import Spikes
 
 #: A slow sensor's response is worked out from this many values of the field in a time constant.
 _VALUES_A_TIME_CONSTANT = 8
@@ -41,6 +42,7 @@ class Sensors:
         #: For each streaming sensor: how many readings it has given, and the source of its noise.
         self._counts = dict.fromkeys(mission.robots.names, 0)
         self._noises: dict[str, np.random.Generator] = {}
+        self._spikes = Spikes(mission, self.field)
 
     def answer(self, pose: Odometry) -> list[Reading | ReadingBatch]:
         """Return what a sensor says at a pose. At a step it always says something."""
@@ -54,7 +56,9 @@ class Sensors:
         """Return the reading at a pose. Its noise depends only on the robot and the time."""
         keys = (pose.robot, round(pose.stamp * NANOSECONDS))
         noise = random_stream(self._mission.seed, "noise", *keys).normal()
-        value = self._noisy(self._sense(pose, np.array([pose.stamp])), np.array(noise))[0]
+        times = np.array([pose.stamp])
+        values = self._noisy(self._sense(pose, times), np.array(noise))
+        value = self._spikes.add(pose.robot, times, values)[0]
         return Reading(stamp=pose.stamp, robot=pose.robot, value=float(value))
 
     def stream(self, pose: Odometry) -> ReadingBatch:
@@ -66,6 +70,7 @@ class Sensors:
         if robot not in self._noises:
             self._noises[robot] = random_stream(self._mission.seed, "noise", robot)
         values = self._noisy(self._sense(pose, times), self._noises[robot].normal(size=len(times)))
+        values = self._spikes.add(robot, times, values)
         return ReadingBatch(stamp=pose.stamp, robot=robot, times=times, values=values)
 
     def _noisy(self, values: Array, draws: Array) -> Array:

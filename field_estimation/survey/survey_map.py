@@ -24,8 +24,8 @@ from field_estimation.results.doubts import range_warnings, unchecked_warnings
 from field_estimation.results.map_data import MapData, Samples
 from field_estimation.results.snapshot import Snapshot
 from field_estimation.results.summary import instant, summarise
-from field_estimation.survey.outliers import outlier_warnings
 from field_estimation.survey.sensor import lag_shown, streams_of, without_lag
+from field_estimation.survey.strays import stray_warnings
 from field_estimation.wording import counted
 
 #: The paths of a stream have about this many points in all. readings.csv has the rest.
@@ -92,9 +92,8 @@ class SurveyMap:
             timed = np.column_stack([survey.times, survey.points])
             paths = {name: timed[own] for name, own in survey.rows_by_robot().items()}
         moving = {name: rows for name, rows in paths.items() if np.ptp(rows[:, 1:], axis=0).any()}
-        return MapData(
-            self.area, np.zeros(2), survey.projection, self._samples, moving, moving, self.readings
-        )
+        shown = self._samples, moving, moving, self.readings, survey.unread
+        return MapData(self.area, np.zeros(2), survey.projection, *shown)
 
     @property
     def skipped(self) -> Counter[str]:
@@ -118,11 +117,12 @@ class SurveyMap:
     def warnings(self) -> list[str]:
         """What a user should know about this map, in sentences."""
         survey, found = self.survey, []
-        for reason, count in self.skipped.items():
+        screened = Counter(each.reason for each in survey.unread if np.isfinite(each.x))
+        for reason, count in (self.skipped - screened).items():  # which have their own warning
             found.append(f"Skipped {counted(count, 'row')}: {reason}.")
         if not shapely.intersects_xy(self.area.shape, *survey.points.T).any():
             found.append("No sample is inside the area. Check that the two are in one frame.")
-        found += outlier_warnings(survey) + self.answer.warnings
+        found += stray_warnings(survey) + self.answer.warnings
         if self.fit.fitted:
             found += unchecked_warnings(self.rows, self.final)
             found += range_warnings(survey.values, self.final, self.fit.model.transform)
@@ -137,7 +137,7 @@ class SurveyMap:
         own = {
             "value": survey.value_name,
             "samples": len(self._samples.values),
-            **self.map_data.reading_counts,
+            **self.map_data.reading_counts(self.map_data.reading_count),
             "skipped": dict(self.skipped),
             "cross_validation": checked and {"rmse": checked.rmse, "coverage": checked.coverage},
             **self.answer.summary,

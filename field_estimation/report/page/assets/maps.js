@@ -66,6 +66,10 @@ const LAYERS = [
         }
       }
     } },
+  { name: "Rejected readings", on: true, there: map.rejected.length > 0,
+    draw(panel) {
+      for (const [place] of map.rejected) panel.cross(place);
+    } },
   { name: "Plans", on: true,
     there: fleet.robots.some((robot) => robot.plans.some((plan) => plan.length)),
     draw(panel, index) {
@@ -156,6 +160,18 @@ class Panel {
     pen.fill();
     // The edges of a crowd, or of a stream, would merge into black.
     if ((thinning > 0.3 && !fleet.readings) || radius > 2) pen.stroke();
+  }
+
+  cross(place) {
+    const { pen } = this, [u, v] = this.toScreen(place);
+    pen.beginPath();
+    for (const side of [-4, 4]) {
+      pen.moveTo(u - 4, v - side);
+      pen.lineTo(u + 4, v + side);
+    }
+    for (const [strokeStyle, lineWidth] of [["#ffffff", 3.6], ["#ff3b30", 2]]) {
+      Object.assign(pen, { strokeStyle, lineWidth }).stroke();
+    }
   }
 
   // An objective's answer: the ground in doubt, a level's outline, and a peak and its rivals.
@@ -268,6 +284,8 @@ class Panel {
       const who = fleet.robots[robot]?.name ?? "Sample", when = fleet.survey ? "" : `, step ${step}`;
       lines.push(`${who}${when}: ${value ?? "no reading"}`);
     }
+    const rejected = map.rejected.find(([where]) => near(where));
+    if (rejected) lines.push(`Rejected (${rejected[2]}): ${rejected[1]}`);
     return [...lines, ...fleet.stations.filter((s) => near(s.position)).map((s) => s.name)];
   }
 }

@@ -11,7 +11,7 @@ _SHARE, _LEAST_PLACES = 0.05, 10
 _JUMP = 4.0
 
 
-def outlier_warnings(survey: Survey) -> list[str]:
+def stray_warnings(survey: Survey) -> list[str]:
     """Return a warning if a few samples lie far beyond the others, with nothing on the way."""
     # Each place counts once, or a robot that was parked for long would make its trip look stray.
     places = np.unique(survey.points, axis=0)

@@ -5,7 +5,7 @@ import pytest
 
 from field_estimation import make_map
 from field_estimation.formats.survey import Survey
-from field_estimation.survey.outliers import outlier_warnings
+from field_estimation.survey.strays import stray_warnings
 
 RNG = np.random.default_rng(0)
 SQUARE = RNG.uniform(0, 100, (200, 2))
@@ -13,7 +13,7 @@ SQUARE = RNG.uniform(0, 100, (200, 2))
 
 def warnings_of(*parts):
     points = np.vstack(parts)
-    return outlier_warnings(Survey(points, np.zeros(len(points))))
+    return stray_warnings(Survey(points, np.zeros(len(points))))
 
 
 def test_every_stray_is_counted_and_the_farthest_is_named():
