@@ -76,6 +76,7 @@ def make_map(
         notes += targets.warnings if targets else []
         survey = replace(survey, warnings=[*survey.warnings, *notes])
         mapped = SurveyMap(found.name, survey, area, grid, settings)
+        settings["sensor"] = mapped.sensor_section
         folder = empty_folder(found.name, out, overwrite, RESULTS, ("mission.yaml",))
         with writing_to(folder):
             _write_mission(mapped, settings, folder)

@@ -20,12 +20,12 @@ from field_estimation.model.transform import negative_warnings
 from field_estimation.navigation.homing import HOME
 from field_estimation.results import fleet_view
 from field_estimation.results.answer import Answer, answer_of
-from field_estimation.results.doubts import unchecked_warnings
+from field_estimation.results.doubts import range_warnings, unchecked_warnings
 from field_estimation.results.failures import reading_warnings
 from field_estimation.results.record import Record
 from field_estimation.results.screening import screen
 from field_estimation.results.snapshot import Snapshot
-from field_estimation.results.summary import summarise
+from field_estimation.results.summary import instant, summarise
 from field_estimation.simulation.fields.true_field import Field, replay_warnings, true_field
 from field_estimation.wording import counted
 
@@ -212,6 +212,7 @@ class Result:
         warnings = [*self._checked.warnings] if self._checked else []
         if self.fit:
             warnings += unchecked_warnings(self._rows, self.final)
+            warnings += range_warnings(self._values, self.final, self.model.transform)
         if self.bins:  # which hide a negative reading from the posterior
             warnings += negative_warnings(self.model.transform, self._values)
         if self.field:
@@ -250,6 +251,7 @@ class Result:
             **({"rejected": len(self.map_data.rejected)} if self.map_data.rejected else {}),
             "score": self.score,
             **errors,
+            **instant(self.model, final.time),
             **self.answer.summary,
             **({"target_met": self.target_met} if mission.schedule.target_deviation else {}),
             "rounds_per_step": float(np.mean(list(record.rounds().values()) or [0])),

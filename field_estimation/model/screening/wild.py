@@ -83,11 +83,11 @@ def judge(neighbours: Neighbours) -> Verdicts:
     side = np.sign(scores).astype(int) * (np.abs(scores) > _STANDS_OUT * usual)
     if len(suspects):
         nearby = _usual_around(neighbours, suspects, scores)
-        bar = _WILD * _heaviness(neighbours, trusted, scores, resolution)
-        # The usual error is itself in doubt when it comes from few readings.
-        bar *= 1 + FEWEST / trusted.sum()
+        heaviness = _heaviness(neighbours, trusted, scores, resolution)
         skew = np.clip((high - middle) / max(middle - low, resolution) / _SKEWED, 1.0, _MOST_SKEW)
-        bars = bar * np.maximum(nearby, usual) * np.where(scores[suspects] > 0, skew, 1.0)
+        tails = np.maximum(heaviness, np.where(scores[suspects] > 0, skew, 1.0))
+        # The usual error is itself in doubt when it comes from few readings.
+        bars = _WILD * (1 + FEWEST / trusted.sum()) * tails * np.maximum(nearby, usual)
         wild[suspects] = np.abs(scores[suspects]) > bars
     return Verdicts(wild, side, expected.value)
 
@@ -113,4 +113,5 @@ def _heaviness(neighbours: Neighbours, trusted: Array, scores: Array, resolution
     middle, tail = np.quantile(
         np.maximum(np.abs(scores[probes]), resolution / 4) / usual, [0.5, 0.9]
     )
-    return float(np.clip((tail / _DECILE / (middle / _MEDIAN)) ** 2, 1.0, _HEAVIEST))
+    ratio = tail / _DECILE / (middle / _MEDIAN) / (1 + 1 / np.sqrt(len(probes)))  # less chance
+    return float(np.clip(ratio**2, 1.0, _HEAVIEST))
