@@ -45,8 +45,10 @@ OPTIONS = {
 def random_faults(rng, robots, stations, steps):
     agents, faults, taken = [*robots, *stations], [], set()
     for _ in range(rng.integers(1, 6)):
-        event = str(rng.choice(["stop", "crash", "crash", "stall", "blind", "split", "split"]))
-        pool = robots if event in ("stall", "blind") else agents
+        event = str(
+            rng.choice(["stop", "crash", "crash", "stall", "blind", "spike", "split", "split"])
+        )
+        pool = robots if event in ("stall", "blind", "spike") else agents
         count = rng.integers(1, len(pool)) if event == "split" else rng.choice([1, 1, 2])
         targets = sorted(map(str, rng.choice(pool, min(count, len(pool)), replace=False)))
         if tuple(targets) in taken:

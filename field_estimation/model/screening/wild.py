@@ -33,6 +33,8 @@ _MATTERS = 0.15
 #: Readings are skewed if they reach this many times as far above their median as below it. That
 #: raises the bar for high ones, by at most the second factor.
 _SKEWED, _MOST_SKEW = 1.2, 3.0
+#: Even then the tail reaches only this many times as far as the highest trusted reading.
+_TAIL = 4.5
 _PROBES = 2000
 
 
@@ -85,7 +87,8 @@ def judge(neighbours: Neighbours) -> Verdicts:
         nearby = _usual_around(neighbours, suspects, scores)
         heaviness = _heaviness(neighbours, trusted, scores, resolution)
         skew = np.clip((high - middle) / max(middle - low, resolution) / _SKEWED, 1.0, _MOST_SKEW)
-        tails = np.maximum(heaviness, np.where(scores[suspects] > 0, skew, 1.0))
+        in_tail = values[suspects] - middle < _TAIL * (values[trusted].max() - middle)
+        tails = np.maximum(heaviness, np.where(in_tail & (scores[suspects] > 0), skew, 1.0))
         # The usual error is itself in doubt when it comes from few readings.
         bars = _WILD * (1 + FEWEST / trusted.sum()) * tails * np.maximum(nearby, usual)
         wild[suspects] = np.abs(scores[suspects]) > bars
