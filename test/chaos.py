@@ -89,7 +89,7 @@ def random_mission(seed):
             "garbage": float(rng.choice([0, 0, 0.05])),
         },
         faults=random_faults(rng, robots, stations, steps),
-        sensor=SENSORS[rng.integers(len(SENSORS))],
+        sensor=SENSORS[rng.integers(len(SENSORS))] | {"outliers": ("keep", "reject")[seed % 3 > 0]},
         map__resolution=1.0,
         **OBJECTIVES[rng.integers(len(OBJECTIVES))],
     )

@@ -70,7 +70,7 @@ def test_a_station_cannot_spike():
 
 def test_the_run_folder_has_every_reading_and_maps_as_the_run_did(tmp_path):
     overrides = SMOOTH | {"sensor.rate": 2, "faults": FAULT}
-    flown = run(SMALL, tmp_path / "run", overrides=overrides)
+    flown = run(load_mission(SMALL, overrides), tmp_path / "run")
     lines = (flown.folder / "readings.csv").read_text().splitlines()
     with (flown.folder / "rejected.csv").open() as file:
         rejected = list(csv.DictReader(file))

@@ -25,6 +25,8 @@ from field_estimation.model.screening.wild import FEWEST, Verdicts, judge
 _DENSE = 0.75
 #: How many of its nearest may vouch for a reading, and at most what share of scattered ones.
 _WITNESSES, _WITNESS_SHARE = 8, 0.05
+#: A reading vouches for another only if it stands out by this share as much.
+_ECHO = 0.04
 #: Spikes may be expected to pass for a hot spot this often in a survey.
 _CHANCE = 0.05
 #: A value that is wild in this many places is a code.
@@ -54,11 +56,11 @@ def find_outliers(rows: Array, values: Array, tracks: Sequence[Array] = ()) -> A
     if not _are_dense(rows[sound, :2], [rows[own, :2] for own in tracks]):
         found[sound] = _among_scattered(rows[sound], values[sound])
         return found
-    sides, lacking = np.zeros(len(values), int), np.zeros(len(values), int)
+    excess, lacking = np.zeros(len(values)), np.zeros(len(values), int)
     for own in tracks:
-        found[own], sides[own], lacking[own] = _along(rows[own, :2], values[own])
+        found[own], excess[own], lacking[own] = _along(rows[own, :2], values[own])
     if len(spikes := np.flatnonzero(found == Outlier.SPIKE)):
-        found[spikes[_other_passes(rows, tracks, spikes, sides) >= lacking[spikes]]] = Outlier.NONE
+        found[spikes[_other_passes(rows, tracks, spikes, excess) >= lacking[spikes]]] = Outlier.NONE
     return found
 
 
@@ -83,20 +85,18 @@ def _among_scattered(rows: Array, values: Array) -> Array:
     neighbours = Scattered(rows, values)
     verdicts = judge(neighbours)
     found = _name(values, verdicts, np.ones(len(values)))
-    spikes, sides = (
-        np.flatnonzero(found == Outlier.SPIKE),
-        verdicts.side * (found != Outlier.DROPOUT),
-    )
+    spikes = np.flatnonzero(found == Outlier.SPIKE)
+    excess = verdicts.excess * (found != Outlier.DROPOUT)
     witnesses = int(np.clip(_WITNESS_SHARE * len(values), 2, _WITNESSES))
     near = neighbours.around(spikes)[:, :witnesses]
-    agreeing = np.sum(sides[near] == sides[spikes, None], axis=1)
-    needed = _needed(1, sides[spikes[agreeing == 0]], len(values), witnesses)
+    agreeing = np.sum(excess[near] / excess[spikes, None] > _ECHO, axis=1)
+    needed = _needed(1, excess[spikes[agreeing == 0]], len(values), witnesses)
     found[spikes[agreeing >= needed]] = Outlier.NONE
     return found
 
 
 def _along(places: Array, values: Array) -> tuple[Array, Array, Array]:
-    """Return each reading's `Outlier` and side, and how many more would have to vouch for it."""
+    """Return each reading's `Outlier` and excess, and how many more would have to vouch for it."""
     if len(values) < FEWEST:
         return (np.zeros(len(values), int),) * 3
     # A logger that is faster than its sensor repeats each reading, a wild one too.
@@ -106,14 +106,16 @@ def _along(places: Array, values: Array) -> tuple[Array, Array, Array]:
     along = np.cumsum(1 + steps / (steps.mean() or 1.0)) / 2 / np.median(sizes)
     verdicts = judge(AlongTrack(along[starts + sizes // 2], values[starts]))
     found = _name(values[starts], verdicts, sizes)
-    sides = verdicts.side * (found != Outlier.DROPOUT)
-    stretches = np.cumsum(np.diff(sides, prepend=0) != 0)
-    worth = np.maximum(sizes // np.ceil(np.median(sizes)), 1)
+    excess = verdicts.excess * (found != Outlier.DROPOUT)
+    turns = np.diff(np.sign(excess), prepend=np.nan) != 0
+    stretches = np.cumsum(turns) - 1
+    peaks = np.maximum.reduceat(np.abs(excess), np.flatnonzero(turns))[stretches]
+    worth = np.maximum(sizes // np.ceil(np.median(sizes)), 1) * (np.abs(excess) > _ECHO * peaks)
     agreeing = np.bincount(stretches, worth).astype(int)[stretches] - 1
     spikes = found == Outlier.SPIKE
-    lacking = _needed(2, sides[spikes & (agreeing == 0)], len(starts), None) - agreeing
+    lacking = _needed(2, excess[spikes & (agreeing == 0)], len(starts), None) - agreeing
     found[spikes & (lacking <= 0)] = Outlier.NONE
-    return np.repeat(found, sizes), np.repeat(sides, sizes), np.repeat(lacking, sizes)
+    return np.repeat(found, sizes), np.repeat(excess, sizes), np.repeat(lacking, sizes)
 
 
 def _name(values: Array, verdicts: Verdicts, sizes: Array) -> Array:
@@ -124,7 +126,7 @@ def _name(values: Array, verdicts: Verdicts, sizes: Array) -> Array:
     for code in codes[(counts >= _RECURS) | (codes == 0)]:
         same = values == code
         # Turned over if need be, so that the code lies below the field.
-        turn = -verdicts.side[same & wild][0]
+        turn = -np.sign(verdicts.excess[same & wild][0])
         others, beside = turn * values[~same & ~wild], turn * verdicts.expected[same]
         rank = np.sort(others).searchsorted(beside).mean() / len(others)
         lowest = rank < np.clip(0.5 - 0.5 / np.sqrt(same.sum()), *_LOWEST)
@@ -138,7 +140,7 @@ def _name(values: Array, verdicts: Verdicts, sizes: Array) -> Array:
 
 
 def _needed(least: int, lone: Array, total: int, witnesses: int | None) -> int:
-    """Return how many readings must vouch for a wild one, given the sides of the `lone` spikes.
+    """Return how many readings must vouch for a wild one, given the excess of the `lone` spikes.
 
     They are any of its `witnesses`, or with None, readings in a row.
     """
@@ -149,10 +151,10 @@ def _needed(least: int, lone: Array, total: int, witnesses: int | None) -> int:
     return needed
 
 
-def _other_passes(rows: Array, tracks: list[Array], spikes: Array, sides: Array) -> Array:
+def _other_passes(rows: Array, tracks: list[Array], spikes: Array, excess: Array) -> Array:
     """Return on how many other passes, close to each spike, a reading stands out the same way."""
     order, passes = np.concatenate(tracks), np.zeros(len(rows), int)
     passes[order] = np.arange(len(order))
     near = order[KDTree(rows[order, :2]).query(rows[spikes, :2], _WITNESSES + 1)[1]]
     apart = np.abs(passes[near] - passes[spikes, None]) > _WITNESSES
-    return np.sum(apart & (sides[near] == sides[spikes, None]), axis=1)
+    return np.sum(apart & (excess[near] / excess[spikes, None] > _ECHO), axis=1)

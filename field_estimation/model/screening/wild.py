@@ -44,12 +44,12 @@ class Verdicts:
 
     Attributes:
         wild: Whether it is far from all that they allow.
-        side: 1 if it stands out above them, -1 if below them, and otherwise 0.
+        excess: How far it lies above their prediction if it stands out, and otherwise 0.
         expected: What they predict.
     """
 
     wild: Array
-    side: Array
+    excess: Array
     expected: Array
 
 
@@ -59,7 +59,7 @@ def judge(neighbours: Neighbours) -> Verdicts:
     trusted, wild = np.ones(len(values), bool), np.zeros(len(values), bool)
     levels, counts = np.unique(values, return_counts=True)
     if len(values) < FEWEST or len(levels) < 3:
-        return Verdicts(wild, np.zeros(len(values), int), values)
+        return Verdicts(wild, np.zeros(len(values)), values)
     resolution = np.diff(levels).min()
     # Flat ground, such as the zeros outside a plume, says nothing of the usual error.
     telling = (values != levels[counts.argmax()]) | (counts.max() < _FLAT * len(values))
@@ -82,7 +82,7 @@ def judge(neighbours: Neighbours) -> Verdicts:
     low, middle, high = np.quantile(values[trusted], [0.1, 0.5, 0.9])
     clear = (beyond > np.abs(errors) / 2) & (beyond > _MATTERS * (high - low))
     suspects = np.flatnonzero(~trusted & clear)
-    side = np.sign(scores).astype(int) * (np.abs(scores) > _STANDS_OUT * usual)
+    excess = errors * (np.abs(scores) > _STANDS_OUT * usual)
     if len(suspects):
         nearby = _usual_around(neighbours, suspects, scores)
         heaviness = _heaviness(neighbours, trusted, scores, resolution)
@@ -92,7 +92,7 @@ def judge(neighbours: Neighbours) -> Verdicts:
         # The usual error is itself in doubt when it comes from few readings.
         bars = _WILD * (1 + FEWEST / trusted.sum()) * tails * np.maximum(nearby, usual)
         wild[suspects] = np.abs(scores[suspects]) > bars
-    return Verdicts(wild, side, expected.value)
+    return Verdicts(wild, excess, expected.value)
 
 
 def _worst(neighbours: Neighbours, doubted: Array, trusted: Array) -> Array:
