@@ -1,6 +1,7 @@
 """Samples and readings kept on disk as they come, so that a kill or a power cut loses none."""
 
 import json
+import math
 import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -34,7 +35,7 @@ class Journal:
         return [
             Sample(stamp=t, sender=robot, step=int(step), t=t, x=x, y=y, value=value)
             for (step, robot), (t, x, y, value) in self._read(self.path, 2)
-            if step.isdecimal()
+            if step.isdecimal() and len(step) < 10
         ]
 
     def readings(self) -> dict[str, Array]:
@@ -66,7 +67,8 @@ class Journal:
                 t, x, y, value = map(float, cells[labels : labels + 4])
             except ValueError:  # the header
                 continue
-            yield cells[:labels], [t, x - x0, y - y0, value]
+            if math.isfinite(t + x + y):
+                yield cells[:labels], [t, x - x0, y - y0, value]
 
     def _append(self, path: Path, labels: Sequence[object], rows: Array) -> None:
         """Add rows (t, x, y, value) after the same `labels`: all of them, or none."""
@@ -90,9 +92,10 @@ class Journal:
     def checkpoint(self) -> dict[str, Any] | None:
         """Return the last checkpoint, if there is a whole one."""
         try:
-            return json.loads(self._checkpoint.read_text(encoding="utf-8"))
-        except (FileNotFoundError, ValueError):
+            content = json.loads(self._checkpoint.read_text(encoding="utf-8"))
+        except (FileNotFoundError, ValueError, RecursionError):
             return None
+        return content if isinstance(content, dict) else None
 
     def note(self, checkpoint: dict[str, Any]) -> None:
         """Replace the checkpoint, all at once."""

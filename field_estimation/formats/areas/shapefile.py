@@ -66,7 +66,8 @@ def _nested(rings: list[Array]) -> list[list[Array]]:
     if len(rings) < 2:
         return [rings] * len(rings)
     shapes = np.array([shapely.Polygon(ring) for ring in rings])
-    sizes, inner = shapely.area(shapes), shapely.point_on_surface(shapes)
+    with np.errstate(all="ignore"):  # a ring that is no polygon is refused later, with its place
+        sizes, inner = shapely.area(shapes), shapely.point_on_surface(shapes)
     points = np.array([point.coords[0] if point else (np.nan,) * 2 for point in inner]).T
     # within[i, j]: ring j lies in ring i.
     within = np.array([shapely.contains_xy(shape, *points) for shape in shapes])

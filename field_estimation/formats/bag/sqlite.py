@@ -30,11 +30,12 @@ class SqliteFile:
         definitions = {}
         if ("message_definitions",) in list(self._rows("SELECT name FROM sqlite_master")):
             query = "SELECT topic_type, encoded_message_definition FROM message_definitions"
-            definitions = dict(self._rows(query))
+            definitions = {kind: text for kind, text in self._rows(query) if isinstance(text, str)}
         counts = Counter(key for (key,) in self._rows("SELECT topic_id FROM messages"))
         self._topics = {
             key: Topic(name, kind, definitions.get(kind, ""), counts[key])
             for key, name, kind in self._rows("SELECT id, name, type FROM topics")
+            if isinstance(name, str) and isinstance(kind, str)
         }
         self.topics = list(self._topics.values())
 
@@ -44,13 +45,22 @@ class SqliteFile:
         places = ",".join("?" * len(keys))
         query = f"SELECT topic_id, timestamp, data FROM messages WHERE topic_id IN ({places})"
         for key, time, data in self._rows(f"{query} ORDER BY id", *keys):
-            yield self._topics[key].name, time, data
+            if key in self._topics and isinstance(time, int) and isinstance(data, bytes):
+                yield self._topics[key].name, time, data
+            else:
+                self.damaged = True
 
     def _rows(self, query: str, *values: Any) -> Iterator[Any]:
         try:
             with closing(sqlite3.connect(self._address, uri=True)) as database:
                 # Otherwise SQLite refuses the whole of a file that is shorter than it says.
                 database.execute("PRAGMA writable_schema = ON")
+                database.set_authorizer(_no_views)
                 yield from database.execute(query, values)
-        except sqlite3.DatabaseError:
+        except (sqlite3.DatabaseError, UnicodeDecodeError):
             self.damaged = True
+
+
+def _no_views(*request: Any) -> int:
+    """Refuse to run a view, which is a program of the file's own, and need never end."""
+    return sqlite3.SQLITE_DENY if request[-1] else sqlite3.SQLITE_OK
