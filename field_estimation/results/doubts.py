@@ -4,7 +4,7 @@ import numpy as np
 import scipy  # which loads a module when it is first used
 
 from field_estimation.geometry import Array
-from field_estimation.model.fitting.plausibility import overshoot
+from field_estimation.model.fitting.plausibility import MOST_OVERSHOOT, overshoot
 from field_estimation.results.snapshot import Snapshot
 
 #: Ground is far beyond this share of the samples' extent, and this many times their spacing.
@@ -12,8 +12,8 @@ _EXTENT, _SPACINGS = 0.25, 3.0
 #: So much of the area must be far to be worth a warning.
 _SHARE = 0.1
 _MOST = 5000
-#: A map may leave the readings' range by this share of it, as a peak may lie between samples.
-_BEYOND = 0.5
+#: Fewer readings than this show neither a field's range nor its sign.
+_LEAST = 10
 #: So much of a map must be below zero, by so much of the largest reading, to be worth a warning.
 _NEGATIVE, _DEPTH = 0.01, 1e-3
 
@@ -40,10 +40,10 @@ def unchecked_warnings(rows: Array, final: Snapshot) -> list[str]:
 def range_warnings(readings: Array, final: Snapshot, transform: str) -> list[str]:
     """Return warnings if a map is far outside its readings' range, or has a sign that none has."""
     readings, mean, warnings = readings[np.isfinite(readings)], final.map.mean, []
-    if len(readings) < 2 or not np.ptp(readings):
+    if len(readings) < _LEAST or not np.ptp(readings):
         return []
     low, high = readings.min(), readings.max()
-    if overshoot(mean, readings) > _BEYOND:
+    if overshoot(mean, readings) > MOST_OVERSHOOT:
         cure = (
             "Look for wild readings or wrong positions, or set model.space.kernel=exponential and "
             "model.trend=constant, which keep near the readings."

@@ -125,7 +125,7 @@ class SurveyMap:
         found += stray_warnings(survey) + self.answer.warnings
         if self.fit.fitted:
             found += unchecked_warnings(self.rows, self.final)
-            found += range_warnings(survey.values, self.final, self.fit.model.transform)
+        found += range_warnings(survey.values, self.final, self.fit.model.transform)
         if self.readings:  # whose bins hide a negative reading from the posterior
             found += negative_warnings(self.fit.model.transform, survey.values)
         return [*found, *survey.warnings, *self.fit.warnings, *self.posterior.warnings]

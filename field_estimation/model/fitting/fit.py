@@ -37,11 +37,19 @@ _CLEAR = 11.0
 
 #: A fit from fewer samples than this is worth a warning.
 _FEW = 40
+#: Fewer cannot show that a map is no better than their mean.
+_SOME = 15
 #: Squared errors this many times those that a given model expects are worth a warning too.
 _SURPRISING = 1.5
 #: Bins worth fewer readings than this show the noise themselves, and overrule their streams if
 #: they find less by this factor, and predict better.
 _SPARSE, _OVERRULED = 1.5, 4.0
+
+_NOISE = (
+    "The readings are nearly all noise, so the map shows little but the trend. Check that the "
+    "right column was mapped. If the field changes within the gaps between samples, sample more "
+    "closely."
+)
 
 
 @dataclass(frozen=True)
@@ -121,6 +129,8 @@ def fit(
             targets = order[folds.targets]
             validation = _scaled(validation, from_section(section), rows, y, counts, targets)
         warnings += _doubts(validation, bool(left_out(given)), given.get("variance_dof", np.inf))
+        if left_out(given) and _NOISE not in warnings:
+            warnings += _no_skill(validation, y[order[folds.targets]])
     fitted = [key for key in _keys(section) if key not in _keys(given)]
     section |= kept
     model = from_section(section, origin)
@@ -187,13 +197,15 @@ def _estimate(
                 "noise_variance is 0, but the readings are noisy. Leave it out to have it fitted."
             )
     model = best.model
+    if noise := selection.as_noise(best):
+        return noise, [_NOISE]
     if "length" not in given.get("space", {}) and model.space.length > 0.99 * LONGEST:
         warnings.append(
             f"The fitted length was held at {LONGEST:g} times the samples' extent, as the field "
             "varies on a scale beyond the survey. Trust the map among the samples, not far outside."
         )
     if model.nugget > 10 and "noise_variance" not in given:
-        warnings.append("The readings are nearly all noise, so the map shows little but the trend.")
+        warnings.append(_NOISE)
     return allow_for_fit(model, rows, values, counts, given), warnings
 
 
@@ -235,6 +247,18 @@ def _doubts(validation: Validation, fitted: bool, variance_dof: float) -> list[s
         "so the map is less sure than it says. Look for outliers, or give less of the model."
     )
     return [doubt]
+
+
+def _no_skill(validation: Validation, targets: Array) -> list[str]:
+    """Return a warning if the `targets` are predicted no better than by their mean."""
+    if len(targets) < _SOME or not 0 < (spread := targets.std(ddof=1)) <= validation.rmse:
+        return []
+    warning = (
+        f"In cross-validation the map misses readings by {validation.rmse:.3g}, and their plain "
+        f"mean by {spread:.3g}. So away from the samples it shows nothing: the readings may be "
+        "nearly all noise. Check the column and the positions, or sample more closely."
+    )
+    return [warning]
 
 
 def _keys(section: Mapping[str, Any]) -> list[str]:

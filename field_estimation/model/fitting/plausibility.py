@@ -10,6 +10,8 @@ from field_estimation.geometry import Array
 from field_estimation.model.kriging.posterior import Posterior
 from field_estimation.model.prior import Model
 
+#: A map may leave the readings' range by this share of it, as a peak may lie between samples.
+MOST_OVERSHOOT = 0.5
 #: The map is probed on a square of points this many across, and this far beyond the samples.
 _PROBES, _MARGIN = 24, 0.05
 

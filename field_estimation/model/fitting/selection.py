@@ -6,7 +6,7 @@ more takes over only if it is likelier, by the price of its further parameters, 
 better in cross-validation.
 
 Neighbours on a track share their errors, which looks like smoothness, like drift, and like
-anisotropy along the track. So there "likelier" is judged on samples that are far apart. And drift is
+anisotropy along the track. So there "likelier" is judged on samples that are far apart. Drift is
 accepted only if it also explains how the readings differ where the track returns.
 """
 
@@ -19,6 +19,7 @@ import numpy as np
 
 from field_estimation.geometry import Array
 from field_estimation.model.fitting.likelihood import Likelihood
+from field_estimation.model.fitting.plausibility import MOST_OVERSHOOT, overshoot_of
 from field_estimation.model.fitting.revisits import PASS, is_track, revisited
 from field_estimation.model.fitting.search import Candidate, Search
 from field_estimation.model.fitting.validation import Folds, Validation
@@ -27,9 +28,13 @@ from field_estimation.model.prior import Model
 
 #: From rough to smooth. The other kernels are each close to one of these.
 KERNELS = ("exponential", "spherical", "matern32", "matern52", "gaussian")
+#: A kernel too short to join any two places, or to show in a map.
+_UNCORRELATED = Kernel("spherical", 1e-5)
 _TIME_KERNELS = ("exponential", "matern32", "gaussian")
 #: A map of a drifting field forgets old samples, so drift must cut the error by this share.
 _DRIFT_GAIN = 0.05
+#: A model that cuts the error of the trend alone by this share is no noise.
+_SIGNAL = 0.1
 #: Fewer samples than this can show neither drift nor anisotropy.
 _ENOUGH = 30
 #: The fewest samples of a track on which models are compared.
@@ -52,6 +57,7 @@ class Selection:
     ) -> None:
         """Take rows (x, y, t) in coarse-to-fine order."""
         self._rows, self._given, self._folds = rows, given, folds
+        self._samples = rows, values, counts
         self.unproven_drift = False
         self._timed, self._enough = np.ptp(rows[:, 2]) > 0, len(rows) >= _ENOUGH
         self._moving = len(np.unique(rows[:, :2], axis=0)) > len(rows) / _STATIONARY
@@ -84,7 +90,38 @@ class Selection:
                     best = best if self.unproven_drift else drifting
         if self._enough and not space.keys() & {"length", "anisotropy"}:
             best = self._better(best, self._judge.best(best.model, anisotropic=True), 2)
-        return self._refined(best)
+        return self._in_range(self._refined(best))
+
+    def as_noise(self, best: Candidate) -> Model | None:
+        """Return a model whose map is the trend alone, if that does about as well as `best`.
+
+        Noise cannot be told from a field too fine for the samples, so each gets all the variance.
+        """
+        given = self._given
+        fixed = given.keys() & {"variance", "noise_variance", "time"} or "length" in given.get("space", {})
+        if fixed or not self._enough:
+            return None
+        white = self._search.judge(replace(best.model, space=_UNCORRELATED, time=None))
+        if white.deviance > best.deviance + 2 * self._price:
+            return None
+        if self._validate(best).rmse < (1 - _SIGNAL) * self._validate(white).rmse:
+            return None
+        total = white.model.variance + white.model.noise_variance
+        return replace(white.model, variance=total, noise_variance=total)
+
+    def _in_range(self, best: Candidate) -> Candidate:
+        """Return `best`, or if its map overshoots, the smoothest like it whose map does not."""
+        name = best.model.space.name
+        if "kernel" in self._given.get("space", {}) or name in KERNELS[:2]:
+            return best
+        if overshoot_of(best.model, *self._samples) <= MOST_OVERSHOOT:
+            return best
+        for rougher in KERNELS[KERNELS.index(name) - 1 :: -1]:
+            start = self._scan(self._renamed(best.model, "space", rougher), "space")
+            other = self._refined(self._judge.best(start))
+            if overshoot_of(other.model, *self._samples) <= MOST_OVERSHOOT:
+                return other
+        return best
 
     def _scan(self, model: Model, axis: str) -> Model:
         """Return `model` with the likeliest of some lengths, so as to start near the best."""
