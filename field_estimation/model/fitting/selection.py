@@ -33,6 +33,8 @@ _UNCORRELATED = Kernel("spherical", 1e-5)
 _TIME_KERNELS = ("exponential", "matern32", "gaussian")
 #: A map of a drifting field forgets old samples, so drift must cut the error by this share.
 _DRIFT_GAIN = 0.05
+#: A rougher kernel may have up to this many times the error, if it keeps the map in range.
+_FAR_WORSE = 3.0
 #: A model that cuts the error of the trend alone by this share is no noise.
 _SIGNAL = 0.1
 #: Fewer samples than this can show neither drift nor anisotropy.
@@ -97,9 +99,8 @@ class Selection:
 
         Noise cannot be told from a field too fine for the samples, so each gets all the variance.
         """
-        given = self._given
-        fixed = given.keys() & {"variance", "noise_variance", "time"} or "length" in given.get("space", {})
-        if fixed or not self._enough:
+        fixed = self._given.keys() & {"variance", "noise_variance", "time"}
+        if fixed or "length" in self._given.get("space", {}) or not self._enough:
             return None
         white = self._search.judge(replace(best.model, space=_UNCORRELATED, time=None))
         if white.deviance > best.deviance + 2 * self._price:
@@ -119,6 +120,8 @@ class Selection:
         for rougher in KERNELS[KERNELS.index(name) - 1 :: -1]:
             start = self._scan(self._renamed(best.model, "space", rougher), "space")
             other = self._refined(self._judge.best(start))
+            if self._validate(other).rmse > _FAR_WORSE * self._validate(best).rmse:
+                break  # the samples bear out the smooth field, so its peak may well be real
             if overshoot_of(other.model, *self._samples) <= MOST_OVERSHOOT:
                 return other
         return best
