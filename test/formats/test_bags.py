@@ -4,6 +4,7 @@ import csv
 import math
 import shutil
 import sqlite3
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -316,7 +317,7 @@ def test_a_localiser_may_be_silent_at_rest_but_not_on_the_move(tmp_path, topic):
     survey = read_bag_survey(bag, "/air.temperature")
     assert survey.points[:, 0].tolist() == [2.5, 2.75, 22.5]
     assert survey.times.tolist() == [30, 49.5, 120]
-    assert survey.unread == [
+    assert [each[:4] for each in survey.unread] == [
         ("/air", 3, "with no position", "80"),
         ("/air", 5, "with no position", "500"),
     ]
@@ -355,7 +356,7 @@ def test_a_reading_beyond_its_messages_limits_is_flagged(tmp_path, kind, field, 
         "",
     ]
     assert (survey.lines.tolist(), set(survey.sources)) == ([1, 3, 4, 5], {"/sonar"})
-    assert survey.unread == [("/sonar", 2, "not finite", "inf")]
+    assert [each[:4] for each in survey.unread] == [("/sonar", 2, "not finite", "inf")]
 
 
 def write_ros1(path, *streams, compression=None):
@@ -402,3 +403,33 @@ def test_a_file_that_unpacks_to_far_too_much_is_refused(tmp_path, monkeypatch):
     (tmp_path / "b.mcap.zstd").write_bytes(zstd.compress(bytes(2_000_000)))
     with pytest.raises(InputError, match="unpacks to over 200 times"):
         Bag(tmp_path / "b.mcap.zstd")
+
+
+def test_a_view_in_place_of_the_messages_is_never_run(tmp_path):
+    file = drive(tmp_path / "b", storage="SQLITE3") / "b.db3"
+    with closing(sqlite3.connect(file)) as database:
+        database.executescript(
+            "ALTER TABLE messages RENAME TO kept; CREATE VIEW messages AS SELECT * FROM kept;"
+        )
+    with pytest.raises(InputError, match="no message that can be read"):
+        Bag(file)
+
+
+def test_tf_is_asked_of_a_bag_that_has_none(tmp_path):
+    with pytest.raises(InputError, match="it has no tf"):
+        read_bag_survey(drive(tmp_path / "b"), "/air.temperature", "tf")
+
+
+def test_tf_and_the_localisers_own_topic_agree_in_a_real_bag():
+    path, value = shared("data/bags/nav2_turtlebot"), "/odom.twist.twist.linear.x"
+    by_tf, by_topic = (read_bag_survey(path, value, pose).points for pose in ("tf", "/amcl_pose"))
+    assert np.hypot(*(by_tf - by_topic).T).max() < 0.2
+
+
+def test_a_message_with_an_impossible_time_is_listed_as_damaged(tmp_path):
+    file = drive(tmp_path / "b") / "b.mcap"
+    third = round((WALL + 3.75) * 1e9).to_bytes(8, "little")
+    file.write_bytes(file.read_bytes().replace(third, b"\xff" * 8))
+    survey = read_bag_survey(file, "/air.temperature")
+    assert [each[:3] for each in survey.unread] == [("/air", 3, "damaged")]
+    assert survey.lines.tolist() == [1, 2, *range(4, 10)]

@@ -105,6 +105,7 @@ REFUSED = {
     "two.zip": ({"a.shp": b"", "b.shp": b""}, r"a\.shp, b\.shp"),
     "cut.zip": (b"PK\3\4", "cut short"),
     "cut.shp": (shp([SHORE])[:-8], "cut short"),
+    "tiny.shp": (shp([[*SHORE[:4], (0, 2e-265)], [(1e-284, 0), *ISLAND[1:3]]]), "hole|cross"),
     "lines.shp": (shp([SHORE], kind=3), "no polygon"),
     "a.dbf": (b"", r"Name the \.shp"),
     "cut.poly": (OSMOSIS[:-8], "cut short"),

@@ -16,6 +16,8 @@ from field_estimation.geometry.area import Area, parts_of
 MAX_BYTES = 20_000_000
 #: The most corners in a file, of all its polygons.
 MAX_CORNERS = 200_000
+#: Smaller coordinates are 0. Their products underflow, and GEOS then contradicts itself.
+_TINY = 1e-12
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,7 @@ def polygons_of(
     for number, rings in enumerate(listed, 1):
         try:
             checked = [_unwrapped(ring, listed[0][0]) if geographic else ring for ring in rings]
+            checked = [np.where(np.abs(ring) < _TINY, 0.0, ring) for ring in checked]
             polygons.append(Area.from_corners(checked[0], checked[1:], geographic).shape)
         except InputError as error:
             raise InputError(f"{name} {number}: " * (len(listed) > 1) + str(error)) from error

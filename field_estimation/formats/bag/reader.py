@@ -22,6 +22,8 @@ from field_estimation.formats.scratch import scratch_folder
 _FILE = r"\.(mcap|db3|bag|bag\.active)(\.zstd)?"
 #: A compressed file may unpack to so many times its size, or to so many bytes.
 _MOST_SHRUNK, _SMALL = 200, 100_000_000
+#: In nanoseconds. Differences between earlier times fit in 64 bits.
+_LATEST = 1 << 62
 _STORAGES: dict[bytes, Callable[[Path], Storage]] = {
     MCAP_MAGIC: McapFile,
     SQLITE_MAGIC: SqliteFile,
@@ -133,6 +135,8 @@ class Bag:
                     )
                 topic = self.topics[name]
                 try:
+                    if not 0 <= time < _LATEST:
+                        raise ValueError
                     if topic.ros1:
                         content = store.deserialize_ros1(data, topic.type)
                     else:

@@ -82,6 +82,8 @@ class _Placer:
         source, _, self._frame = (pose or "").partition(":")
         tf = choice.tf_topics(bag)
         self._tf_only = source.strip("/") == "tf" or f"/{source.lstrip('/')}" in tf
+        if self._tf_only and not tf:
+            raise InputError(f"{bag.path}: --pose {pose}: it has no tf. Record /tf and /tf_static.")
         topics = choice.candidates(bag, values, pose) if not self._tf_only else {}
         self._tf = {name: self._tf_for(name, topics.get(name, []), source) for name in values}
         wanted = ({x for each in group.values() for x in each} for group in (topics, self._tf))

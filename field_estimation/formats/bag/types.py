@@ -13,6 +13,8 @@ from field_estimation.errors import RunError
 
 _PACKAGE = Path(__file__).parents[2]
 _IDL = "=" * 80 + "\nIDL: "
+#: Types within types can multiply their fields without end.
+_MOST_LISTED = 200
 _DTYPES = {"byte": "uint8", "octet": "uint8", "char": "uint8"}
 
 
@@ -76,6 +78,8 @@ def numeric_fields(store: Typestore, name: str, prefix: str = "") -> list[str]:
     found: list[str] = []
     node: Any
     for key, node in store.fielddefs[name][1]:
+        if len(found) > _MOST_LISTED:
+            break
         if key in ("header", "stamp", "layout") or key.endswith("covariance"):
             continue
         listed = node[0] in (Nodetype.ARRAY, Nodetype.SEQUENCE)

@@ -48,7 +48,9 @@ def _read(path: Path, column: str | None) -> Raster:
     if path.suffix.lower() in (".tif", ".tiff"):
         raise InputError("it is not a TIFF file. Export it again.")
     text = read_text(path, MAX_BYTES)
-    return read_ascii_grid(text) if HEADER.search(text[:2000]) else read_grid_table(path, column)
+    if HEADER.search(text[:2000]) or (path.suffix.lower() == ".asc" and not text.strip()):
+        return read_ascii_grid(text)
+    return read_grid_table(path, column)
 
 
 def _without_markers(raster: Raster) -> Raster:
