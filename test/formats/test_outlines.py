@@ -105,7 +105,6 @@ REFUSED = {
     "two.zip": ({"a.shp": b"", "b.shp": b""}, r"a\.shp, b\.shp"),
     "cut.zip": (b"PK\3\4", "cut short"),
     "cut.shp": (shp([SHORE])[:-8], "cut short"),
-    "tiny.shp": (shp([[*SHORE[:4], (0, 2e-265)], [(1e-284, 0), *ISLAND[1:3]]]), "hole|cross"),
     "lines.shp": (shp([SHORE], kind=3), "no polygon"),
     "a.dbf": (b"", r"Name the \.shp"),
     "cut.poly": (OSMOSIS[:-8], "cut short"),
@@ -118,3 +117,9 @@ def test_a_refusal_names_its_cause(tmp_path, name):
     content, cause = REFUSED[name]
     with pytest.raises(InputError, match=cause):
         read_outline(save(tmp_path / name, content))
+
+
+def test_coordinates_that_underflow_are_zero(tmp_path):
+    rings = [[*SHORE[:4], (0, 2e-265)], [(1e-284, 0), *ISLAND[1:3]]]
+    (part,) = read_outline(save(tmp_path / "a.shp", shp(rings))).parts
+    assert (part.bounds[:2], len(part.interiors)) == ((0, 0), 1)
