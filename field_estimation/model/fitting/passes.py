@@ -26,6 +26,8 @@ _STRETCH, _ENOUGH = 0.25, 300
 _STRIDE = 0.15
 #: Positions jitter if one move usually differs from the next by this share of its length.
 _JITTER = 0.2
+#: They are smoothed over at most this many readings each way.
+_WIDEST = 100.0
 #: The longest lag, as a share of the time to cross the survey, and of a track's duration.
 _CROSSING, _DURATION = 0.4, 0.1
 #: So many stretches are predicted, each from so many others.
@@ -128,13 +130,17 @@ class Passes:
 
 
 def _steadied(rows: Array) -> Array:
-    """Return a track with its positions smoothed, if they jitter. Else any lag would do that."""
+    """Return a track with its positions smoothed if they jitter or repeat, as any lag would."""
     times, places = rows[:, 0], rows[:, 1:3]
     moves = np.diff(places, axis=0)
-    jitter, stride = (np.median(np.hypot(*each.T)) for each in (np.diff(moves, axis=0), moves))
-    if jitter <= _JITTER * stride:
+    fresh = np.flatnonzero(moves.any(axis=1))
+    if len(fresh) < 3:
         return rows
-    width = 0.5 + min(jitter / (stride or jitter), 2.0) ** 2
+    repeats, moves = np.median(np.diff(fresh)), moves[fresh]
+    jitter, stride = (np.median(np.hypot(*each.T)) for each in (np.diff(moves, axis=0), moves))
+    if jitter <= _JITTER * stride and repeats == 1:
+        return rows
+    width = min(repeats * (0.5 + min(jitter / stride, 2.0) ** 2), _WIDEST)
     waits = np.diff(times)
     pieces = np.split(places, np.flatnonzero(waits > 2.5 * np.median(waits[waits > 0])) + 1)
     smooth = np.vstack([_smoothed(piece, width) for piece in pieces])
