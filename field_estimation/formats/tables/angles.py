@@ -16,6 +16,8 @@ from field_estimation.geometry import Array
 _LIMITS = (360, 90)  # some files count longitude from 0 to 360
 _SIDES = (("e", "east", "w", "west"), ("n", "north", "s", "south"))
 _SIDE_TITLE = re.compile(r"n_?s|e_?w|.*(hemi|lat|lon).*|(n_?s|e_?w)_.*")
+#: Beside these words, a title's S or W does not put every row there.
+_NO_SIDE = ("m", "mm", "min", "neg", "negative", "minus")
 _PART = r"(\d{1,12}(?:[.,]\d+)?)"
 _ANGLE = re.compile(
     rf"([NSEW]?) ?([-+\u2212]?){_PART}(?: ?(?:°|º|˚|deg|[d*:\s-]) ?(?:{_PART}"
@@ -68,16 +70,17 @@ def read_angles(columns: Columns, lon: Column, lat: Column) -> Angles:
                 )
             lettered |= bool(side)
         words &= np.isnan(numbers)
-        for part in columns.all:
-            if part != column and part.stem == column.stem and part.unit in SIXTIETHS:
+        parts = [each for each in columns.all if each.stem == column.stem and each != column]
+        if parts and not (np.modf(numbers)[0][np.isfinite(numbers)]).any():
+            for part in (each for each in parts if each.unit in SIXTIETHS):
                 numbers += np.copysign(table.parse(part.name)[0] * SIXTIETHS[part.unit], numbers)
-        title = re.findall(r"[a-z]+", f"{column.key} {column.unit}")
+        title = set(re.findall(r"-?[a-z]+", f"{column.key} {column.unit}"))
         if other:
             named, lettered = np.char.lower(table.texts(other.name)), True
             behind = np.isin(named, sides[2:])
             numbers[behind] = -np.abs(numbers[behind])
             numbers[~np.isin(named, sides) & behind.any() & (numbers > 0)] = np.nan
-        elif set(title) & set(sides[2:]) and not set(title) & {*sides[:2], "m", "mm"}:
+        elif title & set(sides[2:]) and not title & {*sides[:2], *_NO_SIDE}:
             numbers = -np.abs(numbers)
         found.append((numbers, words))
     numbers, words = (np.column_stack(each) for each in zip(*found, strict=True))
@@ -89,7 +92,7 @@ def _angle(cell: str) -> tuple[float, str]:
     if re.fullmatch(r"[^m]{1,20}m[^m]{1,20}\ds", cell):  # 41d15m07s, which is not south
         cell = cell[:-1]
     parts = _ANGLE.fullmatch(" ".join(cell[:60].split()))
-    if not parts or (parts[1] and parts[6]):
+    if not parts or (parts[1] and parts[6]) or cell.endswith("-"):
         return math.nan, ""
     written = [part.replace(",", ".") for part in parts.group(3, 4, 5) if part]
     degrees, minutes, seconds = map(float, [*written, 0, 0][:3])
@@ -120,6 +123,7 @@ def _hemisphere_columns(columns: Columns, pair: tuple[Column, Column]) -> list[C
 def in_degrees(table: Table, angles: Angles, warn: Callable[[str], None]) -> Array:
     """Return longitudes and latitudes in degrees, with NaN for a few that are not on the Earth."""
     pairs = np.where(np.abs(angles.numbers) < 1e15, angles.numbers, np.nan)
+    pairs[table.totals()] = np.nan
     known = np.isfinite(pairs).all(axis=1) & pairs.any(axis=1)
     if not known.any():
         return pairs

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from field_estimation.errors import InputError, suggest
+from field_estimation.formats.tables.dialect import DATUM
 from field_estimation.formats.tables.table import Table
 from field_estimation.formats.tables.titles import NAMES, SIXTIETHS, Column
 from field_estimation.geometry import Array
@@ -139,16 +140,22 @@ class Columns:
         if self.chosen_value:
             return self.named(self.chosen_value)
         taken = {self.named(name) for name in self.given.values() if name}
-        left = [
+        taken |= set((self.position() or ())[:2])
+        unused = [
             column
             for column in self.all
             if not (column in taken or column.role or column.stem in SITES)
             and not _COUNTERS.fullmatch(column.stem)
-            and self.table.has_numbers(column.name)
         ]
-        left = [column for column in left if column not in (self.position() or ())]
         others = [*qualifiers, *self.candidates("t"), *self.sites()]
-        left = [column for column in left if column not in others] or left
+        numeric = [column for column in unused if self.table.has_numbers(column.name)]
+        # Reading a column that is empty, or has units in its cells, will say so.
+        damaged = [
+            column
+            for column in unused
+            if column not in others and all(map(DATUM.match, self.table.head(column.name)))
+        ]
+        left = [column for column in numeric if column not in others] or damaged or numeric
         found = [column for column in left if column.stem in _READINGS] or left
         if len(found) == 1:
             return found[0]

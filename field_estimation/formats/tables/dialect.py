@@ -73,7 +73,7 @@ def find_dialect(path: Path, text: str, numbered: bool = False) -> Dialect:
     dialects = dialects or [
         each
         for other, rows in heads.items()
-        if other != " " and (each := _dialect(other, rows, least=1))
+        if other != " " and not numbered and (each := _dialect(other, rows, least=1))
         if {len(row) for line, row in rows if line > each.line} == {len(each.titles)} != {1}
     ]
     if dialects:

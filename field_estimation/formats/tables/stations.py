@@ -119,6 +119,8 @@ def _lengthen(readings: Columns, wide: dict[Column, str], warn: Callable[[str], 
     if strays:
         warn(f"{table.path}: {', '.join(strays[:12])} name no listed station, and are in no map.")
     wide = {column: name for column, name in wide.items() if quantities[column] == kinds[0]}
+    if 0 < table.totals().sum() < len(table.lines):
+        table = table.take(~table.totals())
     height = len(table.lines)
     if len(wide) * height > min(MAX_ROWS, MAX_CELLS / (len(rest) + 2)):
         raise InputError(f"{table.path}: past the limit of {MAX_ROWS:,} readings. Map a part.")

@@ -11,7 +11,8 @@ from field_estimation.formats.survey import Survey
 from field_estimation.formats.tables.columns import Columns
 from field_estimation.formats.tables.files import list_files, pair_up, read_tables
 from field_estimation.formats.tables.positions import look_like_degrees, project
-from field_estimation.formats.tables.qualifiers.mixtures import Rows, check_mixtures, unit_of
+from field_estimation.formats.tables.qualifiers.groups import Rows
+from field_estimation.formats.tables.qualifiers.mixtures import check_mixtures, unit_of
 from field_estimation.formats.tables.qualifiers.where import Condition, meeting, nothing_meets
 from field_estimation.formats.tables.stations import Stations
 from field_estimation.formats.tables.survey_rows import READINGS, Notes, TableSamples, read_rows
@@ -55,7 +56,10 @@ def read_survey(
     if np.isnan(values).all():
         skipped["no reading"] += len(values)
         counts = ", ".join(f"{reason}: {count}" for reason, count in (+skipped).items())
-        raise InputError(f"{source}: every row was skipped ({counts}). Check the columns.")
+        raise InputError(
+            f"{source}: every row was skipped ({counts}). Check the columns, such as "
+            f"'{parts[0].value.name}'."
+        )
     points = np.concatenate([part.pairs for part in parts])[keep]
     points, projection = _in_plane(points, parts[0], projection, source, notes)
     times, epoch = _times(parts, keep, notes)

@@ -28,7 +28,6 @@ from field_estimation.geometry import Array
 READINGS = "readings.csv"
 _STREAM = {"robot", "t", "x", "y", "value"}
 _LOG = {"step", *_STREAM}
-_TOTALS = {"total", "totals", "sum", "mean", "average"}
 
 
 @dataclass
@@ -101,7 +100,7 @@ def read_rows(
     reading = columns.value([*qualifiers, *chosen, *([stations.by] if stations else [])])
     values, words = table.parse(reading.name)
     placed = np.isfinite(pairs).all(axis=1)
-    stray = (unread & ~np.isfinite(values)) | _are_totals(table)
+    stray = (unread & ~np.isfinite(values)) | table.totals()
     _check_damage(table, reading, words & placed & ~stray, notes)
     moments = read_times(columns, warn, reading)
     times, dated = (moments.seconds, moments.dated) if moments else (None, False)
@@ -161,7 +160,7 @@ def _pairs(columns: Columns, notes: Notes) -> tuple[Array, bool, Array]:
     x, y, geographic = position
     pairs, words = read_positions(columns, position, notes.warnings.append)
     (x_words, y_words), (has_x, has_y) = words.T, ~np.isnan(pairs.T)
-    pairs[_are_totals(table)] = np.nan
+    pairs[table.totals()] = np.nan
     # A title or a footer has text in one cell, and nothing in the next.
     _check_damage(table, x, x_words & (y_words | has_y), notes)
     _check_damage(table, y, y_words & has_x, notes)
@@ -198,9 +197,13 @@ def _check_damage(table: Table, column: Column, words: Array, notes: Notes) -> N
 def _check_times(table: Table, times: Times, untimed: Array, samples: Array) -> None:
     """Refuse a column of times in which many cannot be read."""
     if untimed.any():
-        cells = table.texts(times.columns[0].name)
+        cells = [
+            " ".join(row).strip()
+            for row in zip(*(table.texts(each.name) for each in times.columns), strict=True)
+        ]
+        first = table.texts(times.columns[0].name)
         rows = [
-            row for row in np.flatnonzero(untimed).tolist() if cells[row].lower() not in MISSING
+            row for row in np.flatnonzero(untimed).tolist() if first[row].lower() not in MISSING
         ]
         if len(rows) > MAX_DAMAGED * samples.sum():
             raise InputError(
@@ -208,11 +211,3 @@ def _check_times(table: Table, times: Times, untimed: Array, samples: Array) -> 
                 f"{cells[rows[0]][:40]!r}. Write seconds or 2024-05-31T14:30:00, or pass "
                 "--columns t=,date= to do without times."
             )
-
-
-def _are_totals(table: Table) -> Array:
-    """Return which rows are a spreadsheet's totals, among the last few."""
-    totals = np.zeros(len(table.lines), dtype=bool)
-    last = table.columns[0].rsplit("\0", 5)[-5:]
-    totals[-len(last) :] = [cell.lower().rstrip(":") in _TOTALS for cell in last]
-    return totals

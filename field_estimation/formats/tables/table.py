@@ -31,6 +31,7 @@ MAX_COLUMNS = 2000
 MAX_CELLS = 50_000_000
 #: Damage to more than this share of the rows has a cause, and skipping them would bias a map.
 MAX_DAMAGED = 0.01
+_TOTALS = {"total", "totals", "sum", "mean", "average"}
 _BATCH = 500  # rows
 _NUMBER = re.compile(r"[-+\u2212]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
 #: A number whose point or comma could be a thousands separator.
@@ -102,6 +103,13 @@ class Table:
     def has_numbers(self, name: str) -> bool:
         """Return whether a column holds a number anywhere, unlike one of remarks."""
         return any(map(_NUMBER.fullmatch, self.columns[self.names.index(name)].split("\0")))
+
+    def totals(self) -> Array:
+        """Return which rows are a spreadsheet's totals, among the last few."""
+        totals = np.zeros(len(self.lines), dtype=bool)
+        last = self.columns[0].rsplit("\0", 5)[-5:]
+        totals[-len(last) :] = [cell.lower().rstrip(":") in _TOTALS for cell in last]
+        return totals
 
     def listed(self, name: str) -> str:
         """Return a column's first few different cells, for a message."""

@@ -15,7 +15,7 @@ from field_estimation.formats.tables.dates import (
     read_moments,
     spelled_out,
 )
-from field_estimation.formats.tables.table import MAX_DAMAGED, Table
+from field_estimation.formats.tables.table import MAX_DAMAGED, Table, as_number
 from field_estimation.formats.tables.titles import SECONDS, Column
 from field_estimation.geometry import Array
 
@@ -25,15 +25,16 @@ _SPREADSHEET_EPOCH = 25569  # 1970, in a spreadsheet's days
 #: and milliseconds, WebKit, and 100 ns since 1970. One is taken if it gives a date in `_RECENT`.
 _CLOCKS = ((1e7, 11644473600), (1e7, 62135596800), (1e3, 62135596800), (1e6, 11644473600), (1e7, 0))
 _RECENT = (0.95e9, 2.85e9)  # 2000 to 2060
+#: The names of each part of a date and a time, and the most that it can be.
 _PARTS = {
-    "year": "year|yr|yyyy|yy|jahr",
-    "month": "month|mon|mo|monat",
-    "day": "day|dd|dy|day_of_month|tag",
-    "doy": "doy|day_of_year|yday|jday|julian_day",
-    "hour": "hours?|hr|hh|stunde",
-    "minute": "minutes?|min|mn|mi",
-    "second": "seconds?|secs?|ss",
-    "ms": "milliseconds?|msec|ms",
+    "year": ("year|yr|yyyy|yy|jahr", 2200),
+    "month": ("month|mon|mo|monat", 12),
+    "day": ("day|dd|dy|day_of_month|tag", 31),
+    "doy": ("doy|day_of_year|yday|jday|julian_day", 366),
+    "hour": ("hours?|hr|hh|stunde", 24),
+    "minute": ("minutes?|min|mn|mi", 59),
+    "second": ("seconds?|secs?|ss", 61),
+    "ms": ("milliseconds?|msec|ms", 999),
 }
 _NO_UNIT = re.compile(
     r"utc|gmt|iso.?(8601)?|unix|epoch|posix|am/pm|24h|[ymdhstfz]{2,}|\b[zmd]\b|\W"
@@ -101,10 +102,13 @@ def date_parts(columns: Columns) -> dict[str, Column]:
     found: dict[str, Column] = {}
     for column in columns.free():
         key = re.sub(r"^(utc|gps|local)_", "", column.key)
-        part = next((part for part, names in _PARTS.items() if re.fullmatch(names, key)), None)
+        part = next((part for part, (names, _) in _PARTS.items() if re.fullmatch(names, key)), None)
         part = ("minute" if "hour" in found else "month") if key == "mm" else part
         if part and column.unit != "mm":
-            found.setdefault(part, column)
+            numbers = np.array([*map(as_number, columns.table.head(column.name))])
+            hundreds = part == "hour" and key != "hr"  # 0930, but no heart rate
+            if not ((numbers < 0) | (numbers > _PARTS[part][1] * (100 if hundreds else 1))).any():
+                found.setdefault(part, column)
     day = ["year", "month", "day"] if "month" in found else ["year", "doy"]
     day = day if {*day[:2]} <= found.keys() and "date" not in columns.given else []
     clock = ["hour", "minute", "second", "ms"]
@@ -128,12 +132,15 @@ def _read(
     if time and cells and _are_numbers(cells):
         seconds, dated = _count(table, time, warn)
         days = [] if dated else table.texts(date.name) if date else _days_of(table, parts)
-        if len(set(days)) > 1:
+        if len(set(days)) < 2 or not (date or (np.diff(seconds) < 0).any()):
+            return Times(seconds, dated, used)
+        of_day = SECONDS.get(time.unit) == 3600 or re.search(r"of_day|sod", time.key)
+        if not of_day or (seconds > DAY).any():
             raise InputError(
                 f"{table.path}: is the time '{used[1].name}' or '{time.name}'? Pass --columns t= "
                 "to use the dates alone, or --columns date= to use the numbers alone."
             )
-        return Times(seconds, dated, used)
+        cells = _as_clocks(seconds)
     days = _dates(table, date, warn) if date else _days_of(table, parts)
     if days and cells:
         days = [day.removesuffix(" 00:00:00") for day in days]

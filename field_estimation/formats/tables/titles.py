@@ -27,8 +27,9 @@ OTHER_NAMES = {
     "y": rf"{_OWN}(y|northing|hochwert){_AFTER}",
     "lat": rf"{_OWN}(lat|latitud(e|ine)?|breitengrad){_AFTER}",
     "lon": rf"{_OWN}(long?|lng|longitud(e|ine)?|längengrad){_AFTER}",
-    "t": r"(.*_)?(ts|time|timestamp|datetime|utc|gmt|seen|uptime|runtime|millis|micros|ticks"
-    r"|filetime|hhmmss|zeit|uhrzeit|zeitstempel|(created|recorded|measured|observed)_at)(_.*)?",
+    "t": r"(.*_)?(ts|\w*timestamp|datetime\w*|utc|gmt|(first|last)?seen|millis|micros|ticks"
+    r"|(up|run|file|gps|utc|unix|local)?time|i?tow|so[dw]"
+    r"|hhmmss|zeit|uhrzeit|zeitstempel|(created|recorded|measured|observed)_at)(_.*)?",
     "date": r"((gps|utc|local|obs|observation|survey)_)?(date|datum|fecha|day)(_(utc|local|gmt))?",
 }
 METRES = _spelled({
@@ -76,6 +77,7 @@ class Column:
         bracket = re.search(r"[\[(]([^\[(]*)[\])]$", short)
         bare = short[: bracket.start()] if bracket else short
         bare = re.sub(r"(?i)^time(?=[mun]s$|stamp[mun]s$)(stamp)?", "time_", bare)
+        bare = re.sub(r"(?i)(?<=itude)(?=e7$|meters$|feet$)", "_", bare)
         unit = bracket[1].strip().lower() if bracket else ""
         last = "_".join(_words(bare, unit)[0]).strip("._").rpartition(".")[2].strip("_")
         words, unit = _words(_HUMP.sub(" ", bare), unit)

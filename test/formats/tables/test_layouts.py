@@ -68,6 +68,11 @@ def test_a_file_with_no_header_is_read_by_numbers(saved, above, mark):
     assert survey.flags.tolist() == ["", "column 3 is V", "", ""]
 
 
+def test_a_damaged_first_row_is_no_header(saved):
+    survey = read_survey(saved("ERR,2,3\n" + "4,5,6\n" * 3), "1", {"x": "3", "y": "2"})
+    assert survey.unread == [("survey.csv", 1, "reading is not a number", "ERR")]
+
+
 def test_numbers_also_count_the_columns_under_a_header(saved):
     for text in ("a b c\n1 2 3\n4 5 6\n", "1 2 3\n4 5 6\n"):
         survey = read_survey(saved(text), columns={"x": "3", "y": "2", "value": "1"})
@@ -90,6 +95,7 @@ STATIONS = {
     "other titles": ("Code", "AB", "date,SiteID,rain\n" + LONG.format("a", "b")),
     "zeros lost": ("id", ["007", "012"], "date,station_no,rain\n" + LONG.format(7, 12)),
     "wide": ("station", "AB", "date,A,B" + WIDE),
+    "wide with a total": ("station", "AB", "date,A,B" + WIDE + "Total,3,7\n"),
     "wide by number": ("station", [701, 702], "date,701,702" + WIDE),
     "wide with units": ("name", ["S1", "S2"], "date,S1 (mm),S2 (mm)" + WIDE),
     "wide with a prefix": ("site", "AB", "date,rain_A,rain_B" + WIDE),

@@ -42,6 +42,7 @@ MIXED = {
     "channel": in_turn(BED, 10 * PLUME) | {"channel": [1, 2] * 240},
     "beacon_id": RADIO | {"beacon_id": [11, 12] * 120},
     "BSSID": RADIO | {"BSSID": ["a:1", "a:2"] * 120},
+    "device": twice(BED, 5 - BED) | {"device": halves(1, 2), "rssi": np.r_[-X, X - 90]},
     "z": twice(PLUME, PLUME[::-1] / 9 + 2) | {"z": halves(1.5, 3)},
     "Alt (m)": twice(PLUME, 2 + 0 * X, 1.3) | {"Alt (m)": halves(10, 40) + NOISE[1].round(2)},
     "height_agl": twice(BED, BED - 1) | {"height_agl": np.interp(range(480), [225, 240], [5, 20])},
@@ -80,6 +81,8 @@ GOOD = {
     "stations": {"t": ROWS // 12, "x": X[ROWS % 12 * 19], "y": Y[ROWS % 12 * 19], "value": BED}
     | {"station": [f"S{row % 12}" for row in ROWS], "altitude": ROWS % 12 * 50},
     "a class of the reading": TRACK | {"class": np.where(BED > 4, "deep", "shoal")},
+    "oxygen": TRACK | {"value_sat": 100 * (1 - BAD)},
+    "a battery": twice(BED, BED + 1) | {"battery_level": halves(90, 80)},
     "counts": TRACK | {"value": ROWS * 7 % 5 / 10, "cps": ROWS * 7 % 5},
     "good fixes": TRACK | {"status": 0 * ROWS, "satellites": 7 + ROWS % 5, "fix": 1 + LANE % 2},
     "another quantity's flag": TRACK | {"salinity": BED, "salinity_qc": 4 * BAD},

@@ -100,6 +100,9 @@ REFUSED = {
     "PK\3\4\x14\0": "a workbook",
     't,place,z\n1,"41.25, -71.85",3\n': "'place' seems to hold both coordinates",
     "lat,lon,z\n71.85W,41.25N,1\n": "swapped",
+    "lat,lon,z\n41.25,71.85-,1\n": "'71.85-'",
+    "x,y,fix,depth\n1,2,1,\n": "no reading: 1.*'depth'",
+    "x,y,depth\n1,2,3 m\n": "'3 m'",
     "x,y,a,b\n" + BODY: "Pass --value with one of: a, b",
     "t,a,b,c\n" + BODY: "Pass --columns x=NAME,y=NAME .* from: t, a, b, c",
     "gps.x,odom.x,y,z\n" + BODY: "--columns x=NAME with one of: gps.x, odom.x",
@@ -144,6 +147,7 @@ def test_questions_can_be_answered(saved):
         GEOGRAPHIC.replace("lat,lon", "GPS Latitude (°),Lng"),
         GEOGRAPHIC.replace("lat,lon", "y (deg),x (deg)"),
         GEOGRAPHIC + "0,0,7\n",
+        "n," + GEOGRAPHIC.replace("\n-", "\na,-") + "Total,-105.9,447.3,6\n",
         "lat,lon,z\n-353000000,1491000000,1\n-353010000,1491000000,2\n-353000000,1491020000,3\n",
     ],
 )

@@ -48,7 +48,7 @@ ANGLES = {
     "@ (1e-6 deg)": lambda a, _: round(a * 1e6),
     "@ (microdegrees)": lambda a, _: round(a * 1e6),
     "@_rad": lambda a, _: np.radians(a),
-    "Current@": lambda a, _: a,
+    "current@": lambda a, _: a,
 }
 
 
@@ -74,6 +74,11 @@ def test_a_title_may_give_the_hemisphere(saved):
     )
 
 
+def test_metres_beside_degrees_are_not_minutes(saved):
+    survey = read_survey(saved("x (deg),y (deg),x (m),y (m),z\n70.5,33.5,10,20,1\n"))
+    assert survey.projection.longitude == pytest.approx(70.5)
+
+
 def written(form):
     return [moment.strftime(form) for moment in MOMENTS]
 
@@ -91,6 +96,8 @@ DATED = {
     "hhmmss without zeros": {"date": written("%F"), "time": [*map(int, written("%H%M%S"))]},
     "parts": {"Year,Month,Day,Hour,Minute,Seconds": written("%Y,%m,%d,%H,%M,%S")},
     "a buoy's parts": {"YY,MM,DD,hh,mm,ss": written("%y,%m,%d,%H,%M,%S")},
+    "hours of the day": {"date": written("%F"), "time (h)": UNIX % 86400 / 3600},
+    "in capitals": {"FIRSTSEEN": written("%F %T")},
     "day of the year": {"year,doy,time": written("%Y,%j,%T")},
     "a month's name": {"day,month,year,time": written("%d,%B,%Y,%T")},
     "a date and parts": {"date,hour,min,sec": written("%F,%H,%M,%S")},

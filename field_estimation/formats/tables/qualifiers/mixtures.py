@@ -8,15 +8,23 @@ import re
 import shlex
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations
 
 import numpy as np
-import shapely
-from scipy.spatial import KDTree
 
 from field_estimation.errors import InputError
 from field_estimation.formats.tables.columns import Columns
 from field_estimation.formats.tables.dialect import MISSING
+from field_estimation.formats.tables.qualifiers.groups import (
+    Rows,
+    alternate,
+    coincide,
+    differ,
+    jump,
+    largest_pairs,
+    mingle,
+    share_ground,
+)
+from field_estimation.formats.tables.qualifiers.quality import SIGNAL
 from field_estimation.formats.tables.table import as_number
 from field_estimation.formats.tables.titles import METRES, Column
 from field_estimation.geometry import Array
@@ -31,32 +39,22 @@ _TRANSMITTER = re.compile(
     rf"(.*_)?([be]?ssid|mac|ap|access_point|beacon|transmitter|tx|anchor|gateway|cell|pci|uuid"
     rf"|minor|address|freq(uency)?|channel|band){_CODE}"
 )
-_SIGNAL = re.compile(r"rss|rsr[pq]|dbm|signal|snr|sinr|rx_?(lev|pow)")
+_RADIO = re.compile(r"ssid|beacon|transmitter|access_point")
 _LABEL = re.compile(
-    rf"(.*_)?(sensor|probe|type|kind|name|id|tag|gas|species|element|topic|source|wavelength){_CODE}"
+    r"(.*_)?(sensor|probe|type|kind|name|id|tag|device|node|receiver|gas|species|element|topic"
+    rf"|source|wavelength){_CODE}"
 )
 _HEIGHT = re.compile(
-    r"(.*_)?(alt|altitude|elev|elevation|ele|height|agl|z|depth|level|floor)(_.*)?"
+    r"((gps|gnss|baro|rel|relative|abs|absolute|flight|drone|current|target|sensor|probe|inlet"
+    r"|antenna|sample|sampling|measurement|soil|pos|position|pose|field|local|osd|layer)_?)*"
+    r"(alt|altitude|elev|elevation|ele|height|höhe|agl|z|depth)"
+    r"(_?(agl|a?m?sl|rel|relative|level|(above|below).*))?|level|floor"
 )
 _PERIOD = re.compile(r"year|month|week|day|doy|hour|season")
 _ZONE = re.compile(r"utm_?zone|epsg|crs|srid")
 #: Levels closer than this, in metres, are a receiver's drift or two robots' builds.
 _LEAST_STEP = {r"alt|ele": 3.0, r"(^|_)z(_|$)": 0.3}
-_MOST_LABELS, _MOST_COMPARED = 50, 6
-
-
-@dataclass(frozen=True)
-class Rows:
-    """The samples of one or more tables: positions in a plane, readings, and any times and robots.
-
-    `cells` returns the samples' cells in a column.
-    """
-
-    points: Array
-    values: Array
-    times: Array | None
-    robots: Array | None
-    cells: Callable[[Column], Array]
+_MOST_LABELS = 50
 
 
 @dataclass(frozen=True)
@@ -125,11 +123,13 @@ def _mixtures(columns: Columns, column: Column, value: Column, rows: Rows) -> It
         return  # another reading, which may well go with this one
     cells = rows.cells(column)
     names = [name for name in dict.fromkeys(cells) if name.lower() not in MISSING]
-    if len({name.casefold() for name in names}) < 2 or len(names) > 0.5 * len(cells):
+    radio = SIGNAL.search(value.name) or _RADIO.search(key)
+    signal = radio and _TRANSMITTER.fullmatch(key)
+    if len({name.casefold() for name in names}) < 2 or (len(names) == len(cells) and not signal):
         return
     numbers = {name: number for number, name in enumerate(names)}
     labels = np.array([numbers.get(cell, -1) for cell in cells])
-    signal = _SIGNAL.search(value.name) and _TRANSMITTER.fullmatch(key)
+    few = len(names) <= 0.75 * len(cells)
 
     def mixture(what: str, certain: bool) -> _Mixture:
         return _Mixture(column, what, names, [f"={names[0]}"], certain)
@@ -137,25 +137,30 @@ def _mixtures(columns: Columns, column: Column, value: Column, rows: Rows) -> It
     if _ZONE.fullmatch(key):
         position = columns.position()
         yield from [mixture("coordinate systems", True)] * bool(position and not position[2])
-    elif _QUANTITY.fullmatch(key) and (not numeric or key.startswith("param")):
+    elif _QUANTITY.fullmatch(key) and (not numeric or key.startswith("param")) and few:
         yield mixture("quantities", True)
     elif _UNIT.fullmatch(key) and not numeric and value.stem in ("value", "result", "reading"):
         yield mixture("units", True)
     elif _PERIOD.fullmatch(key):
         yield from [mixture("times", False)] * (rows.times is None)
     elif signal and not re.search(r"freq|channel|band", key):
-        shared = _alternate(labels, rows) or any(_share(a, b, rows) for a, b in _pairs(labels))
+        shared = alternate(labels, rows) or any(
+            share_ground(a, b, rows) for a, b in largest_pairs(labels)
+        )
         yield mixture("transmitters", shared)
-    elif len(names) <= _MOST_LABELS:
-        what = "heights" if _HEIGHT.fullmatch(key) else "transmitters" if signal else "quantities"
-        if _alternate(labels, rows) and _jump(labels, rows):
+    elif len(names) <= min(_MOST_LABELS, len(cells) / 2):
+        what = "heights" if _HEIGHT.fullmatch(key) else "transmitters" if radio else "quantities"
+        labelled = any(form.fullmatch(key) for form in named)
+        if alternate(labels, rows) and jump(labels, rows):
             yield mixture(what, True)
         elif _UNIT.fullmatch(key) and not numeric:
-            yield mixture("units", any(_differ(a, b, rows, 3) for a, b in _pairs(labels)))
-        elif any(_coincide(a, b, rows) and _differ(a, b, rows, 2) for a, b in _pairs(labels)):
-            yield from [mixture(what, what == "heights")] * (
-                rows.times is None or what == "heights"
-            )
+            if any(differ(a, b, rows, 3) for a, b in largest_pairs(labels)):
+                yield mixture("units", False)
+        elif labelled or rows.times is None:  # with times, the field itself may have changed
+            deviations = 2 if what == "quantities" else 0.5
+            unlike = [(a, b) for a, b in largest_pairs(labels) if differ(a, b, rows, deviations)]
+            if any(coincide(a, b, rows) for a, b in unlike):
+                yield mixture(what, labelled and what != "quantities")
 
 
 def _heights(column: Column, rows: Rows) -> Iterator[_Mixture]:
@@ -173,14 +178,16 @@ def _heights(column: Column, rows: Rows) -> Iterator[_Mixture]:
     )
     in_turn = np.count_nonzero(np.diff(labels[order][labels[order] >= 0])) <= 3 * len(levels)
     verdicts = []
-    for a, b in _pairs(labels):
+    for a, b in largest_pairs(labels):
         step = abs(levels[labels[a[0]]] - levels[labels[b[0]]]) * METRES.get(column.unit, 1.0)
         if step >= least and (
-            _coincide(a, b, rows) or (distinct and in_turn and _share(a, b, rows))
+            coincide(a, b, rows) or (distinct and in_turn and share_ground(a, b, rows))
         ):
-            differ = _differ(a, b, rows, 0.5)
-            if differ or (distinct and in_turn):
-                verdicts.append(differ and distinct and (in_turn or _alternate(labels, rows)))
+            unlike = differ(a, b, rows, 0.5)
+            if unlike or (distinct and in_turn):
+                verdicts.append(unlike and distinct and (in_turn or alternate(labels, rows)))
+        elif step >= least and distinct and len(levels) <= 3 and mingle(a, b, rows):
+            verdicts += [False] * differ(a, b, rows, 0.5)
     if not verdicts:
         return
     first, second = sorted(levels.values())[:2]
@@ -210,73 +217,3 @@ def _levels(heights: Array) -> tuple[Array, bool]:
         return labels, True
     labels[known] = np.select([found <= lower, found >= upper], [0, 1], -1)
     return labels, False
-
-
-def _pairs(labels: Array) -> Iterator[tuple[Array, Array]]:
-    """Yield the rows of each two of the largest groups."""
-    counts = np.bincount(labels[labels >= 0])
-    largest = np.argsort(-counts, kind="stable")[:_MOST_COMPARED]
-    least = max(3, 0.03 * len(labels))
-    yield from combinations(
-        [np.flatnonzero(labels == at) for at in largest if counts[at] >= least], 2
-    )
-
-
-def _coincide(a: Array, b: Array, rows: Rows) -> bool:
-    """Return whether two groups were read at the same places, for the most part."""
-    places = [np.unique(rows.points[group], axis=0) for group in (a, b)]
-    for own, other in (places, places[::-1]):
-        some = own[:: len(own) // 500 + 1]
-        spacing = np.median(KDTree(own).query(some, k=2)[0][:, 1]) if len(own) > 1 else 0.0
-        if np.mean(KDTree(other).query(some)[0] <= 0.3 * spacing) < 0.6:
-            return False
-    return True
-
-
-def _share(a: Array, b: Array, rows: Rows) -> bool:
-    """Return whether two groups cover much the same ground."""
-    one, other = (shapely.convex_hull(shapely.linestrings(rows.points[each])) for each in (a, b))
-    common = one.intersection(other).area
-    return bool(common > 0.25 * max(one.area, other.area)) or _coincide(a, b, rows)
-
-
-def _differ(a: Array, b: Array, rows: Rows, deviations: float) -> bool:
-    """Return whether two groups' readings differ in mean, in spread or in pattern."""
-    one, other = rows.values[a], rows.values[b]
-    error = np.sqrt(one.var() / len(a) + other.var() / len(b))
-    spread = np.sqrt((one.var() + other.var()) / 2)
-    if abs(one.mean() - other.mean()) > max(deviations * spread, 4 * error):
-        return True
-    if min(len(a), len(b)) < 20 or deviations > 1:
-        return False
-    some = a[:: len(a) // 500 + 1]
-    across = rows.values[some] - other[KDTree(rows.points[b]).query(rows.points[some])[1]]
-    within = one[KDTree(rows.points[a]).query(rows.points[some], k=2)[1]] @ [1, -1]
-    unlike = np.mean(across**2) > max(4 * np.mean(within**2), 0.5 * spread**2)
-    return bool(unlike or max(one.std(), other.std()) > 2.5 * min(one.std(), other.std()))
-
-
-def _in_order(rows: Rows) -> Array:
-    return np.lexsort([*rows.points.T, *([] if rows.times is None else [rows.times])])
-
-
-def _alternate(labels: Array, rows: Rows) -> bool:
-    """Return whether the groups take turns at each place, or along one track."""
-    order = _in_order(rows)
-    steps = np.hypot(*np.diff(rows.points[order], axis=0).T)
-    changes = np.diff(labels[order]) != 0
-    if np.mean(changes & (steps == 0)) >= 0.4 and changes[steps == 0].mean() >= 0.8:
-        return True
-    if rows.times is None or len(np.unique(rows.times)) <= len(order) / 2 or changes.mean() < 0.8:
-        return False
-    own = order[np.argsort(labels[order], kind="stable")]
-    return bool(np.median(steps) < np.median(np.hypot(*np.diff(rows.points[own], axis=0).T)))
-
-
-def _jump(labels: Array, rows: Rows) -> bool:
-    """Return whether readings change far more from group to group than within each."""
-    order = _in_order(rows)
-    own = order[np.argsort(labels[order], kind="stable")]
-    across = np.diff(rows.values[order])[np.diff(labels[order]) != 0]
-    within = np.diff(rows.values[own])[np.diff(labels[own]) == 0]
-    return bool(np.mean(across**2) > max(4 * np.mean(within**2), 0.5 * rows.values.var()))

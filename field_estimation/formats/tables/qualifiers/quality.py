@@ -6,6 +6,7 @@ stuck at one place or reading. Where nothing tells, a warning names the column.
 """
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -23,9 +24,11 @@ _BAD = re.compile(
 _TRUTH = dict.fromkeys(("true", "yes", "y", "t"), 1.0) | dict.fromkeys(
     ("false", "no", "n", "f"), 0.0
 )
+_SATELLITES = r"(n|num|no|number)?_?(of_)?(sats?|satellites|svs|(?<=\w)sv)(_?(used|visible|count))?"
+SIGNAL = re.compile(r"rss|rsr[pq]|dbm|signal|snr|sinr|rx_?(lev|pow)")
 #: Words before or after a quality's name that tie it to the whole row.
 _GENERAL = {"gps", "gnss", "position", "pos", "data", "sensor", "reading", "value", "is", "field"}
-_GENERAL |= {"sonar", "ping", "signal", "measurement", "sample", "status", "nav", "rtk", "rmc"}
+_GENERAL |= {"sonar", "ping", "measurement", "sample", "status", "nav", "rtk", "rmc"}
 
 
 def _no_fix(numbers: Array) -> Array:
@@ -54,7 +57,7 @@ _RULES: dict[str, Callable[[Array], Array | None]] = {
     r"fix_?(type|mode)": _no_fix_type,
     r"(gps|gnss|fix)_status": lambda n: _no_fix_type(n) if np.isin(n, (-1, 3)).any() else None,
     r"(has_|gps)?fix(_?(quality|ok|valid))?|(gps|gnss)_?(quality|qual|lock)": _no_fix,
-    r"(n|num|no|number)?_?(of_)?(sats?|satellites|svs?)(_?(used|visible|count))?": lambda n: n < 3,
+    _SATELLITES: lambda n: n < 3,
     r"[hp]_?dop|(horizontal_|h_?)?accuracy|h_?acc|eph": _far_worse,
     r"(qc|qa|qaqc|quality|error|err)_?(flags?|code)|qc|qa|qf|invalid|bad|fault|outlier": _raised,
     r"valid(ity)?(_flag)?|ok|good|healthy": lambda n: n == 0,
@@ -82,7 +85,7 @@ def are_error_codes(values: Array) -> Array:
 
     A sensor that saturates on a hot spot has readings on the way up, which close the gap.
     """
-    codes = np.isin(np.abs(values), _CODES)
+    codes = np.isin(np.abs(values).astype(np.float32), np.array(_CODES, np.float32))  # as in 999.900024
     others = values[~codes & np.isfinite(values)]
     if len(np.unique(others)) < 3:
         return np.zeros(len(values), dtype=bool)
@@ -93,18 +96,16 @@ def are_error_codes(values: Array) -> Array:
 def quality_columns(columns: Columns) -> dict[Column, tuple[str, set[str]]]:
     """Return each column with the name of a quality, that name's form, and its other words."""
     found = {}
-    for column in columns.free():
+    uses = Counter(word for column in columns.all for word in set(column.key.split("_")))
+    for column in (each for each in columns.free() if not each.role):
         for form in _RULES:
-            parts = re.fullmatch(rf"(?:(?P<a>.*?)_)??(?:{form})(?:_(?P<b>.*))?", column.key)
-            words = (
-                set(f"{parts['a'] or ''}_{parts['b'] or ''}".split("_")) - {""} if parts else None
-            )
-            titles = {
-                word for each in columns.all if each != column for word in each.key.split("_")
-            }
-            if words is not None and words <= _GENERAL | titles and not column.role:
-                found[column] = form, words - _GENERAL
-                break
+            if parts := re.fullmatch(rf"(?:(?P<a>.*?)_)??(?:{form})(?:_(?P<b>.*))?", column.key):
+                words = {word for side in "ab" for word in (parts[side] or "").split("_") if word}
+                # The sat of do_sat is a saturation, but the qc of do_qc is about the column do.
+                about = {word for word in words if word in _GENERAL or uses[word] > 1}
+                if words <= ({"gps", "gnss"} if form == _SATELLITES else about):
+                    found[column] = form, words - _GENERAL
+                    break
     return found
 
 
@@ -126,7 +127,12 @@ def read_flags(
     if table.numbered:  # NMEA's A for valid and V for void need no title
         forms = {each: "" for each in columns.free() if {*table.head(each.name)} <= {"A", "V"}}
     for column, form in forms.items():
-        if column == value or column in chosen or not len(rows):
+        # A radio link's quality is low where its signal is weak, which is what the map is to show.
+        if (
+            column in (value, *chosen)
+            or ("conf" in form and SIGNAL.search(value.name))
+            or not len(rows)
+        ):
             continue
         cells = np.array(table.texts(column.name), dtype=object)[rows]
         numbers = table.parse(column.name)[0][rows]
