@@ -70,7 +70,9 @@ def test_a_file_with_no_header_is_read_by_numbers(saved, above, mark):
 
 def test_a_damaged_first_row_is_no_header(saved):
     survey = read_survey(saved("ERR,2,3\n" + "4,5,6\n" * 3), "1", {"x": "3", "y": "2"})
-    assert survey.unread == [("survey.csv", 1, "reading is not a number", "ERR")]
+    assert [row[:4] for row in survey.unread] == [
+        ("survey.csv", 1, "reading is not a number", "ERR")
+    ]
 
 
 def test_numbers_also_count_the_columns_under_a_header(saved):

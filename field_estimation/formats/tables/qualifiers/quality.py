@@ -85,7 +85,9 @@ def are_error_codes(values: Array) -> Array:
 
     A sensor that saturates on a hot spot has readings on the way up, which close the gap.
     """
-    codes = np.isin(np.abs(values).astype(np.float32), np.array(_CODES, np.float32))  # as in 999.900024
+    codes = np.isin(
+        np.abs(values).astype(np.float32), np.array(_CODES, np.float32)
+    )  # as in 999.900024
     others = values[~codes & np.isfinite(values)]
     if len(np.unique(others)) < 3:
         return np.zeros(len(values), dtype=bool)

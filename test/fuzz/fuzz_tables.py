@@ -1,6 +1,6 @@
 """Fuzz the readers of surveys with atheris. Only a survey or an InputError may come out.
 
-    python test/fuzz/tables.py table|bare|gpx|stations|where -max_total_time=60
+    python test/fuzz/fuzz_tables.py table|bare|gpx|stations|where -max_total_time=60
 
 An input edits one of the tests' own files, as random bytes alone seldom get past the header.
 """
