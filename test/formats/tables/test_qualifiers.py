@@ -45,6 +45,7 @@ MIXED = {
     "device": twice(BED, 5 - BED) | {"device": halves(1, 2), "rssi": np.r_[-X, X - 90]},
     "z": twice(PLUME, PLUME[::-1] / 9 + 2) | {"z": halves(1.5, 3)},
     "Alt (m)": twice(PLUME, 2 + 0 * X, 1.3) | {"Alt (m)": halves(10, 40) + NOISE[1].round(2)},
+    "height": twice(PLUME, PLUME / 2 + 1) | {"height": halves(10, 20)},
     "height_agl": twice(BED, BED - 1) | {"height_agl": np.interp(range(480), [225, 240], [5, 20])},
     "depth_m": in_turn(BED + 10, BED) | {"depth_m": [0.5, 2] * 240},
     "depth": in_turn(BED + 10, BED) | {"depth": ["0-10 cm", "10-20 cm"] * 240},

@@ -41,15 +41,17 @@ def largest_pairs(labels: Array) -> Iterator[tuple[Array, Array]]:
     )
 
 
-def coincide(a: Array, b: Array, rows: Rows) -> bool:
-    """Return whether two groups were read at the same places, for the most part."""
-    places = [np.unique(rows.points[group], axis=0) for group in (a, b)]
-    for own, other in (places, places[::-1]):
-        some = own[:: len(own) // 500 + 1]
-        spacing = np.median(KDTree(own).query(some, k=2)[0][:, 1]) if len(own) > 1 else 0.0
-        if np.mean(KDTree(other).query(some)[0] <= 0.3 * spacing) < 0.6:
-            return False
-    return True
+def coincide(a: Array, b: Array, rows: Rows) -> tuple[Array, Array] | None:
+    """Return each group's rows at the places of the other, if those are most of its places."""
+    places = [np.unique(rows.points[each], axis=0, return_inverse=True) for each in (a, b)]
+    common = []
+    for group, (own, index), (other, _) in zip((a, b), places, places[::-1], strict=True):
+        spacing = np.median(KDTree(own).query(own, k=2)[0][:, 1]) if len(own) > 1 else 0.0
+        near = KDTree(other).query(own)[0] <= 0.3 * spacing
+        if near.mean() < 0.6:
+            return None
+        common.append(group[near[index.ravel()]])
+    return common[0], common[1]
 
 
 def mingle(a: Array, b: Array, rows: Rows) -> bool:
@@ -64,7 +66,7 @@ def share_ground(a: Array, b: Array, rows: Rows) -> bool:
     """Return whether two groups cover much the same ground."""
     one, other = (shapely.convex_hull(shapely.linestrings(rows.points[each])) for each in (a, b))
     common = one.intersection(other).area
-    return bool(common > 0.25 * max(one.area, other.area)) or coincide(a, b, rows)
+    return bool(common > 0.5 * max(one.area, other.area) or coincide(a, b, rows))
 
 
 def differ(a: Array, b: Array, rows: Rows, deviations: float) -> bool:
@@ -74,13 +76,13 @@ def differ(a: Array, b: Array, rows: Rows, deviations: float) -> bool:
     spread = np.sqrt((one.var() + other.var()) / 2)
     if abs(one.mean() - other.mean()) > max(deviations * spread, 4 * error):
         return True
-    if min(len(a), len(b)) < 20 or deviations > 1:
+    if min(len(a), len(b)) < 30 or deviations > 1:
         return False
     some = a[:: len(a) // 500 + 1]
     across = rows.values[some] - other[KDTree(rows.points[b]).query(rows.points[some])[1]]
     within = one[KDTree(rows.points[a]).query(rows.points[some], k=2)[1]] @ [1, -1]
-    unlike = np.mean(across**2) > max(4 * np.mean(within**2), 0.5 * spread**2)
-    return bool(unlike or max(one.std(), other.std()) > 2.5 * min(one.std(), other.std()))
+    unlike = np.mean(across**2) > max(3 * np.mean(within**2), 0.15 * spread**2)
+    return bool(unlike or max(one.std(), other.std()) > 1.8 * min(one.std(), other.std()))
 
 
 def _in_order(rows: Rows) -> Array:

@@ -180,13 +180,14 @@ def _heights(column: Column, rows: Rows) -> Iterator[_Mixture]:
     verdicts = []
     for a, b in largest_pairs(labels):
         step = abs(levels[labels[a[0]]] - levels[labels[b[0]]]) * METRES.get(column.unit, 1.0)
-        if step >= least and (
-            coincide(a, b, rows) or (distinct and in_turn and share_ground(a, b, rows))
-        ):
-            unlike = differ(a, b, rows, 0.5)
-            if unlike or (distinct and in_turn):
+        if step < least:
+            continue
+        common, flown = coincide(a, b, rows), distinct and in_turn
+        if common or (flown and share_ground(a, b, rows)):
+            unlike = differ(*(common or (a, b)), rows, 0.5)
+            if unlike or flown:
                 verdicts.append(unlike and distinct and (in_turn or alternate(labels, rows)))
-        elif step >= least and distinct and len(levels) <= 3 and mingle(a, b, rows):
+        elif distinct and len(levels) <= 3 and mingle(a, b, rows):
             verdicts += [False] * differ(a, b, rows, 0.5)
     if not verdicts:
         return
