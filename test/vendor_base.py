@@ -119,7 +119,7 @@ class OutdoorBase(Base):
         self.ticks += 1
         if self.ticks % 8 == 0:
             lost = self.ticks % 3 == 0 or self.tunnel.exists()
-            fix.status.status = -1 if lost else 2
+            fix.status.status = -1 if lost else -2  # as a driver leaves it that never sets it
             fix.latitude, fix.longitude = degrees(self.true[0] + 50 * lost, self.true[1])
             fix.position_covariance[0] = fix.position_covariance[4] = 1e-4
             self.fixes.publish(fix)
