@@ -30,6 +30,10 @@ _CLEAR, _HINT = 15.0, 5.0
 _GAIN, _SURE, _PARTS = 0.1, 3.0, 24
 #: The shares of a lag that may be its time constant.
 _SHARES = (0.25, 0.5, 0.75, 1.0)
+#: The lag is improved at most so many times, until it changes by less than this share.
+_ROUNDS, _SETTLED = 5, 0.03
+#: Trial delays are far apart, so they are also judged with this share of the variance as noise.
+_LEAST_NUGGET = 1e-3
 _KERNELS = ("exponential", "matern32", "gaussian")
 
 
@@ -46,30 +50,36 @@ def estimate_lag(streams: Sequence[Array]) -> Lag:
 
 
 def _scan(passes: Passes) -> float:
-    """Return the likeliest of some delays under a rough model, or 0 if none stands out."""
+    """Return the likeliest of some delays, or 0 if none stands out."""
+    passes = passes.placed_under(Lag(passes.longest)).placed_under(Lag(-passes.longest))
     model = _fitted(passes, Lag(), ("matern32",)).model
-    sizes = passes.longest / 2.0 ** np.arange(0, 8)
+    # Passes that disagree make the fitted field rough and its noise small, which would hide the
+    # lag that mends them.
+    noise = max(model.nugget, _LEAST_NUGGET) * model.variance
+    smoother = replace(
+        model, space=Kernel("gaussian", model.space.length / 2), noise_variance=noise
+    )
+    models = model, replace(model, noise_variance=noise), smoother
+    sizes = passes.longest * np.array([1, 3 / 4, 1 / 2, 1 / 3, *0.5 ** np.arange(2, 8)])
     delays = [0.0, *sizes, *-sizes]
-    deviances = [_deviance(passes, Lag(delay), model) for delay in delays]
-    return delays[np.argmin(deviances)] if min(deviances) < deviances[0] - _HINT else 0.0
+    searches = (Search(passes.likelihood(Lag(delay)), {}) for delay in delays)
+    found = [min(each.judge(m).deviance for m in models) for each in searches]
+    return delays[np.argmin(found)] if min(found) < found[0] - _HINT else 0.0
 
 
 def _refine(passes: Passes, delay: float) -> Lag:
     """Return the likeliest lag near a `delay`, by improving it and the model in turn."""
     lag = Lag(delay)
-    for _ in range(2):
-        placed = passes.placed_under(Lag(1.5 * lag.mean))
-        model = _fitted(placed, lag, _KERNELS).model
-        lag, _ = _best_of_shape(placed, model, lag.mean, 0.0)
-    if lag.mean < 0:
-        return lag
-    placed = passes.placed_under(Lag(0.0, 1.2 * lag.mean))
-    for _ in range(2):
-        model = _fitted(placed, lag, _KERNELS).model
-        plain, *others = (_best_of_shape(placed, model, lag.mean, s) for s in (0.0, *_SHARES))
-        slow = min(others, key=lambda each: each[1])
-        lag = slow[0] if slow[1] < plain[1] - _HINT else plain[0]
-        if not lag.time_constant:
+    for shares in ((), _SHARES):
+        for _ in range(_ROUNDS):
+            old, placed = lag, passes.placed_under(Lag(1.5 * lag.mean, lag.time_constant / 2))
+            model = _fitted(placed, lag, _KERNELS).model
+            lag, least = _best_of_shape(placed, model, old.mean, 0.0)
+            slow = [_best_of_shape(placed, model, old.mean, share) for share in shares]
+            lag = min([(lag, least - _HINT), *slow], key=lambda each: each[1])[0]
+            if abs(lag.mean / old.mean - 1) < _SETTLED:
+                break
+        if lag.mean < 0:  # positions may be late, but no sensor responds ahead of time
             break
     return lag
 

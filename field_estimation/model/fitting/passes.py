@@ -28,6 +28,8 @@ _STRIDE = 0.15
 _JITTER = 0.2
 #: They are smoothed over at most this many readings each way.
 _WIDEST = 100.0
+#: Under this share of its usual speed a vehicle stands, and its readings show no lag.
+_CREEP = 0.1
 #: The longest lag, as a share of the time to cross the survey, and of a track's duration.
 _CROSSING, _DURATION = 0.4, 0.1
 #: So many stretches are predicted, each from so many others.
@@ -70,14 +72,18 @@ class Passes:
         coarse = [own[:: -(-len(rows) // (_MOST // 4))] for own in streams]
         steps = np.vstack([np.diff(own[:, :3], axis=0) for own in coarse])
         moves = np.hypot(steps[:, 1], steps[:, 2])
-        driving = (moves >= np.median(moves)) & (moves > 0) & (steps[:, 0] > 0)
+        driving = (moves > 0) & (steps[:, 0] > 0)
         if not driving.any() or np.median(moves) > _STRIDE:
             return None
-        speed, path = float(np.median(moves[driving] / steps[driving, 0])), moves.sum()
+        # The median by distance, which a long stop does not lower.
+        speeds, path = moves[driving] / steps[driving, 0], moves.sum()
+        order = np.argsort(speeds)
+        covered = np.cumsum(moves[driving][order])
+        speed = float(speeds[order[covered.searchsorted(covered[-1] / 2)]])
         hull = shapely.multipoints(np.vstack(coarse)[:, 1:3]).convex_hull
         gap = max(hull.area / path, 0.02)
         size = max(int(len(rows) / np.clip(path / gap / _STRETCH, _ENOUGH, _MOST)), 1)
-        found = [_averaged(own, size) for own in streams]
+        found = [_averaged(own, size, _CREEP * speed) for own in streams]
         stretches = np.vstack([np.insert(own, 0, i, axis=1) for i, (_, own) in enumerate(found)])
         if len(stretches) < _LEAST:
             return None
@@ -154,13 +160,19 @@ def _smoothed(places: Array, width: float) -> Array:
     return gaussian_filter1d(padded, width, axis=0)[margin:-margin]
 
 
-def _averaged(rows: Array, size: int) -> tuple[tuple[Array, Array], Array]:
-    """Return a track's running mean over `size` rows, and the (stamp, value) of each stretch."""
-    if size == 1 or len(rows) < 3 * size:
-        return (rows[:, 0], rows[:, 1:3]), rows[::size, [0, 3]]
+def _averaged(rows: Array, size: int, slowest: float) -> tuple[tuple[Array, Array], Array]:
+    """Return a track's running mean over `size` rows, and (stamp, value) of each moving stretch."""
+    means = _running_mean(rows, size) if 1 < size <= len(rows) / 3 else rows
+    stretches = means[::size]
+    if len(stretches) > 1:
+        wait, *move = np.gradient(stretches[:, :3], axis=0).T
+        stretches = stretches[np.hypot(*move) >= slowest * wait]
+    return (means[:, 0].copy(), np.asfortranarray(means[:, 1:3])), stretches[:, [0, 3]]
+
+
+def _running_mean(rows: Array, size: int) -> Array:
     start = rows[0] * [1, 0, 0, 0]
     means = start + uniform_filter1d(rows - start, size, axis=0)
     means = means[size // 2 :][: len(rows) - size + 1]
     spans = rows[size - 1 :, 0] - rows[: len(means), 0]
-    means = means[spans <= 2 * np.median(spans)]  # the others reach across a gap in the log
-    return (means[:, 0].copy(), np.asfortranarray(means[:, 1:3])), means[::size, [0, 3]]
+    return means[spans <= 2 * np.median(spans)]  # the others reach across a gap in the log

@@ -34,10 +34,11 @@ def stream(corners=LANES, delay=0.0, response=0.0, speed=2.0, every=1.0, noise=0
         (1.5, {}),
         (-2.5, {}),
         (12.0, {"speed": 0.7, "every": 3.0}),
+        (8.0, {}),
         (1.0, {"every": 0.04, "noise": 0.3}),
         (3.0, {"corners": WANDER}),
     ],
-    ids=["lanes", "late positions", "long", "fast and noisy", "no lanes"],
+    ids=["lanes", "late positions", "slow", "a fifth of a lane", "fast and noisy", "no lanes"],
 )
 def test_a_delay_is_found(delay, options):
     assert estimate_lag([stream(delay=delay, **options)]).mean == pytest.approx(delay, rel=0.1)
@@ -61,6 +62,13 @@ def test_a_receiver_that_repeats_each_fix_is_half_a_fix_late():
     rows = stream(delay=2.0, every=0.1)
     rows[:, 1:3] = rows[np.arange(len(rows)) // 10 * 10, 1:3]
     assert estimate_lag([rows]).mean == pytest.approx(2.0 - 0.45, abs=0.15)
+
+
+def test_a_long_wait_before_the_start_does_not_hide_it():
+    rows = stream(delay=2.0)
+    parked = rows[0] + np.random.default_rng(0).normal(0, [0, 0.02, 0.02, 0.02], (1000, 4))
+    parked[:, 0] -= np.arange(1000, 0, -1)
+    assert estimate_lag([np.vstack([parked, rows])]).mean == pytest.approx(2.0, rel=0.2)
 
 
 @pytest.mark.parametrize("fault", ["none", "jitter", "wandering error", "tide"])
