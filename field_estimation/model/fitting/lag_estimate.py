@@ -55,11 +55,8 @@ def _scan(passes: Passes) -> float:
     model = _fitted(passes, Lag(), ("matern32",)).model
     # Passes that disagree make the fitted field rough and its noise small, which would hide the
     # lag that mends them.
-    noise = max(model.nugget, _LEAST_NUGGET) * model.variance
-    smoother = replace(
-        model, space=Kernel("gaussian", model.space.length / 2), noise_variance=noise
-    )
-    models = model, replace(model, noise_variance=noise), smoother
+    noisy = replace(model, noise_variance=max(model.nugget, _LEAST_NUGGET) * model.variance)
+    models = model, noisy, replace(noisy, space=Kernel("gaussian", model.space.length / 2))
     sizes = passes.longest * np.array([1, 3 / 4, 1 / 2, 1 / 3, *0.5 ** np.arange(2, 8)])
     delays = [0.0, *sizes, *-sizes]
     searches = (Search(passes.likelihood(Lag(delay)), {}) for delay in delays)
