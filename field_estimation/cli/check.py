@@ -11,7 +11,7 @@ from field_estimation.mission.mission import Mission
 from field_estimation.model.objective import Objective
 from field_estimation.registry import find_strategy, least_range, reads_map, station_names
 from field_estimation.results.answers.wording import question, surface
-from field_estimation.simulation.fields.true_field import true_field
+from field_estimation.simulation.fields.true_field import field_warnings, true_field
 from field_estimation.studies.rehearsal import Forecast, rehearse
 from field_estimation.wording import duration, number
 
@@ -40,7 +40,8 @@ def execute(arguments: argparse.Namespace) -> None:
         print(f"  {label:<9} {text}")
     for note in mission.notes:
         print(f"Note: {note}")
-    for warning in _warnings(mission):
+    of_field = field_warnings(mission) if "field" in mission.document else []
+    for warning in [*_warnings(mission), *of_field]:
         print(f"Warning: {warning}")
     if not arguments.quick:
         _predict(mission, arguments)

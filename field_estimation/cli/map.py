@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--value", metavar="COLUMN|TOPIC.FIELD", help="what to map, where there is a choice"
     )
-    parser.add_argument("--pose", metavar="TOPIC", help="a bag's positions, if it has several")
+    parser.add_argument("--pose", metavar="TOPIC", help="a bag's positions: a topic, or tf[:FRAME]")
     parser.add_argument(
         "--columns",
         type=_roles,

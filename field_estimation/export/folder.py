@@ -21,7 +21,8 @@ if TYPE_CHECKING:
     from field_estimation.survey.survey_map import SurveyMap
     from field_estimation.survey.targets import Targets
 
-_FIELD_FILE = "field.csv"
+#: What the copy of a field's file is called, by its suffix. Any other is a table.
+_FIELD_FILES = {".csv": "field.csv", ".tif": "field.tif", ".tiff": "field.tif", ".asc": "field.asc"}
 #: What a run writes, besides its mission.
 RESULTS = (
     *("samples.csv", "tracks.csv", "map.csv", "summary.json", "map.png", "report.html"),
@@ -34,7 +35,8 @@ def claim_folder(mission: Mission, out: str | Path | None, overwrite: bool = Fal
 
     This comes before the run, so that a folder that cannot be written costs no mission.
     """
-    folder = empty_folder(mission.name, out, overwrite, RESULTS, ("mission.yaml", _FIELD_FILE))
+    inputs = ("mission.yaml", *_FIELD_FILES.values())
+    folder = empty_folder(mission.name, out, overwrite, RESULTS, inputs)
     with writing_to(folder, InputError):
         _write_mission(mission, folder)
     return folder
@@ -96,9 +98,10 @@ def _write_mission(mission: Mission, folder: Path) -> None:
     document = dict(mission.document)
     source = document.get("field", {}).get("file", SAMPLE_TERRAIN)
     if source != SAMPLE_TERRAIN:
-        if Path(source) != (folder / _FIELD_FILE).resolve():
-            shutil.copyfile(source, folder / _FIELD_FILE)
-        document["field"] = {**document["field"], "file": _FIELD_FILE}
+        name = _FIELD_FILES.get(Path(source).suffix.lower(), _FIELD_FILES[".csv"])
+        if Path(source) != (folder / name).resolve():
+            shutil.copyfile(source, folder / name)
+        document["field"] = {**document["field"], "file": name}
     (folder / "mission.yaml").write_text(as_yaml(document), encoding="utf-8")
 
 

@@ -1,10 +1,11 @@
-"""The one place where a user's text file is opened and decoded."""
+"""The one place where a user's text file is decoded."""
 
 import codecs
 import unicodedata
 from pathlib import Path
 
 from field_estimation.errors import InputError
+from field_estimation.formats.files import read_bytes
 
 # UTF-32 comes first, as its little-endian mark starts with UTF-16's.
 _MARKS = (
@@ -35,16 +36,7 @@ def read_text(path: Path, max_bytes: int) -> str:
 
 def read_and_decode(path: Path, max_bytes: int) -> tuple[str, bool]:
     """Return a file's text, and whether its encoding is a guess: no code page marks itself."""
-    try:
-        with path.open("rb") as file:
-            size = path.stat().st_size  # zero for a pipe, which is read up to the limit
-            data = b"" if size > max_bytes else file.read(size or max_bytes + 1)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. Check the path.") from error
-    except ValueError as error:
-        raise InputError(f"{str(path)!r} cannot be a file's name. Check the path.") from error
-    if max(size, len(data)) > max_bytes:
-        raise InputError(f"{path}: larger than the limit of {max_bytes / 1e6:g} MB.")
+    data = read_bytes(path, max_bytes)
     for start, kind in _BINARY.items():
         if data.startswith(start):
             raise InputError(f"{path}: not a text file, but {kind}.")

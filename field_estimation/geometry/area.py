@@ -33,8 +33,8 @@ class Area:
         if shape.is_valid:
             return cls(shape)
         for number, hole in enumerate(inner, 1):
-            if not shell.covers(hole):
-                x, y = hole.difference(shell).representative_point().coords[0]
+            if not (outside := hole.difference(shell)).is_empty:
+                x, y = outside.representative_point().coords[0]
                 raise InputError(
                     f"hole {number} is outside the outline at {_place(x, y, degrees)}. Move it "
                     "inside, or make it a notch in the outline."

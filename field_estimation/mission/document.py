@@ -17,6 +17,7 @@ _PACKAGE = Path(__file__).parents[1]
 _RIVALS = {
     "area.file": ("polygon", "holes", "notes"),
     "area.polygon": ("file", "notes"),
+    "field.file": ("crs",),
     "robots.count": ("start",),
     "robots.start": ("count",),
     "stations.count": ("positions",),

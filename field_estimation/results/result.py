@@ -26,7 +26,7 @@ from field_estimation.results.record import Record
 from field_estimation.results.screening import screen
 from field_estimation.results.snapshot import Snapshot
 from field_estimation.results.summary import instant, summarise
-from field_estimation.simulation.fields.true_field import Field, replay_warnings, true_field
+from field_estimation.simulation.fields.true_field import Field, field_warnings, true_field
 from field_estimation.wording import counted
 
 #: The score is exact up to these sizes, and is taken on an even subset of steps or pixels beyond.
@@ -216,7 +216,7 @@ class Result:
         if self.bins:  # which hide a negative reading from the posterior
             warnings += negative_warnings(self.model.transform, self._values)
         if self.field:
-            warnings += replay_warnings(self.mission)
+            warnings += field_warnings(self.mission)
         return warnings
 
     def _not_home(self) -> list[str]:

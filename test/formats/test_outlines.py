@@ -105,6 +105,13 @@ REFUSED = {
     "two.zip": ({"a.shp": b"", "b.shp": b""}, r"a\.shp, b\.shp"),
     "cut.zip": (b"PK\3\4", "cut short"),
     "cut.shp": (shp([SHORE])[:-8], "cut short"),
+    "touching.wkt": (
+        (
+            "SRID=2258;POLYGON ((8 47, 8 47.001, 8.002 47.001, 8.002 47, 8 47), "
+            "(8.0005 47.0002, 8.001 47.0002, 8.002 47.0006, 8.0005 47.0002))"
+        ),
+        "a hole meets another, or the outline",
+    ),
     "lines.shp": (shp([SHORE], kind=3), "no polygon"),
     "a.dbf": (b"", r"Name the \.shp"),
     "cut.poly": (OSMOSIS[:-8], "cut short"),

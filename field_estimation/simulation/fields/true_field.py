@@ -49,7 +49,7 @@ def true_field(mission: Mission) -> Field:
     return grid_field(mission)[0]
 
 
-def replay_warnings(mission: Mission) -> list[str]:
+def field_warnings(mission: Mission) -> list[str]:
     """Return warnings on a field from a file: gaps in a grid, or a noisy survey flown with none."""
     section = mission.document["field"]
     if section["kind"] == "grid":

@@ -8,7 +8,9 @@ import yaml
 from pyproj import CRS, Transformer
 
 from field_estimation import InputError, run
+from field_estimation.export.folder import claim_folder
 from field_estimation.formats.rasters.read import read_raster
+from field_estimation.registry import load_mission
 from field_estimation.simulation.fields.grid_field import grid_field
 from support import small_mission
 
@@ -84,9 +86,13 @@ def test_a_prj_is_read_and_goes_along_to_the_run_folder(tmp_path):
     with pytest.raises(InputError, match=r"field\.crs"):
         grid_field(on(grid, AREA))
     (tmp_path / "z.prj").write_text(CRS(32632).to_wkt("WKT1_ESRI"))
-    document = on(grid, AREA).document
-    (tmp_path / "z.prj").unlink()
-    assert_plane(small_mission(**yaml.safe_load(yaml.safe_dump(dict(document)))))
+    folder = claim_folder(on(grid, AREA), tmp_path / "run", False)
+    for name in ("z.asc", "z.prj"):
+        (tmp_path / name).unlink()
+    assert (folder / "field.asc").is_file()
+    assert_plane(load_mission(folder / "mission.yaml"))
+    other = {"field.file": str(ascii_grid(grid))}
+    assert_plane(load_mission(folder / "mission.yaml", other))
 
 
 def test_degrees_with_no_frame_are_named_and_need_an_area_in_degrees(tmp_path):
