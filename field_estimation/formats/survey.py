@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from field_estimation.geometry import Array
 from field_estimation.geometry.geography import Projection
+from field_estimation.model.screening.outliers import Outlier, find_outliers
 
 Ours = Literal["", "samples", "readings"]
 _PER_SAMPLE = ("points", "values", "times", "headings", "flags", "sources", "lines")
@@ -39,12 +40,12 @@ class Survey:
     """Finite `values` at `points`, shape (n, 2), with a time in seconds and a robot for each.
 
     With a `projection` the points are its local metres; without one, the source's own x and y.
-    `skipped` counts what was left out, by reason. Where the source has dates, `times` count from
-    the first sample, and `epoch` is that moment in seconds since 1970 UTC. `headings` are in
-    radians from x towards y, and NaN where unknown. `ours` says what the rows are, if this package
-    wrote them. Their points are then the sensor's, and "readings" may have values of NaN.
+    Where the source has dates, `times` count from the first sample, and `epoch` is that moment in
+    seconds since 1970 UTC. `headings` are in radians from x towards y, and NaN where unknown.
+    `ours` says what the rows are, if this package wrote them. Their points are then the sensor's,
+    and "readings" may have values of NaN.
 
-    `unread` are the rows that could not be samples. `flags` has a phrase for each sample that the
+    `rejected` are the rows that are not among them. `flags` has a phrase for each sample that the
     source itself casts doubt on, such as "confidence is 0", and "" for the others. `sources` and
     `lines` say where each sample came from, as in `Rejection`.
     """
@@ -55,15 +56,32 @@ class Survey:
     robots: Sequence[str] | None = None
     projection: Projection | None = None
     value_name: str = "value"
-    skipped: Counter[str] = field(default_factory=Counter)
     warnings: Sequence[str] = ()
     epoch: float | None = None
     headings: Array | None = None
     ours: Ours = ""
-    unread: Sequence[Rejection] = ()
+    rejected: Sequence[Rejection] = ()
     flags: Array | None = None
     sources: Array | None = None
     lines: Array | None = None
+
+    @property
+    def skipped(self) -> Counter[str]:
+        """How many rows were rejected, by reason."""
+        return Counter(each.reason for each in self.rejected)
+
+    def faults(self) -> Array:
+        """Return why each sample is suspect, or "": its flag, or else its kind of outlier."""
+        reasons = np.full(len(self.values), "", object) if self.flags is None else self.flags.copy()
+        unflagged = reasons == ""
+        rest = self.take(unflagged)
+        times = np.zeros(len(rest.values)) if rest.times is None else rest.times
+        # With no times, the order of the rows is most often that of the driving.
+        tracks = [*rest.rows_by_robot().values()] or [np.arange(len(times))] * (rest.times is None)
+        found = find_outliers(np.column_stack([rest.points, times]), rest.values, tracks)
+        names = [kind.name.lower() if kind else "" for kind in Outlier]
+        reasons[unflagged] = np.array(names, object)[found]
+        return reasons
 
     def take(self, rows: Array) -> "Survey":
         """Return the survey with only some of its samples, chosen by index or by mask."""

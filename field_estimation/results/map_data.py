@@ -1,6 +1,5 @@
 """What every run folder holds, whether it comes from a mission or from a survey."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import compress
@@ -96,14 +95,15 @@ class MapData:
 
     def _survey(self, samples: Samples, ours: Ours) -> Survey:
         read = np.isfinite(samples.values) | (ours == "readings")
+        name, lines = f"{ours}.csv", np.arange(len(read)) + 2
         return Survey(
             points=samples.points[read] + self.origin,
             values=samples.values[read],
             times=samples.times[read] if np.isfinite(samples.times).all() else None,
             robots=list(compress(samples.robots, read)) if any(samples.robots) else None,
             projection=self.projection,
-            skipped=+Counter({"no reading": int(np.sum(~read))}),
+            rejected=[Rejection(name, line, "no reading") for line in lines[~read].tolist()],
             ours=ours,
-            sources=np.full(read.sum(), f"{ours}.csv", object),
-            lines=np.flatnonzero(read) + 2,
+            sources=np.full(read.sum(), name, object),
+            lines=lines[read],
         )

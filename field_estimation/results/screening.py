@@ -7,10 +7,8 @@ import numpy as np
 
 from field_estimation.formats.survey import Rejection, Survey
 from field_estimation.geometry import Array
-from field_estimation.model.screening.outliers import Outlier, find_outliers
 from field_estimation.wording import counted
 
-_REASONS = {Outlier.NONE: "", Outlier.SPIKE: "spike", Outlier.DROPOUT: "dropout"}
 #: A warning names this many rows.
 _NAMED = 5
 
@@ -32,15 +30,7 @@ class Screening:
 
 def screen(survey: Survey, reject: bool) -> Screening:
     """Find the samples that their source flags, and the outliers among the rest."""
-    count = len(survey.values)
-    reasons = np.full(count, "", object) if survey.flags is None else survey.flags.astype(object)
-    unflagged = reasons == ""
-    rest = survey.take(unflagged)
-    times = np.zeros(len(rest.values)) if rest.times is None else rest.times
-    # With no times, the order of the rows is most often that of the driving.
-    tracks = [*rest.rows_by_robot().values()] or [np.arange(len(times))] * (rest.times is None)
-    found = find_outliers(np.column_stack([rest.points, times]), rest.values, tracks)
-    reasons[unflagged] = np.array([_REASONS[kind] for kind in Outlier], object)[found]
+    count, reasons = len(survey.values), survey.faults()
     faulty = [
         _rejection(survey, row, reasons[row]) for row in np.flatnonzero(reasons != "").tolist()
     ]

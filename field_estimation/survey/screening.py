@@ -1,6 +1,5 @@
 """Screening a survey before it is mapped, as `sensor.outliers` asks."""
 
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -36,7 +35,6 @@ def screened(survey: Survey, reject: bool) -> Survey:
         raise InputError(f"No reading is left to map. {found.warnings[0]}")
     return replace(
         survey.take(found.kept),
-        skipped=survey.skipped + Counter(each.reason for each in found.rejected),
-        unread=[*survey.unread, *found.rejected],
+        rejected=[*survey.rejected, *found.rejected],
         warnings=[*found.warnings, *survey.warnings],
     )

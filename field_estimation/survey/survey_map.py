@@ -92,7 +92,7 @@ class SurveyMap:
             timed = np.column_stack([survey.times, survey.points])
             paths = {name: timed[own] for name, own in survey.rows_by_robot().items()}
         moving = {name: rows for name, rows in paths.items() if np.ptp(rows[:, 1:], axis=0).any()}
-        shown = self._samples, moving, moving, self.readings, survey.unread
+        shown = self._samples, moving, moving, self.readings, survey.rejected
         return MapData(self.area, np.zeros(2), survey.projection, *shown)
 
     @property
@@ -117,7 +117,7 @@ class SurveyMap:
     def warnings(self) -> list[str]:
         """What a user should know about this map, in sentences."""
         survey, found = self.survey, []
-        screened = Counter(each.reason for each in survey.unread if np.isfinite(each.x))
+        screened = Counter(each.reason for each in survey.rejected if np.isfinite(each.x))
         for reason, count in (self.skipped - screened).items():  # which have their own warning
             found.append(f"Skipped {counted(count, 'row')}: {reason}.")
         if not shapely.intersects_xy(self.area.shape, *survey.points.T).any():

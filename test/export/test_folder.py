@@ -35,7 +35,7 @@ def taken(record):
 
 
 def test_the_folder_holds_the_results_and_nothing_else(folder):
-    asked_for = {"readings.csv", "level.geojson"}
+    asked_for = {"readings.csv", "level.geojson", "rejected.csv"}
     assert {path.name for path in folder.iterdir()} == {*RESULTS, "mission.yaml"} - asked_for
 
 

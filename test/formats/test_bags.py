@@ -317,7 +317,7 @@ def test_a_localiser_may_be_silent_at_rest_but_not_on_the_move(tmp_path, topic):
     survey = read_bag_survey(bag, "/air.temperature")
     assert survey.points[:, 0].tolist() == [2.5, 2.75, 22.5]
     assert survey.times.tolist() == [30, 49.5, 120]
-    assert [each[:4] for each in survey.unread] == [
+    assert [each[:4] for each in survey.rejected] == [
         ("/air", 3, "with no position", "80"),
         ("/air", 5, "with no position", "500"),
     ]
@@ -356,7 +356,7 @@ def test_a_reading_beyond_its_messages_limits_is_flagged(tmp_path, kind, field, 
         "",
     ]
     assert (survey.lines.tolist(), set(survey.sources)) == ([1, 3, 4, 5], {"/sonar"})
-    assert [each[:4] for each in survey.unread] == [("/sonar", 2, "not finite", "inf")]
+    assert [each[:4] for each in survey.rejected] == [("/sonar", 2, "not finite", "inf")]
 
 
 def write_ros1(path, *streams, compression=None):
@@ -431,5 +431,5 @@ def test_a_message_with_an_impossible_time_is_listed_as_damaged(tmp_path):
     third = round((WALL + 3.75) * 1e9).to_bytes(8, "little")
     file.write_bytes(file.read_bytes().replace(third, b"\xff" * 8))
     survey = read_bag_survey(file, "/air.temperature")
-    assert [each[:3] for each in survey.unread] == [("/air", 3, "damaged")]
+    assert [each[:3] for each in survey.rejected] == [("/air", 3, "damaged")]
     assert survey.lines.tolist() == [1, 2, *range(4, 10)]

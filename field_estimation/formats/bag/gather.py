@@ -41,7 +41,7 @@ class Gathered:
         self.trees: dict[str, Transforms] = defaultdict(Transforms)
         self.frames: dict[str, Counter[str]] = defaultdict(Counter)
         self.flags: dict[tuple[str, int], str] = {}
-        self.unread: list[Rejection] = []
+        self.rejected: list[Rejection] = []
         self.misfit = ""
         self._lines: Counter[str] = Counter()
         self._damaged: Counter[str] = Counter()
@@ -62,7 +62,7 @@ class Gathered:
         while self._damaged[name] < self._bag.unreadable[name]:
             self._damaged[name] += 1
             self._lines[name] += 1
-            self.unread.append(Rejection(name, self._lines[name], "damaged"))
+            self.rejected.append(Rejection(name, self._lines[name], "damaged"))
 
     def _note(self, name: str, recorded: int, wire: Any) -> None:
         stamp = getattr(getattr(wire, "header", None), "stamp", None)
@@ -80,10 +80,10 @@ class Gathered:
             number = self._field.read(wire)
         except InputError as error:
             self.misfit = str(error)
-            self.unread.append(Rejection(name, line, "without that field"))
+            self.rejected.append(Rejection(name, line, "without that field"))
             return
         if not math.isfinite(number):
-            self.unread.append(Rejection(name, line, "not finite", str(number)))
+            self.rejected.append(Rejection(name, line, "not finite", str(number)))
             return
         self.readings[name].add(*times, number, line, *(place or (math.nan,) * 4))
         if doubt := self._limits.doubt(wire, number):

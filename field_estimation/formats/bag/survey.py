@@ -47,8 +47,8 @@ def read_bag_survey(path: str | Path, value: str | None = None, pose: str | None
     tables = {name: placer.samples(name) for name in poses}
     sources = [name for name, rows in tables.items() for _ in rows]
     x, y, cos, sin, times, values, lines = np.vstack(list(tables.values())).T
-    unread = sorted(each for each in found.unread if each.source in poses)
-    skipped = Counter(each.reason for each in unread)
+    rejected = sorted(each for each in found.rejected if each.source in poses)
+    skipped = Counter(each.reason for each in rejected)
     if not sources:
         reasons = "; ".join(f"{count} {reason}" for reason, count in skipped.items())
         cure = found.misfit or " ".join([*bag.warnings, *placer.notes, "Check --value and --pose."])
@@ -63,10 +63,9 @@ def read_bag_survey(path: str | Path, value: str | None = None, pose: str | None
         robots=[names[name] for name in sources],
         projection=placer.projection,
         value_name=field,
-        skipped=skipped,
         warnings=[*bag.warnings, *placer.notes, *placer.frame_warnings()],
         headings=np.arctan2(sin, cos),
-        unread=unread,
+        rejected=rejected,
         flags=np.array([found.flags.get(origin, "") for origin in origins], dtype=object),
         sources=np.array(sources, dtype=object),
         lines=lines.astype(int),
@@ -170,7 +169,7 @@ class _Placer:
                     f"{rested} readings of {name} came while {topic} was silent. The robot seems "
                     "to have stood still, so they are placed at its last pose."
                 )
-        self.found.unread += [
+        self.found.rejected += [
             Rejection(name, int(line), NO_POSITION, f"{value:.9g}")
             for value, line in numbers[~known, :2].tolist()
         ]

@@ -52,7 +52,7 @@ def read_survey(
         )
     keep = _first_of_each(parts, notes)
     values = np.concatenate([part.values for part in parts])[keep]
-    skipped = Counter(row.reason for row in notes.unread)
+    skipped = Counter(row.reason for row in notes.rejected)
     if np.isnan(values).all():
         skipped["no reading"] += len(values)
         counts = ", ".join(f"{reason}: {count}" for reason, count in (+skipped).items())
@@ -90,11 +90,10 @@ def read_survey(
         robots,
         projection,
         name,
-        skipped,
         tuple(dict.fromkeys(notes.warnings)),
         epoch,
         ours=parts[0].ours if all(part.ours for part in parts) else "",
-        unread=notes.unread,
+        rejected=notes.rejected,
         flags=flags,
         sources=np.concatenate([np.full(len(p.rows), p.table.path.name, object) for p in parts])[
             keep

@@ -32,15 +32,15 @@ _LOG = {"step", *_STREAM}
 
 @dataclass
 class Notes:
-    """What the user is told of the reading: the rows that are `unread`, and `warnings`."""
+    """What the user is told of the reading: the rows that are `rejected`, and `warnings`."""
 
-    unread: list[Rejection] = field(default_factory=list)
+    rejected: list[Rejection] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
     def reject(self, table: Table, value: Column, rows: Array, reason: str) -> None:
         """Note that some of a table's rows, given by their indices, are no samples."""
         cells, name = table.texts(value.name) if len(rows) else [], table.path.name
-        self.unread += [Rejection(name, table.lines[i], reason, cells[i]) for i in rows.tolist()]
+        self.rejected += [Rejection(name, table.lines[i], reason, cells[i]) for i in rows.tolist()]
 
 
 @dataclass(frozen=True)
@@ -118,7 +118,7 @@ def read_rows(
     if stream:  # a row with no value still shows the track, which a lagging sensor's next ones need
         values = np.where(reasons.pop("no reading") | reasons.pop("error code"), np.nan, values)
     keep = np.ones(len(values), dtype=bool)
-    notes.unread += [Rejection(table.path.name, line, "stray row") for line in table.overfull]
+    notes.rejected += [Rejection(table.path.name, line, "stray row") for line in table.overfull]
     for reason, rows in reasons.items():
         notes.reject(table, reading, np.flatnonzero(rows & keep), reason)
         keep &= ~rows

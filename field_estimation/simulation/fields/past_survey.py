@@ -1,7 +1,7 @@
 """A past survey, kriged once onto a raster, to be flown again.
 
-Readings are averaged in squares, as small as leave `_MOST_PLACES` of them. A static model is fitted
-to those means y, and the raster holds the ordinary kriging mean b + k' K^-1 (y - b).
+Its sound readings are averaged in squares, as small as leave `_MOST_PLACES` of them. A static model
+is fitted to those means y, and the raster holds the ordinary kriging mean b + k' K^-1 (y - b).
 """
 
 from functools import lru_cache
@@ -63,13 +63,18 @@ def _readings(mission: Mission) -> tuple[Array, Array]:
     try:
         survey = read_survey(section["file"], section.get("column"), None, mission.projection)
     except InputError as error:
-        raise InputError(f"field.file: {error}") from error
+        cure = " A mission has no such option, so save those rows apart." * (
+            "--where" in str(error)
+        )
+        raise InputError(f"field.file: {error}{cure}") from error
     if survey.projection and not mission.projection:
         raise InputError(
             f"field.file: {section['file']} is in latitude and longitude, but the area is in "
             "metres. Give the area in degrees too, or the survey in x and y."
         )
-    return survey.points - mission.origin, survey.values
+    if not (sound := (survey.faults() == "") & np.isfinite(survey.values)).any():
+        raise InputError(f"field.file: {section['file']} marks every reading as bad.")
+    return survey.points[sound] - mission.origin, survey.values[sound]
 
 
 def _averaged(table: Array) -> Array:

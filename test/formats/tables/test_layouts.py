@@ -70,7 +70,7 @@ def test_a_file_with_no_header_is_read_by_numbers(saved, above, mark):
 
 def test_a_damaged_first_row_is_no_header(saved):
     survey = read_survey(saved("ERR,2,3\n" + "4,5,6\n" * 3), "1", {"x": "3", "y": "2"})
-    assert [row[:4] for row in survey.unread] == [
+    assert [row[:4] for row in survey.rejected] == [
         ("survey.csv", 1, "reading is not a number", "ERR")
     ]
 

@@ -62,7 +62,7 @@ def test_a_mixture_is_refused_and_the_cure_works(saved, title):
         path, value, where=shlex.split(str(refusal.value).rpartition("--where")[2])
     )
     assert len(survey.values) / len(MIXED[title]["x"]) == pytest.approx(0.5, abs=0.04)
-    assert not any([survey.unread, survey.warnings])
+    assert not any([survey.rejected, survey.warnings])
 
 
 GOOD = {
@@ -127,7 +127,7 @@ def test_where_chooses_rows_and_rejects_none(saved, where, rows):
     days = [f"2024-05-0{lane + 1} 12:00" for lane in LANE]
     table = TRACK | {"lane": LANE, "day": days, "note": np.where(LANE, "", "a=b")}
     survey = read_survey(saved(table), columns={"date": ""}, where=where)
-    assert (survey.values.tolist(), survey.unread) == (BED[rows].tolist(), [])
+    assert (survey.values.tolist(), survey.rejected) == (BED[rows].tolist(), [])
     assert survey.lines.tolist() == (ROWS[rows] + 2).tolist()
 
 

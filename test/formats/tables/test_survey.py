@@ -88,8 +88,8 @@ def test_rows_that_are_not_samples_are_counted(saved):
         "no time": 1,
         "stray row": 3,
     }
-    assert ("survey.csv", 6, "error code", "-9999") in [row[:4] for row in survey.unread]
-    assert sorted([row.line for row in survey.unread] + survey.lines.tolist()) == [*range(2, 316)]
+    assert ("survey.csv", 6, "error code", "-9999") in [row[:4] for row in survey.rejected]
+    assert sorted([row.line for row in survey.rejected] + survey.lines.tolist()) == [*range(2, 316)]
     assert set(survey.sources) == {"survey.csv"}
     assert "line 14: '1.2.3'" in survey.warnings[0]
 
