@@ -63,9 +63,7 @@ def _readings(mission: Mission) -> tuple[Array, Array]:
     try:
         survey = read_survey(section["file"], section.get("column"), None, mission.projection)
     except InputError as error:
-        cure = " A mission has no such option, so save those rows apart." * (
-            "--where" in str(error)
-        )
+        cure = " A mission has no --where, so save those rows apart." * ("--where" in str(error))
         raise InputError(f"field.file: {error}{cure}") from error
     if survey.projection and not mission.projection:
         raise InputError(
