@@ -6,7 +6,9 @@ PYTHONPATH=. python test/chaos.py 1000
 import sys
 
 import numpy as np
+import shapely
 
+from field_estimation.mission.build import build_mission
 from field_estimation.network.messages import Readings, Sample
 from field_estimation.registry import NAMES, find_strategy
 from field_estimation.studies.parallel import run_all
@@ -63,6 +65,18 @@ def random_faults(rng, robots, stations, steps):
     return faults
 
 
+def with_obstacles(mission):
+    """Return the mission with boxes that are not on its map, clear of the starts."""
+    rng, boxes = np.random.default_rng(mission.seed), []
+    for low in mission.area.low + rng.random((3, 2)) * mission.area.size:
+        box = shapely.box(*low, *(low + rng.uniform(0.1, 3, 2)))
+        clear = box.distance(shapely.multipoints(mission.robots.starts)) > mission.robots.clearance
+        if clear and box.intersects(mission.area.shape):
+            times = [{}, {}, {"until_step": 3.5}, {"after_step": 2, "until_step": 6}]
+            boxes.append({"polygon": shapely.get_coordinates(box).tolist(), **rng.choice(times)})
+    return build_mission(mission.name, mission.document | {"unmapped_obstacles": boxes})
+
+
 def random_mission(seed):
     rng = np.random.default_rng(seed)
     name, steps = NAMES[seed % len(NAMES)], int(rng.integers(6, 13))
@@ -71,7 +85,7 @@ def random_mission(seed):
     area = {"polygon": AREAS[rng.integers(len(AREAS))]}
     if not find_strategy(name).needs_convex and seed // len(NAMES) % 2:
         area = OBSTRUCTED[seed // len(NAMES) // 2 % len(OBSTRUCTED)]
-    return small_mission(
+    mission = small_mission(
         seed=seed,
         strategy={"name": name, **OPTIONS.get(name, {})},
         area=area,
@@ -93,6 +107,7 @@ def random_mission(seed):
         map__resolution=1.0,
         **OBJECTIVES[rng.integers(len(OBJECTIVES))],
     )
+    return with_obstacles(mission) if rng.random() < 0.3 else mission
 
 
 def check(mission):

@@ -47,6 +47,10 @@ class Run:
             line = polyline.shape(track)
             assert area.shape.buffer(1e-3 * limits.max_step).covers(line)
             assert area.shape.boundary.distance(line) >= limits.clearance - 1e-3 * limits.max_step
+        for obstacle in self.mission.unmapped_obstacles:
+            there = [obstacle.is_there(time / self.mission.schedule.period) for time in times]
+            for track in () if obstacle.after_step else tracks[:, there]:
+                assert obstacle.shape.distance(polyline.shape(track)) >= 0.95 * limits.clearance
         moves = np.linalg.norm(np.diff(tracks, axis=1), axis=-1).T
         steps = np.searchsorted(self.mission.schedule.times(1, self.mission.schedule.steps), times)
         for step in np.unique(steps):

@@ -1,6 +1,6 @@
 """What every robot does, whatever its strategy. In each step it:
 
-1. sends its sample (see `sample_publisher`), and announces its position;
+1. sends its sample (see `sample_publisher`) and what it knows of obstacles, and says where it is;
 2. listens for other robots, and announces its Voronoi cell and the safe region inside it;
 3. hears who agrees, and so learns whether it may drive (see `safe_region` and `quorum`);
 4. gets a path from its strategy, and finds a leg towards its first waypoint (see `navigator`);
@@ -18,6 +18,7 @@ import numpy as np
 
 from field_estimation.agents.live_map import LiveMap
 from field_estimation.agents.sample_publisher import SamplePublisher
+from field_estimation.controller.obstacle_map import ObstacleMap
 from field_estimation.geometry import Array, polyline, voronoi
 from field_estimation.mission.mission import Mission
 from field_estimation.mission.topology import topology_of
@@ -30,6 +31,7 @@ from field_estimation.network.messages import (
     Backlog,
     Bins,
     Message,
+    Obstacles,
     Progress,
     Readings,
     Roll,
@@ -72,8 +74,8 @@ class Surroundings:
 class Robot(Agent):
     """A robot that stays where it is. A strategy overrides `choose`."""
 
-    hears: Kinds = (Voronoi, Roll)
-    says: Kinds = (Sample, Backlog, Voronoi, Track, Progress)
+    hears: Kinds = (Voronoi, Roll, Obstacles)
+    says: Kinds = (Sample, Backlog, Voronoi, Obstacles, Track, Progress)
     #: Whether the points that `choose` returns are the corners of one line, which the robot follows
     #: as far as it can in each step. If not, they are its waypoints, one for each step.
     follows_lines = False
@@ -102,6 +104,7 @@ class Robot(Agent):
         self._safe_regions = SafeRegionTracker(name, mission, stations)
         self._publisher = SamplePublisher(self, mission, stations)
         self._navigator = Navigator(name, mission, self._safe_regions.gap)
+        self._obstacles = ObstacleMap(mission)
         self._recovered: tuple[Sequence[Sample], Array] = ((), np.empty((0, 4)))
         #: Its latest sample. That of a streaming, lagging or offset sensor is not at its position.
         self.measurement: Measurement | None = None
@@ -179,6 +182,9 @@ class Robot(Agent):
         self._progress.arrive(taken.route[0])
         self._homing.note(taken.track, taken.route[0])
         self.send(Track, step, poses=taken.track)
+        self._obstacles.merge(self.now, taken.sightings)
+        if len(self._obstacles.sightings):
+            self.send(Obstacles, step, sightings=self._obstacles.sightings)
         self.measurement = replace(taken, value=self._publisher.add_sample(taken).value)
         return self.measurement
 
@@ -191,6 +197,8 @@ class Robot(Agent):
         )
         heard = yield from self.listen(Voronoi, step, Voronoi.POSITION, due + mission.window)
         tracker.note(heard)
+        self._obstacles.merge(due, *(m.sightings for m in self.received(Obstacles, step).values()))
+        self._navigator.keep_within(self._obstacles.free_space())
         self._navigator.note({**heard, self.name: said})
         self._all_home = all_home(mission, {**heard, self.name: said})
         self._judge_itself(taken)
@@ -263,6 +271,7 @@ class Robot(Agent):
                 safe_region=NO_POINTS if finishing else here.safe_region,
                 until=self.mission.leg_end(here.step),
                 others=here.others,
+                sightings=self._obstacles.sightings,
             )
         )
 
@@ -288,7 +297,7 @@ class Robot(Agent):
                 route, self.path = navigator.leg_along(region, path, most, zones)
             else:
                 route, self.path = navigator.leg(region, target, most, zones, direct=True), path[1:]
-            homing.weigh(here.step, route)
+            homing.weigh(here.step, route, self._obstacles.free_space())
         if homing.homeward:
             route = navigator.leg(region, homing.start, most, zones, direct=False)
             self.path = NO_POINTS

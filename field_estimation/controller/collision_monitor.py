@@ -1,4 +1,4 @@
-"""Where a robot may drive is limited by the area, its obstacles, its safe region and other robots.
+"""Where a robot may drive is limited by the area, its safe region, other robots and what it sees.
 
 Each is judged on the stretch that the robot would cover before it could stop. One that is already
 past a limit may drive in any way that does not make it worse, so that it can come back.
@@ -10,6 +10,8 @@ import numpy as np
 import shapely
 
 from field_estimation.controller.frames import Pose
+from field_estimation.controller.obstacle_detector import ObstacleDetector
+from field_estimation.controller.obstacle_map import standoff
 from field_estimation.controller.settings import Settings
 from field_estimation.geometry import Array, convex, polyline
 from field_estimation.geometry.routes import FreeSpace, free_space
@@ -26,7 +28,11 @@ _ROUNDING = 1e-9
 
 
 class CollisionMonitor:
-    """Says what is in a robot's way. For a new limit on where it drives, extend `objection`."""
+    """Says what is in a robot's way. For a new limit on where it drives, extend `objection`.
+
+    Attributes:
+        detector: What it knows of the obstacles that are not on the map.
+    """
 
     def __init__(self, robot: str, mission: Mission, settings: Settings) -> None:
         """Take each other robot to be at its start, until it is heard."""
@@ -43,6 +49,18 @@ class CollisionMonitor:
         self._others = np.repeat(mission.robots.starts[:, None], 2, axis=1)
         self._others[mission.robots.numbers[robot]] = np.nan
         self._beaconed = dict.fromkeys(set(mission.robots.names) - {robot}, -math.inf)
+        self.detector, self._standoff = (
+            ObstacleDetector(mission, settings.patience),
+            standoff(mission),
+        )
+
+    def look(self, now: float) -> None:
+        """Have the detector take in its latest scan."""
+        self.detector.update(now, self._others[np.isfinite(self._others[:, 0, 0])])
+
+    def unblocked(self, route: Array) -> Array:
+        """Return a route, up to where it would come too near to an unmapped obstacle."""
+        return short_of(route, shapely.multipoints(self.detector.points), self._standoff)
 
     def hear(self, beacon: Beacon) -> None:
         """Note where a robot is and where it could stop. That stands until it is heard again."""
@@ -60,6 +78,7 @@ class CollisionMonitor:
         Plans often bend and end on the very edge, where the least error would cross it.
         """
         mission, route, tolerance = self._mission, leg.route, self._settings.tolerance
+        self.detector.map.merge(leg.stamp, leg.sightings)
         # Where no beacons come, as in the built-in simulator, the step's positions stand in.
         for name, position in leg.others.items():
             if self._beaconed[name] < leg.stamp - mission.schedule.period:
@@ -106,7 +125,30 @@ class CollisionMonitor:
                 least = min(robots.separation, other.distance(shapely.Point(here)))
                 if other.distance(stretch) < least - _ROUNDING:
                     return f"{robots.names[index]} is too near"
+        # Robots may pass each other more closely than they pass a wall.
+        beside = min(self._standoff, robots.separation / 2)
+        for points, gap in (
+            (self.detector.points, self._standoff),
+            (self.detector.fellows, beside),
+        ):
+            if len(points := points[np.hypot(*(points - here).T) < gap + reach]):
+                seen = shapely.multipoints(points)
+                if (
+                    seen.distance(stretch)
+                    < min(gap, seen.distance(shapely.Point(here))) - _ROUNDING
+                ):
+                    return "something is in its way"
         return ""
+
+
+def short_of(route: Array, obstacle: shapely.Geometry, gap: float) -> Array:
+    """Return a route, up to where it comes within a gap of an obstacle and nearer than it was."""
+    if obstacle.is_empty or obstacle.distance(polyline.shape(route)) >= gap:
+        return route
+    marks = np.arange(0, polyline.length(route) + gap / 4, gap / 8)
+    gaps = shapely.distance(obstacle, shapely.points(polyline.along(route, marks)))
+    close = np.flatnonzero(gaps < min(gap, gaps[0]) - _ROUNDING)
+    return polyline.cut(route, marks[close[0] - 1]) if len(close) else route
 
 
 def _strays_further(shape: shapely.Geometry, here: Array, end: Array) -> bool:

@@ -1,9 +1,10 @@
 """What stands between a robot and its base, real or simulated. These are its stop rules.
 
-It commands zero unless all of these hold. The first three are in `_fault`.
+It commands zero unless all of these hold. The first four are in `_fault`.
 
 - the fleet is running, and the base is listening;
 - the pose is fresh, and no further than max_step from the area;
+- if it has a lidar, the last scan is fresh;
 - it has a leg, and the time to stop for that leg's sample has not come;
 - the collision monitor has no objection. If it has, the robot may still turn to face its route.
 
@@ -18,6 +19,7 @@ import numpy as np
 
 from field_estimation.controller.collision_monitor import CollisionMonitor
 from field_estimation.controller.frames import Pose
+from field_estimation.controller.obstacle_detector import Scan
 from field_estimation.controller.pacer import Pacer
 from field_estimation.controller.path_follower import PathFollower
 from field_estimation.controller.settings import Settings
@@ -48,7 +50,8 @@ class Controller:
     """Drives each leg, and measures each step. Call `advance` before all else in a cycle.
 
     Attributes:
-        poses, readings: How those topics are doing.
+        poses, readings, scans: How those topics are doing.
+        needs_scans: Whether it has a lidar, and so must not drive without it.
         stopped_by: The stop rule that holds it back, or "".
     """
 
@@ -64,6 +67,8 @@ class Controller:
             TopicMonitor(settings.pose_timeout),
             TopicMonitor(settings.pose_timeout),
         )
+        self.scans, self.needs_scans = TopicMonitor(settings.scan_timeout), False
+        self._detector, self._scanned = self.collision_monitor.detector, -math.inf
         self.stopped_by = ""
         self._follower = PathFollower(settings)
         self._clock = self._now = self._commanded = 0.0
@@ -81,7 +86,7 @@ class Controller:
     def advance(self, clock: float, now: float, state: str) -> None:
         """Take the time, and the fleet's state."""
         if clock < self._clock:
-            self._seen = self._marked = -math.inf
+            self._seen = self._marked = self._scanned = -math.inf
         self._clock, self._now, self._state = clock, now, state
 
     @property
@@ -89,6 +94,11 @@ class Controller:
         """Where it is, if that is known."""
         fresh = self._clock - self._seen <= self._settings.pose_timeout
         return self._pose if fresh and not self._reset else None
+
+    @property
+    def is_blind(self) -> bool:
+        """Whether it needs scans, and has no fresh one."""
+        return self.needs_scans and self._clock - self._scanned > self._settings.scan_timeout
 
     def locate(self, pose: Pose, stamp: float, continuous: bool = False) -> None:
         """Take a pose in the working frame. A `continuous` source jumps only if it was reset."""
@@ -102,6 +112,7 @@ class Controller:
             jump = math.dist(pose.position, self._pose.position)
             self._reset |= self._seen > -math.inf and jump > 2 * blind + limits.tolerance
         self._pose, self._seen = pose, seen
+        self._detector.add_pose(seen, pose)
         if seen - self._marked >= _BASELINE:
             dx, dy = pose.x - self._mark.x, pose.y - self._mark.y
             self._course, self._pace = (
@@ -117,6 +128,12 @@ class Controller:
         age = self.readings.note(stamp, self._clock)
         if self._state == Control.RUNNING:
             self.sampler.add_reading(self._now - (0.0 if self.readings.skew else age), value)
+
+    def see(self, scan: Scan, stamp: float) -> None:
+        """Take a scan."""
+        self._scanned = self._clock - self.scans.note(stamp, self._clock)
+        if not self.is_blind:
+            self._detector.add_scan(self._scanned, scan)
 
     def drive(self, leg: Leg) -> None:
         """Take the next leg."""
@@ -146,8 +163,12 @@ class Controller:
         elapsed, self._commanded = min(self._clock - self._commanded, 2 * cycle), self._clock
         delay = self._clock - self._seen + self._settings.latency
         time_left = self._until - self.sampler.rest(self.readings.interval) - self._now - cycle
+        if self.needs_scans and self._state == Control.RUNNING:
+            self.collision_monitor.look(self._now)
         if self._pacer and self._now >= self._pacer.due:
+            # The next leg starts where this one ends, so it must end where the robot can get to.
             left = polyline.cut(self._route_left(), self._pacer.kept)
+            left = self.collision_monitor.unblocked(left)
             self._follow(left if time_left > 0 else left[:1])
             self._pacer.begin_period(self._now, polyline.length(self._route_left()))
         running = self._state == Control.RUNNING
@@ -171,6 +192,8 @@ class Controller:
             return "its odometry was reset" if self._reset else "its pose is stale"
         if self._mission.area.distance(self._pose.position) > self._mission.robots.max_step:
             return "its pose is far outside the area"
+        if self.is_blind:
+            return "its scan is stale"
         if self._until + schedule.period / 2 < self._now < schedule.due(schedule.steps):
             return "its plan is overdue"
         return "" if listening else "its base is not listening"
@@ -211,7 +234,8 @@ class Controller:
         if taken:
             ahead = self._route_left()[1:] if self._pacer else taken.route[:0]
             route = np.vstack([taken.route, ahead])
-            taken = replace(taken, route=route, stopped_by=self._interruption)
+            seen = self._detector.map.sightings
+            taken = replace(taken, route=route, stopped_by=self._interruption, sightings=seen)
             self._interruption = ""
         return taken
 

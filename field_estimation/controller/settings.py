@@ -24,6 +24,8 @@ class Settings:
     tolerance: float
     pose_timeout: float
     fix_timeout: float
+    scan_timeout: float
+    patience: float
     settle: float
     average: float
 
@@ -51,6 +53,8 @@ class Settings:
         ask("tolerance", 0.02 * robots.max_step, "Metres by which it may stray from its route.")
         ask("pose_timeout", 0.5, "The age in seconds at which a pose is stale.")
         ask("fix_timeout", 2.5, "Seconds for which it drives on after a NavSatFix.")
+        ask("scan_timeout", 1.0, "The age in seconds at which a scan is stale.")
+        ask("patience", 3 * moment, "Seconds for which an obstacle must stay to be planned round.")
         ask("settle", moment, "Seconds at rest before a reading counts.")
         ask("average", moment, "Seconds over which readings are averaged.")
         return cls(**values)
@@ -70,6 +74,8 @@ class Settings:
             tolerance=SIMULATED_TOLERANCE * robots.max_step,
             pose_timeout=period,
             fix_timeout=period,
+            scan_timeout=period,
+            patience=min(3.0, 0.15 * period),
             settle=0.0,
             average=0.0,
         )

@@ -21,6 +21,7 @@ from field_estimation.mission.mission import (
     random_stream,
 )
 from field_estimation.mission.model import model_to_fly
+from field_estimation.mission.obstacles import build_obstacles
 from field_estimation.mission.places import locate
 from field_estimation.mission.reach import out_of_reach, rooms
 from field_estimation.mission.schema import mission_schema, validate
@@ -75,6 +76,13 @@ def build_mission(name: str, document: dict[str, Any]) -> Mission:
         faults=build_faults(document["faults"], robots.names, stations.names),
         projection=projection,
         notes=(*site.section.get("notes", ()), *out_of_reach(area, robots, origin, projection)),
+        unmapped_obstacles=build_obstacles(
+            document.get("unmapped_obstacles", ()),
+            lambda places, key: _local(locate(places, projection, key), origin),
+            area.shape,
+            robots.starts,
+            robots.clearance,
+        ),
     )
     _check_whole(mission)
     return mission

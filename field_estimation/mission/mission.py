@@ -14,6 +14,7 @@ from field_estimation.geometry import Array, voronoi
 from field_estimation.geometry.area import Area, Grid
 from field_estimation.geometry.geography import Projection
 from field_estimation.mission.faults import Fault
+from field_estimation.mission.obstacles import UnmappedObstacle
 from field_estimation.mission.sensor import Sensor
 from field_estimation.model.objective import Objective
 from field_estimation.model.prior import Model
@@ -164,6 +165,8 @@ class Mission:
     projection: Projection | None = None
     #: What the user should know of the area, such as the parts that no robot can reach.
     notes: tuple[str, ...] = ()
+    #: Only a simulation may look at these.
+    unmapped_obstacles: tuple[UnmappedObstacle, ...] = ()
 
     @property
     def seed(self) -> int:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from field_estimation.geometry import Array, polyline
-from field_estimation.geometry.routes import free_space
+from field_estimation.geometry.routes import FreeSpace
 from field_estimation.mission.mission import Mission, Robots
 from field_estimation.mission.topology import topology_of
 from field_estimation.model.kernels import distances
@@ -71,12 +71,12 @@ class Homing:
         self.driven += float(np.hypot(*np.diff(way, axis=0).T).sum())
         self._last = position
 
-    def weigh(self, step: int, leg: Array) -> None:
+    def weigh(self, step: int, leg: Array, space: FreeSpace) -> None:
         """Turn back unless it could drive a `leg` after this step, and then the route home."""
         mission, robots = self._mission, self._mission.robots
         if not robots.return_to_start:
             return
-        way_back = free_space(mission.area, robots.clearance).route(leg[-1], self.start)
+        way_back = space.route(leg[-1], self.start)
         steps = mission.schedule.steps - step - 1 - self._spare_steps
         # A unicycle loses time at each corner.
         steps -= (robots.motion != "ideal") * _STEPS_A_CORNER * (len(way_back) - 2)

@@ -53,6 +53,10 @@ class Navigator:
         #: The robots that ask for way, in order of rank. The lower number breaks a tie.
         self._queue: list[str] = []
 
+    def keep_within(self, space: FreeSpace) -> None:
+        """Plan in another space from now on, as obstacles have been found or have gone."""
+        self._space = space
+
     def request(self, position: Array, can_move: bool) -> Array:
         """Return what to announce: nothing, its target, or its position if it cannot make way."""
         return self._request if can_move else position[None]

@@ -16,6 +16,7 @@ from field_estimation.geometry import Array
 Pairs = Annotated[Array, 2]
 Triples = Annotated[Array, 3]
 ReadingRows = Annotated[Array, 4]
+Sightings = Annotated[Array, 4]
 SampleRows = Annotated[Array, 5]
 BinRows = Annotated[Array, 6]
 
@@ -206,6 +207,19 @@ class Voronoi(FleetMessage):
     def way(self) -> Array:
         """The polyline from where the robot is, along all that it has still to drive."""
         return self.route if len(self.route) else self.position[None]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Obstacles(FleetMessage):
+    """All that a robot knows of unmapped obstacles, as rows (x, y, t, occupied)."""
+
+    topic = "obstacles"
+    sent_by = "robot"
+    sightings: Sightings
+
+    def is_whole(self) -> bool:
+        """Return whether each place is occupied or free."""
+        return bool(np.isin(self.sightings[:, 3], (0, 1)).all())
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -3,8 +3,14 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from field_estimation.geometry import Array
-from field_estimation.network.messages import Message, Pairs, ReadingRows, Triples
+from field_estimation.network.messages import Message, Pairs, ReadingRows, Sightings, Triples
+
+
+def _no_sightings() -> Array:
+    return np.empty((0, 4))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -72,13 +78,15 @@ class Leg(OnboardMessage):
 
     The route starts at the end of the last measurement's. The base must keep inside the convex
     `safe_region`, and be at rest by the time `until`.
-    `others` has where each robot that it heard in this step was.
+    `others` has where each robot that it heard in this step was, and `sightings` what the fleet
+    knows of unmapped obstacles.
     """
 
     route: Pairs
     safe_region: Pairs
     until: float
     others: dict[str, Array] = field(default_factory=dict)
+    sightings: Sightings = field(default_factory=_no_sightings)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -88,6 +96,7 @@ class Measurement(OnboardMessage):
     `stamp` is when it was taken, and `track` has the rows (t, x, y) driven since the last one.
     `route` starts where the robot is, and has the corners that it will still drive of its last leg.
     `stopped_by` is the last stop rule that held the robot back on the way, or "".
+    `sightings` are what the base knows of unmapped obstacles.
     """
 
     step: int
@@ -97,6 +106,7 @@ class Measurement(OnboardMessage):
     route: Pairs
     track: Triples
     stopped_by: str = ""
+    sightings: Sightings = field(default_factory=_no_sightings)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

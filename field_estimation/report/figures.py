@@ -48,11 +48,12 @@ def draw_map(
     header: Sequence[str],
     stations: Iterable[tuple[Array, Array]] = (),
     since: float = -np.inf,
+    obstacles: Sequence[tuple[Array, bool]] = (),
 ) -> Figure:
     """Return the figure, in the user's coordinates. Truth and estimate share a scale.
 
     `header` is a title and two lines of notes. An objective's `answer` goes above them. Paths
-    start at the time `since`.
+    start at the time `since`. `obstacles` are the points of each, and whether it is still there.
     """
     area = map_data.area
     low, high = area.low + map_data.origin, area.low + map_data.origin + area.size
@@ -88,6 +89,11 @@ def draw_map(
     _draw_paths(slots[-2][0], map_data, since)
     if not map_data.readings:  # which would cover the paths
         _draw_samples(slots[-2][0], map_data)
+    for axes, _ in slots[-2:]:
+        for points, there in obstacles:
+            x, y = (points + map_data.origin).T
+            colour = style.OBSTACLE_COLOUR if there else "#c8ced4"
+            axes.plot(x, y, "s", ms=3.5, mfc=colour, mec=INK, mew=0.4, zorder=4.5)
     _draw_rejected(slots[-2][0], map_data)
     found, true = answer.sketches()
     _draw_sketch(slots[-2][0], found, map_data.origin)

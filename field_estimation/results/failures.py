@@ -8,6 +8,7 @@ import numpy as np
 
 from field_estimation.mission.faults import Fault
 from field_estimation.registry import station_names
+from field_estimation.results.obstacles import findings
 from field_estimation.results.record import Record
 from field_estimation.wording import counted, number
 
@@ -45,6 +46,11 @@ def failures(record: Record) -> list[str]:
             first, *rest = (step for _, step in run)
             when = f"Steps {first:,} to {rest[-1]:,}" if rest else f"Step {first:,}"
             found.append((first, f"{when}: {sentence}"))
+    for each in findings(record):
+        x, y = (each.points.min(axis=0) + each.points.max(axis=0)) / 2 + mission.origin
+        sentence = f"An obstacle that is not on the map was found near x {x:.1f}, y {y:.1f}."
+        gone = f" It was forgotten after step {each.last_step:,}." * (each.last_step < last)
+        found.append((each.first_step, f"Step {each.first_step:,}: {sentence}{gone}"))
     dropped = [f"{n:,} {reason}" for reason, n in sorted(record.dropped.items())]
     if dropped:
         found.append((math.inf, f"The monitor dropped messages: {', '.join(dropped)}."))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
+from field_estimation.controller.obstacle_map import ObstacleMap
 from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
 from field_estimation.network.agent import Kinds
@@ -13,6 +14,7 @@ from field_estimation.network.messages import (
     Backlog,
     FleetMessage,
     Message,
+    Obstacles,
     Progress,
     Readings,
     Roll,
@@ -44,7 +46,18 @@ class Record:
     Positions are in the working frame: add `mission.origin` for the mission file's coordinates.
     """
 
-    hears: Kinds = (Sample, Backlog, Readings, Roll, Track, Voronoi, Tile, OnboardMap, Progress)
+    hears: Kinds = (
+        Sample,
+        Backlog,
+        Readings,
+        Roll,
+        Track,
+        Voronoi,
+        Obstacles,
+        Tile,
+        OnboardMap,
+        Progress,
+    )
 
     def __init__(self, mission: Mission, engine: str) -> None:
         """Start with nothing heard."""
@@ -66,6 +79,8 @@ class Record:
         #: Each robot's Voronoi cell, and the path that it then committed to.
         self.cells: dict[tuple[int, str], Array] = {}
         self.plans: dict[tuple[int, str], Array] = {}
+        #: What the robots knew of unmapped obstacles, in each step in which they knew of any.
+        self.sightings: dict[int, ObstacleMap] = {}
         #: Each station's latest tile.
         self.tiles: dict[str, Tile] = {}
         #: Each robot's latest map of its own, where the strategy has robots keep one.
@@ -101,6 +116,9 @@ class Record:
                     self._note(sample)
             case Roll():
                 self.target_met |= message.done
+            case Obstacles():
+                known = self.sightings.setdefault(message.step, ObstacleMap(self.mission))
+                known.merge(self.mission.schedule.due(message.step), message.sightings)
             case Track():
                 self._tracks[message.step, message.sender] = message.poses
             case Voronoi(round=Voronoi.CELL):

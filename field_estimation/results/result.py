@@ -22,6 +22,7 @@ from field_estimation.results import fleet_view
 from field_estimation.results.answer import Answer, answer_of
 from field_estimation.results.doubts import range_warnings, unchecked_warnings
 from field_estimation.results.failures import reading_warnings
+from field_estimation.results.obstacles import findings
 from field_estimation.results.record import Record
 from field_estimation.results.screening import screen
 from field_estimation.results.snapshot import Snapshot
@@ -219,6 +220,17 @@ class Result:
             warnings += field_warnings(self.mission)
         return warnings
 
+    def _obstacles(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "low": (each.points.min(axis=0) + self.mission.origin).tolist(),
+                "high": (each.points.max(axis=0) + self.mission.origin).tolist(),
+                "first_step": each.first_step,
+                "last_step": each.last_step,
+            }
+            for each in findings(self.record)
+        ]
+
     def _not_home(self) -> list[str]:
         robots, last = self.mission.robots, self.record.last_step
         if not robots.return_to_start:
@@ -254,6 +266,7 @@ class Result:
             **instant(self.model, final.time),
             **self.answer.summary,
             **({"target_met": self.target_met} if mission.schedule.target_deviation else {}),
+            **({"obstacles": found} if (found := self._obstacles()) else {}),
             "rounds_per_step": float(np.mean(list(record.rounds().values()) or [0])),
             "messages": sum(messages for messages, _ in traffic.values()),
             "bytes": sum(payload for _, payload in traffic.values()),

@@ -1,16 +1,20 @@
 """What stands between a robot and the built-in simulator's vehicle and sensor.
 
 A `unicycle` has the very controller of a real robot, as `ros/hardware/driver.py` does. An `ideal`
-robot needs only its sampler.
+robot needs only its sampler, and stops dead for an obstacle that its lidar would show it.
 """
 
 import math
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
+from field_estimation.controller.collision_monitor import short_of
 from field_estimation.controller.controller import Controller
 from field_estimation.controller.frames import Pose, start_zero
+from field_estimation.controller.obstacle_detector import ObstacleDetector
+from field_estimation.controller.obstacle_map import standoff
 from field_estimation.controller.sampler import Sampler
 from field_estimation.controller.settings import Settings
 from field_estimation.controller.stream_sampler import StreamSampler, make_sampler
@@ -27,6 +31,7 @@ from field_estimation.network.onboard import (
     ReadingBatch,
     Velocity,
 )
+from field_estimation.simulation.lidar import Lidar
 
 
 class SimulatedBase:
@@ -39,6 +44,7 @@ class SimulatedBase:
         self._robot, self._mission, self._sampler = robot, mission, sampler
         self.hears: Kinds = (Odometry, ReadingBatch if mission.streams else Reading)
         self._pose = start_zero(mission, robot, 0.0)
+        self._lidar = Lidar(mission) if mission.unmapped_obstacles else None
         #: The stamps of the last pose and of the sensor's last word, and when it last reported.
         self._located = self._sensed = self._reported = -math.inf
 
@@ -87,10 +93,17 @@ class IdealBase(SimulatedBase):
         super().__init__(robot, mission, make_sampler(robot, mission, Settings.simulated(mission)))
         self._track: list[tuple[float, float, float]] = []
         self._corners: list[list[float]] = []
+        self._detector = ObstacleDetector(mission, patience=0.0) if self._lidar else None
 
     def drive(self, leg: Leg) -> list[Message]:
         """Send the vehicle to each corner in turn."""
-        corners = leg.route[1:].tolist()
+        route = leg.route
+        if self._lidar and self._detector:
+            self._detector.map.merge(leg.stamp, leg.sightings)
+            there = self._lidar.obstacles(route[0], leg.stamp, leg.until)
+            shapes = [self._mission.unmapped_obstacles[index].shape for index in there]
+            route = short_of(route, shapely.union_all(shapes), standoff(self._mission))
+        corners = route[1:].tolist()
         self._corners += corners
         return [Goal(stamp=leg.stamp, robot=self._robot, x=x, y=y) for x, y in corners]
 
@@ -99,6 +112,9 @@ class IdealBase(SimulatedBase):
         super().locate(pose)
         self._track.append((pose.stamp, pose.x, pose.y))
         self._sampler.add_pose(pose.stamp, self._pose)
+        if self._lidar and self._detector:
+            scan = self._lidar.scan(self._pose, pose.stamp)
+            self._detector.look(pose.stamp, self._pose, scan, np.empty((0, 2, 2)))
         near = 1e-6 * self._mission.robots.max_step
         while self._corners and math.dist(self._corners[0], (pose.x, pose.y)) < near:
             del self._corners[0]
@@ -109,7 +125,9 @@ class IdealBase(SimulatedBase):
             return None
         self._corners *= self._mission.streams
         track, self._track = np.array(self._track), []
-        return replace(taken, route=np.array([*taken.route, *self._corners]), track=track)
+        route = np.array([*taken.route, *self._corners])
+        seen = self._detector.map.sightings if self._detector else taken.sightings
+        return replace(taken, route=route, track=track, sightings=seen)
 
 
 class UnicycleBase(SimulatedBase):
@@ -119,6 +137,7 @@ class UnicycleBase(SimulatedBase):
         """Start the controller."""
         self._controller = Controller(robot, mission, Settings.simulated(mission))
         super().__init__(robot, mission, self._controller.sampler)
+        self._controller.needs_scans = bool(self._lidar)
 
     def drive(self, leg: Leg) -> list[Message]:
         """Give the controller the leg. A parked vehicle sends no poses, so its last one stands."""
@@ -137,6 +156,8 @@ class UnicycleBase(SimulatedBase):
     def _cycle(self, now: float) -> list[Message]:
         self._controller.advance(now, now, Control.RUNNING)
         self._controller.locate(self._pose, now)
+        if self._lidar:
+            self._controller.see(self._lidar.scan(self._pose, now), now)
         command = self._controller.command()
         velocity = {"speed": command.speed, "turn_rate": command.turn_rate}
         return [Velocity(stamp=now, robot=self._robot, **velocity)]

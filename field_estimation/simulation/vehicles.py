@@ -72,8 +72,9 @@ class Vehicles:
             vehicle.turn_rate = _limit(message.turn_rate, limits.max_turn_rate)
 
     def _driving(self) -> list[str]:
-        """Return the unicycles that need a pose at each tick. One that streams always does."""
-        if self._mission.streams and self._limits.motion != "ideal":
+        """Return the unicycles that need a pose at each tick. With a stream or a lidar, all do."""
+        watching = self._mission.streams or self._mission.unmapped_obstacles
+        if watching and self._limits.motion != "ideal":
             return list(self.by_name)
         return [name for name, base in self.by_name.items() if base.speed or base.turn_rate]
 

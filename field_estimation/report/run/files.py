@@ -15,6 +15,7 @@ from field_estimation.report.run import text
 from field_estimation.report.run.charts import charts_of
 from field_estimation.report.run.maps import frames_of, overlay_data
 from field_estimation.results.fleet_view import running_stations
+from field_estimation.results.obstacles import findings
 from field_estimation.results.result import Result
 from field_estimation.wording import counted, number
 
@@ -58,6 +59,9 @@ def map_figure(result: Result) -> Figure:
         + style.axes_note(mission.projection)
     )
     parts = (style.stretch_note(mission.area), style.trail_note(final.step))
-    notes = " ".join(filter(None, (*parts, *text.stream_notes(result))))
+    obstacles = [(each.points, each.last_step >= final.step) for each in findings(result.record)]
+    found = "Squares are obstacles that were found, grey if gone." * bool(obstacles)
+    notes = " ".join(filter(None, (*parts, *text.stream_notes(result), found)))
     since = mission.schedule.due(final.step - style.TRAIL)
-    return draw_map(result.map_data, final, result.answer, (title, detail, notes), stations, since)
+    header = title, detail, notes
+    return draw_map(result.map_data, final, result.answer, header, stations, since, obstacles)

@@ -11,6 +11,7 @@ from field_estimation.report import style
 from field_estimation.report.page.frames import SLIDER_PIXELS, choose_frames
 from field_estimation.report.page.maps import fleet_data, placed, sample_rows
 from field_estimation.results.fleet_view import running_stations
+from field_estimation.results.obstacles import known_by_step
 from field_estimation.results.result import Result
 from field_estimation.results.snapshot import Snapshot
 
@@ -36,6 +37,9 @@ def overlay_data(result: Result, frames: Sequence[Snapshot]) -> dict[str, Any]:
         {"name": name, "position": placed(area, position), "cell": placed(area, corners)}
         for name, (position, corners) in running_stations(record).items()
     ]
+    if known := known_by_step(record):
+        points = [placed(area, known[step]) for step in steps]
+        fleet["obstacles"] = {"colour": style.OBSTACLE_COLOUR, "points": points}
     # No cells are made after the last sample, so those that the robots drove in stand.
     made = [min(step, result.mission.schedule.steps - 1) for step in steps]
     for robot in fleet["robots"]:

@@ -15,6 +15,7 @@ from field_estimation.ros import qos
 from field_estimation.ros.agent_node import AgentNode
 from field_estimation.ros.convert import from_ros, ros_type, to_ros
 from field_estimation.ros.hardware.inputs import PoseInput, ReadingInput
+from field_estimation.ros.hardware.lidar import ScanInput
 from field_estimation.ros.hardware.topics import topic_setting
 from field_estimation.ros.hardware.velocity import TYPES, VelocityOutput
 from field_estimation.ros.mailbox import Mailbox
@@ -40,6 +41,7 @@ class Driver(Part):
         self._controller = Controller(node.get_name(), node.mission, settings, steers)
         self._poses = PoseInput(node, self._controller, settings, steers)
         self._readings = ReadingInput(node, self._controller)
+        self._scans = ScanInput(node, self._controller)
         self._output = self._make_output(kind)
         self._beacons = node.create_publisher(ros_type(Beacon), Beacon.topic, qos.LATEST)
         self._heard = Mailbox(node, ros_type(Beacon), Beacon.topic, qos.READ_ALL)
@@ -75,6 +77,7 @@ class Driver(Part):
                 controller.collision_monitor.hear(from_ros(Beacon, wire))
             self._poses.feed(self._speed)
             self._readings.feed()
+            self._scans.feed()
             command = controller.command(self._output.listening)
             self._output.send(command, clock)
             self._speed = command.speed
@@ -92,6 +95,7 @@ class Driver(Part):
         problems = {
             "pose": self._poses.check(),
             "reading": self._readings.check(self._keeper.ros_time),
+            "scan": self._scans.check(),
             "commands": self._output.check(),
         }
         for subject, problem in (problems | self._controller.problems()).items():

@@ -20,8 +20,13 @@ def name_setting(node: FleetNode, parameter: str, default: str, description: str
 
 
 def topic_setting(node: FleetNode, parameter: str, default: str, description: str) -> str:
-    """Return the full name of the topic that a parameter gives, after remapping."""
+    """Return the full name of the topic that a parameter gives, after remapping.
+
+    One that is empty by default is optional, and may stay empty.
+    """
     topic = name_setting(node, parameter, default, description)
+    if not (topic or default):
+        return ""
     try:
         expand_topic_name(topic, node.get_name(), node.get_namespace())
     except (InvalidTopicNameException, ValueError):

@@ -31,16 +31,27 @@ class PathSpace:
         spacing: The longest leg, from one waypoint to the next, in metres.
     """
 
-    def __init__(self, mission: Mission, pace: Pace, zones: Sequence[Array] = ()) -> None:
-        """Take the limits from the mission, and keep clear of silent robots' `zones`."""
+    def __init__(
+        self,
+        mission: Mission,
+        pace: Pace,
+        zones: Sequence[Array] = (),
+        free: FreeSpace | None = None,
+    ) -> None:
+        """Take the limits from the mission, and keep clear of silent robots' `zones`.
+
+        `free` is what is left of the mission's free space, if obstacles have been found in it.
+        """
         robots = mission.robots
         self.bounds, self.pace, self.spacing = mission.bounds, pace, pace.spacing
-        self.free = free_space(mission.area, robots.clearance)
+        self.free = free or free_space(mission.area, robots.clearance)
+        if free:
+            self.bounds = corners_of(free.shape.convex_hull)
         held = [shapely.multipoints(zone).convex_hull for zone in zones]
         barred = [zone.buffer(robots.separation, quad_segs=2) for zone in held]
         # A robot steps round a small zone by itself, and planning round it would double the cost.
         barred = [zone for zone in barred if zone.area > (pace.per_step * pace.spacing) ** 2]
-        self._barred = bool(barred)
+        self._barred = bool(barred or free)
         if barred and (rest := self.free.shape.difference(shapely.union_all(barred))).area:
             self.free, self.bounds = FreeSpace(rest), corners_of(rest.convex_hull)
         self._routes: dict[bytes, Array] = {}
@@ -59,7 +70,7 @@ class PathSpace:
         return snapped
 
     def clear_of_zones(self, waypoints: Array) -> Array:
-        """Return waypoints that were planned earlier, moved out of silent robots' zones."""
+        """Return waypoints that were planned earlier, moved out of zones and new obstacles."""
         return self.free.project(waypoints) if self._barred else waypoints
 
     def within_bounds(self, points: Array) -> bool:
@@ -177,9 +188,11 @@ class PathSpace:
 
 
 @lru_cache(maxsize=8)
-def space_of(mission: Mission, pace: Pace, zones: tuple[bytes, ...] = ()) -> PathSpace:
+def space_of(
+    mission: Mission, pace: Pace, zones: tuple[bytes, ...] = (), free: FreeSpace | None = None
+) -> PathSpace:
     """Return a mission's path space, given the bytes of each zone. It keeps the routes found."""
-    return PathSpace(mission, pace, [np.frombuffer(zone).reshape(-1, 2) for zone in zones])
+    return PathSpace(mission, pace, [np.frombuffer(zone).reshape(-1, 2) for zone in zones], free)
 
 
 def _nearest(places: Array, point: Array) -> Array:

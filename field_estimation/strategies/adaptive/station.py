@@ -19,6 +19,7 @@ import numpy as np
 from field_estimation.agents.cell_quadrature import MOST_POINTS, CellQuadrature
 from field_estimation.agents.directed_robot import planning_deadline
 from field_estimation.agents.station import Station
+from field_estimation.controller.obstacle_map import ObstacleMap
 from field_estimation.geometry import Array, polyline
 from field_estimation.mission.mission import Mission
 from field_estimation.mission.topology import StationTopology, topology_of
@@ -26,7 +27,7 @@ from field_estimation.model.design.emphasis import emphasis, urgency
 from field_estimation.model.prior import Model
 from field_estimation.network.agent import Routine
 from field_estimation.network.channel import Channel
-from field_estimation.network.messages import Plan, Voronoi, Waypoints
+from field_estimation.network.messages import Obstacles, Plan, Voronoi, Waypoints
 from field_estimation.strategies.adaptive import revision
 from field_estimation.strategies.adaptive.ascent import Ascent
 from field_estimation.strategies.adaptive.cell import CellView, WindowView
@@ -77,7 +78,7 @@ def _quadrature(mission: Mission, topology: StationTopology, index: int) -> Cell
 class AdaptiveStation(Station):
     """Plans for the robots in its cell, and advises its peers on theirs."""
 
-    hears = (*Station.hears, Plan)
+    hears = (*Station.hears, Plan, Obstacles)
     says = (*Station.says, Plan, Waypoints)
 
     def __init__(self, name: str, mission: Mission) -> None:
@@ -87,6 +88,7 @@ class AdaptiveStation(Station):
         self._pace = self._itinerary.pace
         self._space = space_of(mission, self._pace)
         self._plans = Plans(mission, mission.stations.places[name])
+        self._obstacles = ObstacleMap(mission)
         self._number = mission.robots.numbers
         self._horizon = horizon_of(mission)
         #: Rows (x, y, t, count) of all that was read near the cell. Samples that the store has
@@ -111,7 +113,10 @@ class AdaptiveStation(Station):
 
     def plan(self, step: int) -> Routine[None]:
         """Plan with the peers, and send each robot of the cell its waypoints."""
-        self._space = space_of(self.mission, self._pace, self._zones(step))
+        seen = (said.sightings for said in self.received(Obstacles, step).values())
+        self._obstacles.merge(self.mission.schedule.due(step), *seen)
+        free = self._obstacles.free_space() if len(self._obstacles.points) else None
+        self._space = space_of(self.mission, self._pace, self._zones(step), free)
         plan = self._refine_windows if self._itinerary.steps_left(step) else self._explore
         for name, path in (yield from plan(step, self.own_robots(step))).items():
             self.send(Waypoints, step, round=self._number[name], recipients=(name,), path=path)

@@ -66,6 +66,11 @@ const LAYERS = [
         }
       }
     } },
+  { name: "Obstacles found", on: true, there: Boolean(fleet.obstacles),
+    draw(panel, index) {
+      const { colour, points } = fleet.obstacles;
+      for (const place of points[index]) panel.mark(place, colour, 3.5, 4);
+    } },
   { name: "Rejected readings", on: true, there: map.rejected.length > 0,
     draw(panel) {
       for (const [place] of map.rejected) panel.cross(place);
