@@ -49,10 +49,8 @@ class CollisionMonitor:
         self._others = np.repeat(mission.robots.starts[:, None], 2, axis=1)
         self._others[mission.robots.numbers[robot]] = np.nan
         self._beaconed = dict.fromkeys(set(mission.robots.names) - {robot}, -math.inf)
-        self.detector, self._standoff = (
-            ObstacleDetector(mission, settings.patience),
-            standoff(mission),
-        )
+        self.detector = ObstacleDetector(mission, settings.patience, settings.wall_tolerance)
+        self._standoff = standoff(mission)
 
     def look(self, now: float) -> None:
         """Have the detector take in its latest scan."""

@@ -16,8 +16,6 @@ from field_estimation.controller.obstacle_map import ObstacleMap, cell_size, sta
 from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
 
-#: An echo within this share of the clearance from a mapped wall is that wall's.
-_WALL = 0.25
 #: An echo within this many separations of a fellow robot is that robot's.
 _FELLOW = 0.75
 #: Echoes count out to this many steps. Farther off, a small error of heading moves them too far.
@@ -56,11 +54,11 @@ class ObstacleDetector:
         fellows: The latest scan's echoes that seem to come from other robots.
     """
 
-    def __init__(self, mission: Mission, patience: float) -> None:
-        """Start with nothing seen."""
+    def __init__(self, mission: Mission, patience: float, wall_tolerance: float = 0.05) -> None:
+        """Start with nothing seen. `Settings.read` describes the two numbers."""
         self._robots, self._patience, self.map = mission.robots, patience, ObstacleMap(mission)
         self._size, self._lookout = cell_size(mission), lookout(mission)
-        self._floor = mission.area.shape.buffer(-_WALL * standoff(mission), join_style="mitre")
+        self._floor = mission.area.shape.buffer(-wall_tolerance, join_style="mitre")
         shapely.prepare(self._floor)
         self._echoes = self.fellows = _NO_POINTS
         #: Rows (x, y, first seen, last seen) of echoes that have not yet stayed.

@@ -26,6 +26,7 @@ class Settings:
     fix_timeout: float
     scan_timeout: float
     patience: float
+    wall_tolerance: float
     settle: float
     average: float
 
@@ -55,6 +56,7 @@ class Settings:
         ask("fix_timeout", 2.5, "Seconds for which it drives on after a NavSatFix.")
         ask("scan_timeout", 1.0, "The age in seconds at which a scan is stale.")
         ask("patience", 3 * moment, "Seconds for which an obstacle must stay to be planned round.")
+        ask("wall_tolerance", 0.05, "Metres from a mapped wall within which an echo is the wall's.")
         ask("settle", moment, "Seconds at rest before a reading counts.")
         ask("average", moment, "Seconds over which readings are averaged.")
         return cls(**values)
@@ -76,6 +78,7 @@ class Settings:
             fix_timeout=period,
             scan_timeout=period,
             patience=min(3.0, 0.15 * period),
+            wall_tolerance=1e-6 * robots.max_step,
             settle=0.0,
             average=0.0,
         )

@@ -93,7 +93,8 @@ class IdealBase(SimulatedBase):
         super().__init__(robot, mission, make_sampler(robot, mission, Settings.simulated(mission)))
         self._track: list[tuple[float, float, float]] = []
         self._corners: list[list[float]] = []
-        self._detector = ObstacleDetector(mission, patience=0.0) if self._lidar else None
+        exact = Settings.simulated(mission).wall_tolerance
+        self._detector = ObstacleDetector(mission, 0.0, exact) if self._lidar else None
 
     def drive(self, leg: Leg) -> list[Message]:
         """Send the vehicle to each corner in turn."""

@@ -57,7 +57,7 @@ def test_what_stays_is_mapped_where_it_is_and_forgotten_when_beams_pass(lidar):
     assert np.ptp(points[:, 1]) > 0.8
     hidden = watch(detector, shapely.box(3, 2, 3.1, 6), [3], **lidar)
     assert np.array_equal(hidden, points)
-    assert not len(watch(detector, shapely.Polygon(), [4], **lidar))
+    assert not len(watch(detector, shapely.Polygon(), [4, 6], **lidar))
     assert not len(detector.points)
 
 
