@@ -7,17 +7,18 @@ override OUT := $(value OUT)
 override ONLY := $(value ONLY)
 export MISSION OUT ONLY
 
-.PHONY: help demo test bench shell clean
+.PHONY: help demo gazebo test bench shell clean
 
 help:
-	@echo 'make demo [MISSION=path] [OUT=dir]   build, then run a mission on ROS 2'
-	@echo 'make test                            build, then run the linters and the tests'
-	@echo 'make bench [ONLY=name]               build, then run the benchmarks beside their peers'
-	@echo 'make shell                           build, then open a shell in the environment'
-	@echo 'make clean                           delete the environments and their builds'
+	@echo 'make demo [MISSION=path] [OUT=dir]     build, then run a mission on ROS 2'
+	@echo 'make gazebo [MISSION=path] [OUT=dir]   build, get Gazebo, then run a mission in it'
+	@echo 'make test                              build, then run the linters and the tests'
+	@echo 'make bench [ONLY=name]                 build, then run the benchmarks beside their peers'
+	@echo 'make shell                             build, then open a shell in the environment'
+	@echo 'make clean                             delete the environments and their builds'
 
-demo:
-	@exec $(ENV) demo --mission="$$MISSION" --out="$$OUT"
+demo gazebo:
+	@exec $(ENV) $@ --mission="$$MISSION" --out="$$OUT"
 
 bench:
 	@exec $(ENV) bench --only="$$ONLY"

@@ -1,4 +1,5 @@
 import os
+import shutil
 from importlib.util import find_spec
 
 import pytest
@@ -17,7 +18,20 @@ settings.register_profile(
 settings.load_profile("quick")
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    """Where the outside programs were installed on purpose, their tests may not skip."""
+    report = yield
+    required = os.environ.get("FIELD_ESTIMATION_REQUIRE_PROGRAMS")
+    if report.skipped and required and item.get_closest_marker("needs"):
+        report.outcome, report.longrepr = "failed", f"It must not skip here. {report.longrepr[2]}"
+    return report
+
+
 def pytest_runtest_setup(item):
+    for marker in item.iter_markers("needs"):
+        if missing := [program for program in marker.args if not shutil.which(program)]:
+            pytest.skip(f"{' and '.join(missing)} is not installed")
     if item.get_closest_marker("ros") is None:
         return
     if not (find_spec("rclpy") and find_spec("field_estimation.msg")):

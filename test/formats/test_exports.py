@@ -1,5 +1,4 @@
 import json
-import shutil
 import struct
 import subprocess
 import zlib
@@ -21,7 +20,7 @@ SITES = {
     "antimeridian": Projection(-16.8, 179.9999),
     "pole": Projection(89.9995, 15.0),
 }
-needs_gdal = pytest.mark.skipif(not shutil.which("gdallocationinfo"), reason="GDAL is absent")
+needs_gdal = pytest.mark.needs("gdallocationinfo")
 
 
 def gdal(*command, text=None):

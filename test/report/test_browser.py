@@ -3,14 +3,12 @@
 import html
 import json
 import re
-import shutil
 import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-CHROMIUM = shutil.which("chromium")
 FLAGS = (
     *("--headless", "--no-sandbox", "--disable-gpu", "--disable-quic", "--no-first-run"),
     *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
@@ -18,11 +16,11 @@ FLAGS = (
 )
 
 
-@pytest.mark.skipif(CHROMIUM is None, reason="chromium is not installed")
+@pytest.mark.needs("chromium")
 def test_the_slider_play_toggles_and_hover_work(result, page_of, tmp_path):
     path, driver = page_of(result).path, Path(__file__).with_name("drive.js").read_text()
     path.write_text(f"{path.read_text('utf-8')}<script>{driver}</script>", "utf-8")
-    command = [CHROMIUM, *FLAGS, f"--user-data-dir={tmp_path / 'profile'}", path.as_uri()]
+    command = ["chromium", *FLAGS, f"--user-data-dir={tmp_path / 'profile'}", path.as_uri()]
     browser = subprocess.run(command, capture_output=True, text=True, timeout=120, check=False)
     if 'id="slider"' not in browser.stdout:  # as when it is a snap, with a /tmp of its own
         pytest.skip(f"chromium cannot open {path}")

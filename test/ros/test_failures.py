@@ -2,7 +2,6 @@
 
 import csv
 import os
-import shutil
 import subprocess
 import sys
 import time
@@ -162,10 +161,8 @@ def lossy_network(names):
         yield prefixes, lambda line: run("switch", f"nft {line}")
 
 
-@pytest.mark.skipif(
-    os.geteuid() != 0 or not (shutil.which("ip") and shutil.which("nft")),
-    reason="it needs root, iproute2 and nftables",
-)
+@pytest.mark.needs("ip", "nft")
+@pytest.mark.skipif(os.geteuid() != 0, reason="it needs root")
 def test_computers_on_a_lossy_network_that_splits(tmp_path):
     names = (*ROBOTS, "station_1", "monitor")
     with lossy_network(names) as (computers, nft), processes() as start:

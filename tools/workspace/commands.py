@@ -5,7 +5,7 @@ import fcntl
 import os
 import shutil
 import signal
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NoReturn
 
@@ -14,6 +14,7 @@ from workspace.checks import run_checks
 from workspace.colcon import build_package
 from workspace.dependencies import install_dependencies
 from workspace.environment import FOLDER, Environment, deactivated
+from workspace.gazebo import provide_gazebo
 from workspace.host import Ros, find_host, why_no_wheels
 from workspace.peers import PEERS, peer_python
 from workspace.stage import SetupError, say
@@ -30,7 +31,11 @@ def main(argv: Sequence[str]) -> int:
         if arguments.action == "peer":
             print(peer_python(ROOT, arguments.name))
             return 0
-        env = prepare(ROOT, for_tests=arguments.action not in ("demo", "bench"))
+        if arguments.action in ("gazebo", "get-gazebo"):
+            _get_gazebo(ROOT)
+        if arguments.action == "get-gazebo":
+            return 0
+        env = prepare(ROOT, for_tests=arguments.action not in ("demo", "gazebo", "bench"))
         if arguments.action == "bench":
             return run_benchmarks(env, arguments.only)
         if arguments.action == "test":
@@ -38,6 +43,8 @@ def main(argv: Sequence[str]) -> int:
             return run_checks(env)
         if arguments.action == "demo":
             _become(demo_command(env.ros, arguments.mission, arguments.out), env)
+        if arguments.action == "gazebo":
+            _become(gazebo_command(env.inherited, arguments.mission, arguments.out), env)
         if arguments.action == "shell":
             say(f"This shell uses {env.folder}. Leave it with `exit`.")
             _become([os.environ.get("SHELL", "sh")], env)
@@ -50,12 +57,26 @@ def main(argv: Sequence[str]) -> int:
         return 128 + signal.SIGINT
 
 
+def _environment(root: Path) -> Environment:
+    inherited = deactivated(os.environ, root)
+    return Environment(root, find_host(inherited), inherited)
+
+
+def _get_gazebo(root: Path) -> None:
+    env = _environment(root)
+    if env.ros is Ros.NONE:
+        raise SetupError(
+            f"Gazebo needs ROS 2. None is sourced, and it has no wheels for "
+            f"{why_no_wheels(env.host)}. Install and source ROS 2, or use `make demo`."
+        )
+    provide_gazebo(env)
+
+
 def prepare(root: Path, *, for_tests: bool) -> Environment:
     """Bring the environment that suits this computer up to date."""
-    inherited = deactivated(os.environ, root)
-    env = Environment(root, find_host(inherited), inherited)
+    env = _environment(root)
     if env.ros is Ros.SOURCED:
-        say(f"Using the sourced ROS 2 {inherited.get('ROS_DISTRO', '')}".rstrip())
+        say(f"Using the sourced ROS 2 {env.inherited.get('ROS_DISTRO', '')}".rstrip())
     elif env.ros is Ros.NONE:
         say(
             f"No ROS 2 is sourced, and it has no wheels for {why_no_wheels(env.host)}: "
@@ -78,8 +99,17 @@ def prepare(root: Path, *, for_tests: bool) -> Environment:
 
 def demo_command(ros: Ros, mission: str, out: str) -> list[str]:
     """The command behind `make demo`. An empty `mission` or `out` was not given."""
-    engine = "local" if ros is Ros.NONE else "ros"
-    command = ["field-estimation", "run", _path(mission) or "demo", "--engine", engine]
+    return _run_command(mission or "demo", "local" if ros is Ros.NONE else "ros", out)
+
+
+def gazebo_command(variables: Mapping[str, str], mission: str, out: str) -> list[str]:
+    """The command behind `make gazebo`. It opens the window only where there is a display."""
+    display = bool(variables.get("DISPLAY") or variables.get("WAYLAND_DISPLAY"))
+    return _run_command(mission or "gazebo", "gazebo", out) + ["--gui"] * display
+
+
+def _run_command(mission: str, engine: str, out: str) -> list[str]:
+    command = ["field-estimation", "run", _path(mission), "--engine", engine]
     return [*command, "--out", _path(out)] if out else command
 
 
@@ -102,9 +132,11 @@ def _become(command: list[str], env: Environment) -> NoReturn:
 def _parse(argv: Sequence[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description="Set up, build, and run in the environment.")
     actions = parser.add_subparsers(dest="action", required=True)
-    demo = actions.add_parser("demo", help="run a mission")
-    demo.add_argument("--mission", default="", help="a path, or the name of a mission in config/")
-    demo.add_argument("--out", default="", help="the run folder")
+    for name, about in (("demo", "run a mission"), ("gazebo", "run a mission in Gazebo")):
+        fly = actions.add_parser(name, help=about)
+        fly.add_argument("--mission", default="", help="a path, or the name of one in config/")
+        fly.add_argument("--out", default="", help="the run folder")
+    actions.add_parser("get-gazebo", help="install Gazebo, unless it is there")
     run = actions.add_parser("run", help="run any command")
     run.add_argument("program")
     run.add_argument("arguments", nargs=argparse.REMAINDER)

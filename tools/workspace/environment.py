@@ -52,6 +52,14 @@ class Environment:
     def install(self) -> Path:
         return self.folder / "install"
 
+    @property
+    def gazebo(self) -> Path:
+        return self.root / FOLDER / f"gazebo-py{self.host.short_version}"
+
+    @property
+    def gazebo_stamp(self) -> Path:
+        return self.gazebo / "dependencies.stamp"
+
     def build_variables(self) -> dict[str, str]:
         """The variables under which the dependencies are found."""
         variables = {**self.inherited, "VIRTUAL_ENV": str(self.venv)}
@@ -76,6 +84,8 @@ class Environment:
             _prepend(variables, "AMENT_PREFIX_PATH", [self.install])
             _prepend(variables, "PYTHONPATH", self.install.glob("**/lib/python*/*-packages"))
             variables["FIELD_ESTIMATION_REQUIRE_ROS"] = "1"
+        if self.gazebo_stamp.exists():  # last, as it brings a Python and much else of its own
+            variables["PATH"] += f"{os.pathsep}{self.gazebo / 'bin'}"
         return variables
 
 
