@@ -20,9 +20,12 @@ _WHEEL_RADIUS, _WHEEL_WIDTH, _WHEEL_Y = 0.3, 0.12, 0.68
 _CASTER_RADIUS, _CASTER_X = 0.11, 0.48
 #: The weight lies behind the axle. A skid at the front is clear of the ground unless it pitches.
 _WEIGHT_X, _SKID_GAP = -0.15, 0.02
+#: A lidar is inside the turret, above the wheels. It sees no surface from behind, so it sees the
+#: turrets of other robots and not its own.
+_TURRET_RADIUS, _TURRET_HEIGHT, LIDAR_Z = 0.45, 0.5, 0.75
 _DENSITY = 1000.0
 _ODOMETRY_RATE = 25
-_ORANGE, _BLACK = (1.0, 0.45, 0.1), (0.1, 0.1, 0.1)
+_BLACK = (0.1, 0.1, 0.1)
 
 
 def body_radius(robots: Robots) -> float:
@@ -42,8 +45,10 @@ def topic(robot: str, name: str) -> str:
     return f"/model/{robot}/{name}"
 
 
-def robot_model(name: str, x: float, y: float, radius: float) -> Element:
-    """Return a robot that stands at (x, y) and faces along x."""
+def robot_model(
+    name: str, x: float, y: float, radius: float, colour: Numbers, *fittings: Element
+) -> Element:
+    """Return a robot that stands at (x, y) and faces along x. Its body carries the `fittings`."""
     drive = system(
         "diff-drive",
         "DiffDrive",
@@ -63,13 +68,16 @@ def robot_model(name: str, x: float, y: float, radius: float) -> Element:
         odom_topic=topic(name, "odom"),
         odom_publish_frequency=_ODOMETRY_RATE,
     )
-    parts = [_body(radius), *_wheel("left", 1, radius), *_wheel("right", -1, radius)]
+    body = _body(radius, colour)
+    body.extend(fittings)
+    parts = [body, *_wheel("left", 1, radius), *_wheel("right", -1, radius)]
     return element("model", *parts, drive, locator, name=name, pose=pose(x, y))
 
 
-def _body(unit: float) -> Element:
+def _body(unit: float, colour: Numbers) -> Element:
     radius, height, z = _BODY_RADIUS * unit, _BODY_HEIGHT * unit, _BODY_Z * unit
     drum = element("cylinder", radius=radius, length=height)
+    turret = element("cylinder", radius=_TURRET_RADIUS * unit, length=_TURRET_HEIGHT * unit)
     ball = element("sphere", radius=_CASTER_RADIUS * unit)
     caster = pose(-_CASTER_X * unit, z=_CASTER_RADIUS * unit)
     skid = pose(_CASTER_X * unit, z=(_CASTER_RADIUS + _SKID_GAP) * unit)
@@ -79,7 +87,8 @@ def _body(unit: float) -> Element:
         collision("body", drum, pose(z=z)),
         collision("caster", ball, caster, friction=0),
         collision("skid", ball, skid, friction=0),
-        visual("body", drum, pose(z=z), _ORANGE),
+        visual("body", drum, pose(z=z), colour),
+        visual("turret", turret, pose(z=LIDAR_Z * unit), colour, echoes=True),
         visual("caster", ball, caster, _BLACK),
         visual("nose", ball, pose(_CASTER_X * unit, z=z + height / 2), _BLACK),
         name="base_link",

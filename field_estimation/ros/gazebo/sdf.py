@@ -4,6 +4,9 @@ from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
 Numbers = Sequence[float]
+ORIGIN = (0, 0, 0, 0, 0, 0)
+#: Bits of a visual's flags. The window shows every visual, and a lidar only those with its bit.
+_FOR_WINDOW, FOR_LIDAR = 1, 2
 
 
 def element(
@@ -27,10 +30,19 @@ def pose(x: float = 0, y: float = 0, z: float = 0, roll: float = 0, yaw: float =
     return x, y, z, roll, 0, yaw
 
 
-def visual(name: str, shape: Element, place: Numbers, colour: Numbers) -> Element:
-    """Return a shape that is seen and not felt."""
+def rgb(code: str) -> Numbers:
+    """Return the red, green and blue of a colour such as #ff8000."""
+    return [byte / 255 for byte in bytes.fromhex(code[1:])]
+
+
+def visual(
+    name: str, shape: Element | list[Element], place: Numbers, colour: Numbers, echoes: bool = False
+) -> Element:
+    """Return a shape that is seen and not felt. A lidar sees it only if it `echoes`."""
     material = element("material", ambient=(*colour, 1), diffuse=(*colour, 1))
-    return element("visual", element("geometry", shape), material, name=name, pose=place)
+    geometry = element("geometry", *shape if isinstance(shape, list) else [shape])
+    flags = _FOR_WINDOW | FOR_LIDAR * echoes
+    return element("visual", geometry, material, name=name, pose=place, visibility_flags=flags)
 
 
 def collision(name: str, shape: Element, place: Numbers, friction: float = 1.0) -> Element:
@@ -40,8 +52,19 @@ def collision(name: str, shape: Element, place: Numbers, friction: float = 1.0) 
     return element("collision", geometry, surface, name=f"{name}_collision", pose=place)
 
 
-def system(library: str, name: str, **settings: str | float) -> Element:
+def fixture(name: str, *parts: Element, place: Numbers = ORIGIN) -> Element:
+    """Return a model that never moves by itself."""
+    link = element("link", *parts, name="link")
+    return element("model", link, name=name, static="true", pose=place)
+
+
+def tagged(made: Element, **attributes: str) -> Element:
+    """Return an element with more attributes."""
+    made.attrib |= attributes
+    return made
+
+
+def system(library: str, name: str, *children: Element, **settings: str | float) -> Element:
     """Return one of Gazebo's own plugins."""
-    plugin = element("plugin", name=f"gz::sim::systems::{name}", **settings)
-    plugin.set("filename", f"gz-sim-{library}-system")
-    return plugin
+    plugin = element("plugin", *children, name=f"gz::sim::systems::{name}", **settings)
+    return tagged(plugin, filename=f"gz-sim-{library}-system")

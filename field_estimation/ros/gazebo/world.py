@@ -3,42 +3,45 @@
 `gz sim` runs a world file as a Ruby template, so no text of the user's may go into it.
 """
 
-import math
 from collections.abc import Iterator
-from itertools import pairwise
+from pathlib import Path
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-import shapely
-
-from field_estimation.geometry.area import Area
 from field_estimation.mission.mission import Mission
+from field_estimation.report.style import robot_colour
 from field_estimation.ros.gazebo.model import body_radius, robot_model, topic
-from field_estimation.ros.gazebo.sdf import Numbers, collision, element, pose, system, visual
+from field_estimation.ros.gazebo.scenery import scenery
+from field_estimation.ros.gazebo.sdf import element, rgb, system, tagged
+from field_estimation.ros.gazebo.sensors import lidar
 
 WORLD = "mission"
-#: Metres of ground beyond the area.
-_VERGE = 5.0
-_GRASS, _WHITE, _STONE, _BLUE = (0.4, 0.5, 0.35), (1, 1, 1), (0.6, 0.6, 0.6), (0.2, 0.4, 0.9)
+#: Seconds in a step of the physics. The robots drive as well as with a tenth of it.
+STEP = 0.01
 
 
-def world_text(mission: Mission) -> str:
-    """Return the world file."""
-    radius, robots = body_radius(mission.robots), mission.robots
-    physics = element("physics", name="default", max_step_size=0.001, real_time_factor=1)
-    physics.set("type", "ignored")  # the Physics system chooses the engine
+def write_world(mission: Mission, folder: Path, hardware: bool = False) -> Path:
+    """Put the world in a folder, and return its file."""
+    path = folder / "world.sdf"
+    path.write_text(world_text(mission, hardware), encoding="utf-8")
+    return path
+
+
+def world_text(mission: Mission, hardware: bool = False) -> str:
+    """Return the world file. With `hardware`, robots have the sensors that a profile can name."""
+    radius = body_radius(mission.robots)
+    physics = element("physics", name="default", max_step_size=STEP, real_time_factor=1)
     sun = element("light", name="sun", diffuse=(0.9, 0.9, 0.9, 1), direction=(-0.4, 0.2, -0.9))
-    sun.set("type", "directional")
-    starts = zip(robots.names, robots.starts.tolist(), strict=True)
     world = element(
         "world",
-        physics,
+        tagged(physics, type="ignored"),  # the Physics system chooses the engine
         system("physics", "Physics"),
         system("user-commands", "UserCommands"),
         system("scene-broadcaster", "SceneBroadcaster"),
-        sun,
-        *_scenery(mission, radius),
-        *(robot_model(name, x, y, radius) for name, (x, y) in starts),
+        *[system("sensors", "Sensors", render_engine="ogre2")] * bool(mission.unmapped_obstacles),
+        tagged(sun, type="directional"),
+        *scenery(mission, radius),
+        *_robots(mission, radius),
         name=WORLD,
     )
     root = Element("sdf", version="1.9")
@@ -47,50 +50,14 @@ def world_text(mission: Mission) -> str:
     return ElementTree.tostring(root, encoding="unicode", xml_declaration=True) + "\n"
 
 
-def _scenery(mission: Mission, radius: float) -> Iterator[Element]:
-    area = mission.area
-    slab = element("box", size=(*(area.size + 2 * _VERGE), 1.0))
-    x, y = area.low + area.size / 2
-    place = pose(x, y, -0.5)
-    yield _fixture("ground", collision("slab", slab, place), visual("slab", slab, place, _GRASS))
-    outline, *holes = shapely.get_rings(area.shape)
-    lines = enumerate(_boxes(outline, radius / 2, 0.004))
-    yield _fixture("outline", *(visual(f"edge_{i}", *line, _WHITE) for i, line in lines))
-    # A convex outline is only where the map ends. One that turns inwards goes round something.
-    if not Area(shapely.Polygon(outline)).is_convex:
-        yield _walls("walls", outline, radius)
-    for number, hole in enumerate(holes, start=1):
-        yield _walls(f"obstacle_{number}", hole, radius)
-    # No plan avoids a station, so a robot must be able to drive through one.
-    mast = element("cylinder", radius=radius / 4, length=6 * radius)
-    for name, (x, y) in zip(mission.stations.names, mission.stations.positions, strict=True):
-        yield _fixture(name, visual("mast", mast, pose(x, y, 3 * radius), _BLUE))
+def _robots(mission: Mission, radius: float) -> Iterator[Element]:
+    for index, name in enumerate(mission.robots.names):
+        x, y = mission.robots.starts[index].tolist()
+        fittings = [lidar(name, mission, radius)] * bool(mission.unmapped_obstacles)
+        yield robot_model(name, x, y, radius, rgb(robot_colour(index)), *fittings)
 
 
-def _walls(name: str, ring: shapely.LinearRing, radius: float) -> Element:
-    parts = []
-    # Half of a wall stands in the area, in the clearance that a robot's body leaves free.
-    for index, wall in enumerate(_boxes(ring, radius / 5, 2 * radius)):
-        parts += [collision(f"wall_{index}", *wall), visual(f"wall_{index}", *wall, _STONE)]
-    return _fixture(name, *parts)
-
-
-def _fixture(name: str, *parts: Element) -> Element:
-    return element("model", element("link", *parts, name="link"), name=name, static="true")
-
-
-def _boxes(
-    ring: shapely.LinearRing, width: float, height: float
-) -> Iterator[tuple[Element, Numbers]]:
-    """Yield a box that stands along each edge of a ring, with its pose."""
-    for (x0, y0), (x1, y1) in pairwise(ring.coords):
-        if length := math.hypot(x1 - x0, y1 - y0):
-            yaw = math.atan2(y1 - y0, x1 - x0)
-            place = pose((x0 + x1) / 2, (y0 + y1) / 2, height / 2, yaw=yaw)
-            yield element("box", size=(length, width, height)), place
-
-
-def bridges(mission: Mission) -> list[dict[str, str]]:
+def bridges(mission: Mission, hardware: bool = False) -> list[dict[str, str]]:
     """Return the configuration of ros_gz_bridge. All ROS names but /clock follow its namespace."""
     rows = [("/clock", f"/world/{WORLD}/clock", "rosgraph_msgs", "Clock", "GZ_TO_ROS")]
     for name in mission.robots.names:
@@ -98,6 +65,8 @@ def bridges(mission: Mission) -> list[dict[str, str]]:
             (f"{name}/odom", topic(name, "odom"), "nav_msgs", "Odometry", "GZ_TO_ROS"),
             (f"{name}/cmd_vel", topic(name, "cmd_vel"), "geometry_msgs", "Twist", "ROS_TO_GZ"),
         ]
+        if mission.unmapped_obstacles:
+            rows += [(f"{name}/scan", topic(name, "scan"), "sensor_msgs", "LaserScan", "GZ_TO_ROS")]
     return [
         {
             "ros_topic_name": ros_topic,
