@@ -13,6 +13,12 @@ from field_estimation.geometry import Array
 from field_estimation.geometry.geography import Projection
 
 _FRAMES = re.compile(r"|(utm|epsg|enu|ned|local|map|odom|east|north).*")
+_SCALED = re.compile(
+    r"((10\^|10\*\*|1e)(?P<power>[-+]?\d)|(?P<factor>10{0,6}|0\.0{0,6}1)) ?"
+    rf"(?P<unit>{'|'.join(METRES)})"
+)
+#: A factor beside a unit, which may mean times or divided by, as in "m x100".
+_FACTOR = re.compile(r"[x*/\u00d7]?(10+|0\.\d+|1/\d+|10\^.*|1e.*)")
 
 
 def read_positions(
@@ -42,7 +48,13 @@ def in_metres(pairs: Array, x: Column, y: Column) -> Array:
 
 def _metres(column: Column) -> float | None:
     unit = re.sub(r"us[ _-]?(survey)?[ _-]?f(ee|oo)?t", "usft", column.unit)
-    return next((METRES[word] for word in re.split(r"[\s,]", unit)[::-1] if word in METRES), None)
+    if scaled := _SCALED.fullmatch(unit):
+        factor = 10.0 ** int(scaled["power"]) if scaled["power"] else float(scaled["factor"])
+        return factor * METRES[scaled["unit"]]
+    words = re.split(r"[\s,]", unit)
+    if not _FRAMES.fullmatch(unit) and any(_FACTOR.fullmatch(word) for word in words):
+        return None
+    return next((METRES[word] for word in words[::-1] if word in METRES), None)
 
 
 def no_fix(degrees: Array) -> Array:

@@ -37,6 +37,7 @@ METRES = _spelled({
     "cm centimeters centimetres": 0.01, "mm millimeters millimetres": 1e-3,
     "ft feet foot": 0.3048, "usft ftus sft": 1200 / 3937, "in inch inches": 0.0254,
     "yd yards": 0.9144, "mi miles": 1609.344, "nmi": 1852.0,
+    "um \u00b5m \u03bcm micron microns": 1e-6, "chains": 20.1168,
 })  # fmt: skip
 SECONDS = _spelled({
     "ns nsec nsecs nanosec nanos nanoseconds": 1e-9,
@@ -55,6 +56,7 @@ _AFFIXES = re.compile(
     r"^((gps|gnss|utm|pos|position|point|local|decimal|coord|unix|elapsed|log|sample|x|y)_)+"
     r"|_(id|name|coord|coordinate|utm|wgs84)$"
 )
+_INNER_UNIT = re.compile(rf"(?i)[\[(]({'|'.join([*METRES, *SECONDS])})[\])]")
 _HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 
 
@@ -75,7 +77,9 @@ class Column:
         """Take apart a title such as `GPS.Lat`, `TimeUS`, `x_km` or `Depth [m]`."""
         short = title[:200]
         bracket = re.search(r"[\[(]([^\[(]*)[\])]$", short)
-        bare = short[: bracket.start()] if bracket else short
+        bracket = bracket or _INNER_UNIT.search(short)
+        bare = short[: bracket.start()] + short[bracket.end() :] if bracket else short
+        bare = re.sub(r"(?<=[a-z][XY])(?=[CKM]m$|Ft$)", "_", bare)
         bare = re.sub(r"(?i)^time(?=[mun]s$|stamp[mun]s$)(stamp)?", "time_", bare)
         bare = re.sub(r"(?i)(?<=itude)(?=e7$|meters$|feet$)", "_", bare)
         unit = bracket[1].strip().lower() if bracket else ""
@@ -104,6 +108,7 @@ class Column:
 def _words(bare: str, unit: str) -> tuple[list[str], str]:
     """Return a title's words and points, and its unit, which may be the last word."""
     words = re.findall(r"[^\W_]+|\.", bare.lower())
-    if not unit and len(words) > 1 and words[-1] in _SUFFIXES and words[-2] != "of":
+    inches = words[-2:] in (["x", "in"], ["y", "in"])  # but not temp_in
+    if not unit and len(words) > 1 and (inches or words[-1] in _SUFFIXES) and words[-2] != "of":
         return words[:-1], words[-1]
     return words, unit

@@ -185,3 +185,18 @@ def test_error_codes_are_flagged_only_far_from_the_readings(saved, code):
     assert far.flags.tolist() == np.where(BAD, "error code", "").tolist()
     near = read_survey(saved(TRACK | {"value": np.where(BAD, code, code * BED / 7)}))
     assert not near.flags.any()
+
+
+@pytest.mark.parametrize(
+    ("title", "cells", "what"),
+    [("pressure (dbar)", (1, 10), "heights"), ("temp_unit", ("C", "F"), "units")],
+)
+def test_water_pressure_and_the_readings_own_unit_show_a_mixture(saved, title, cells, what):
+    rows = [
+        f"{x},{y},{cell},{10 + x / 9 + y / 7 + 30 * layer}\n"
+        for layer, cell in enumerate(cells)
+        for x in range(8)
+        for y in range(6)
+    ]
+    with pytest.raises(InputError, match=f"mixes {what}"):
+        read_survey(saved("".join([f"x,y,{title},temp\n", *rows])), value="temp")

@@ -165,3 +165,25 @@ def test_what_is_not_converted_for_certain_is_named(saved, content, words):
 
 def test_a_column_of_one_unit_goes_into_the_name(saved):
     assert read_survey(saved("x,y,value,unit\n1,2,3,ppb\n4,5,6,ppb\n")).value_name == "value (ppb)"
+
+
+@pytest.mark.parametrize(
+    ("title", "metres"),
+    [
+        ("{} (0.1 m)", 0.1),
+        ("{} (10^3 m)", 1e3),
+        ("{}_in", 0.0254),
+        ("{}_um", 1e-6),
+        ("{} [cm] raw", 0.01),
+        ("pos{}Cm", 0.01),
+    ],
+)
+def test_a_unit_of_length_counts_wherever_the_title_has_it(saved, title, metres):
+    path = saved({title.format("X"): [0, 10, 20], title.format("Y"): [0, 30, 5], "v": [1, 2, 3]})
+    survey = read_survey(path, columns={"x": "1", "y": "2"})
+    assert survey.points[1] == pytest.approx([10 * metres, 30 * metres])
+
+
+def test_a_factor_that_could_go_either_way_is_named(saved):
+    path = saved({"x (m x100)": [0, 10, 20], "y (m x100)": [0, 30, 5], "v": [1, 2, 3]})
+    assert "x (m x100)" in read_survey(path).warnings[0]

@@ -35,6 +35,7 @@ _QUANTITY = re.compile(
     rf"|compound|observed_property|metric|measurement){_CODE}"
 )
 _UNIT = re.compile(r"((value|result|measure|measurement)_)*(units?|uom)(_(code|of_measure))?")
+_BARE = ("value", "result", "reading")
 _TRANSMITTER = re.compile(
     rf"(.*_)?([be]?ssid|mac|ap|access_point|beacon|transmitter|tx|anchor|gateway|cell|pci|uuid"
     rf"|minor|address|freq(uency)?|channel|band){_CODE}"
@@ -50,6 +51,7 @@ _HEIGHT = re.compile(
     r"(alt|altitude|elev|elevation|ele|height|höhe|agl|z|depth)"
     r"(_?(agl|a?m?sl|rel|relative|level|(above|below).*))?|level|floor"
 )
+_WATER_PRESSURE = re.compile(r"(\b|_)d(eci)?bars?\b")  # a decibar is a metre of depth
 _PERIOD = re.compile(r"year|month|week|day|doy|hour|season")
 _ZONE = re.compile(r"utm_?zone|epsg|crs|srid")
 #: Levels closer than this, in metres, are a receiver's drift or two robots' builds.
@@ -115,9 +117,10 @@ def unit_of(others: Sequence[Column], cells: Callable[[Column], Array]) -> str:
 
 def _mixtures(columns: Columns, column: Column, value: Column, rows: Rows) -> Iterator[_Mixture]:
     key, numeric = column.key, columns.table.has_numbers(column.name)
-    if _HEIGHT.fullmatch(key) and numeric:
+    if numeric and (_HEIGHT.fullmatch(key) or _WATER_PRESSURE.search(column.name)):
         yield from _heights(column, rows)
         return
+    own_unit = re.fullmatch(rf"{re.escape(value.key)}_?(units?|uom)", key)
     named = (_QUANTITY, _UNIT, _TRANSMITTER, _LABEL, _HEIGHT, _PERIOD, _ZONE)
     if numeric and not any(form.fullmatch(key) for form in named):
         return  # another reading, which may well go with this one
@@ -139,7 +142,7 @@ def _mixtures(columns: Columns, column: Column, value: Column, rows: Rows) -> It
         yield from [mixture("coordinate systems", True)] * bool(position and not position[2])
     elif _QUANTITY.fullmatch(key) and (not numeric or key.startswith("param")) and few:
         yield mixture("quantities", True)
-    elif _UNIT.fullmatch(key) and not numeric and value.stem in ("value", "result", "reading"):
+    elif not numeric and (own_unit or (_UNIT.fullmatch(key) and value.stem in _BARE)):
         yield mixture("units", True)
     elif _PERIOD.fullmatch(key):
         yield from [mixture("times", False)] * (rows.times is None)
