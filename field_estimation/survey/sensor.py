@@ -20,6 +20,8 @@ from field_estimation.model.transform import transformed
 
 _LAG = ("delay", "time_constant")
 _TIMED = ("rate", *_LAG)
+#: Rows are one track if the way through them all is under this many times that from stamp to stamp.
+_DETOUR = 1.5
 
 
 def apply_sensor(
@@ -63,7 +65,7 @@ def apply_sensor(
             )
         shift = 0
     if keys := [key for key in _TIMED if section.get(key)]:
-        _check_tracks(survey, f"sensor.{keys[0]}")
+        _check_tracks(survey if "rate" in keys else finely_timed(survey), f"sensor.{keys[0]}")
     points = _moved(survey, shift) if shift else survey.points
     return replace(survey, points=points, warnings=[*survey.warnings, *notes]), section
 
@@ -83,7 +85,7 @@ def lag_shown(survey: Survey, settings: Mapping[str, Any]) -> dict[str, float]:
     if at_rest or stated or survey.times is None:
         return {}
     values = transformed(settings["model"].get("transform", "none"), survey.values)
-    streams = streams_of(replace(survey, values=values)).values()
+    streams = streams_of(replace(finely_timed(survey), values=values)).values()
     lag = estimate_lag([own for own in streams if 2 * len(np.unique(own[:, 0])) > len(own)])
     return asdict(lag) if lag.mean else {}
 
@@ -93,11 +95,34 @@ def without_lag(survey: Survey, lag: Lag) -> Survey:
     if survey.times is None or not lag.mean:
         return survey
     points, unplaced = survey.points.copy(), np.zeros(len(survey.times), dtype=bool)
-    for own in survey.rows_by_robot().values():
-        track = survey.times[own], survey.points[own], survey.times[own]
+    fine = finely_timed(survey)
+    times = np.asarray(fine.times)
+    for own in fine.rows_by_robot().values():
+        track = times[own], survey.points[own], times[own]
         points[own], unplaced[own] = lag.apply(*track), lag.unplaced(*track)
     moved = replace(survey, points=points, times=survey.times - lag.mean)
     return moved if unplaced.all() else moved.take(~unplaced)
+
+
+def finely_timed(survey: Survey) -> Survey:
+    """Return the survey with a track's readings spread evenly over the stamp that they share.
+
+    A logger may be faster than its clock, as with five readings in each whole second. Fixed sensors
+    and unnamed robots share stamps too, but their rows do not follow one track.
+    """
+    if survey.times is None:
+        return survey
+    times = survey.times.astype(float)
+    for own in survey.rows_by_robot().values() or [np.argsort(times, kind="stable")]:
+        stamps, firsts, sizes = np.unique(times[own], return_index=True, return_counts=True)
+        if len(stamps) < 3 or len(stamps) > 0.9 * len(own):
+            continue
+        places = survey.points[own] @ [1, 1j]
+        if np.abs(np.diff(places)).sum() >= _DETOUR * np.abs(np.diff(places[firsts])).sum():
+            continue
+        ranks = np.arange(len(own)) - np.repeat(firsts, sizes)
+        times[own] += ranks / np.repeat(sizes, sizes) * np.diff(stamps).min()
+    return replace(survey, times=times)
 
 
 def _rate_of(survey: Survey) -> float:

@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 
 from field_estimation import InputError, make_map
+from field_estimation.formats.survey import Survey
+from field_estimation.model.lag import Lag
+from field_estimation.survey.sensor import apply_sensor, lag_shown, without_lag
 
 pytestmark = pytest.mark.usefixtures("no_figure")
 
@@ -101,3 +104,17 @@ def test_a_sensor_that_cannot_be_honoured_is_refused(sensor, columns, words, tmp
     plain = {"x": [1, 2, 3, 4], "y": [0, 0, 0, 0], "depth": [1, 2, 4, 3]}
     with pytest.raises(InputError, match=words):
         mapped(table(tmp_path / "boat.csv", **plain | columns), tmp_path / "out", sensor)
+
+
+def test_a_lag_is_found_and_undone_where_stamps_are_whole_seconds():
+    corners = np.array([x + 9j * lane for lane in range(8) for x in (0, 80)[:: (-1) ** lane]])
+    due = np.append(0, np.cumsum(np.abs(np.diff(corners)))) / 4
+    times = np.arange(4 * int(due[-1])) / 4
+    logged, felt = (np.interp(times - delay, due, corners) for delay in (0, 1.5))
+    values = np.sin(felt.real / 13) + np.cos(felt.imag / 11)
+    values += np.random.default_rng(0).normal(0, 0.02, len(times))
+    survey = Survey(np.c_[logged.real, logged.imag], values, np.floor(times))
+    shown = lag_shown(survey, {"sensor": {}, "model": {}})
+    assert sum(shown.values()) == pytest.approx(1.5, rel=0.1)
+    assert apply_sensor(survey, {"sensor": shown}, {}, asked=True)[1] == shown
+    assert without_lag(survey, Lag(1.5)).points[-500:] @ [1, 1j] == pytest.approx(felt[-500:])

@@ -7,6 +7,9 @@ Errors that a track's readings share can make a false lag likely. So it must als
 from the others clearly better than no lag does, and do so all along the survey. It must beat its
 own opposite too, as any lag smooths a receiver's jitter, whatever its sign. And it must still be
 likelier if the field is allowed to drift.
+
+A few wide lanes, or a plume on level ground, cannot show a gain all along the survey. There a lag
+must instead be overwhelmingly likelier, even beside drift, and cut the error by more.
 """
 
 from collections.abc import Sequence
@@ -28,6 +31,8 @@ _CLEAR, _HINT = 15.0, 5.0
 #: The lag must cut the squared error between passes by this share, and by this many standard errors
 #: over so many parts of the survey.
 _GAIN, _SURE, _PARTS = 0.1, 3.0, 24
+#: A fall in deviance that is overwhelming, and the share of the squared error that must go with it.
+_OVERWHELMING, _LARGE_GAIN = 60.0, 0.25
 #: The shares of a lag that may be its time constant.
 _SHARES = (0.25, 0.5, 0.75, 1.0)
 #: The lag is improved at most so many times, until it changes by less than this share.
@@ -103,18 +108,21 @@ def _is_clear(passes: Passes, lag: Lag) -> bool:
         return False
     found = passes.validate(lag, lagged.model)
     rivals = Lag(), Lag(-lag.delay, -lag.time_constant)
-    if not all(_beats(found, passes.validate(rival, plain.model)) for rival in rivals):
+    needed = max(_evidence_needed(found, passes.validate(each, plain.model)) for each in rivals)
+    if lagged.deviance > plain.deviance - needed:
         return False
-    return _with_drift(passes, lag, lagged) < _with_drift(passes, Lag(), plain) - _HINT
+    return _with_drift(passes, lag, lagged) < _with_drift(passes, Lag(), plain) - needed
 
 
-def _beats(new: Validation, old: Validation) -> bool:
-    """Return whether the `new` errors are clearly the smaller, and not only in a few places."""
+def _evidence_needed(new: Validation, old: Validation) -> float:
+    """Return the fall in deviance that a lag needs, given its `new` errors and a rival's."""
     parts = (np.array_split((each.errors / new.deviations) ** 2, _PARTS) for each in (old, new))
     before, after = (np.array([part.mean() for part in each]) for each in parts)
     gains = before**0.25 - after**0.25  # which are close to normal, as squares are not
     sure = gains.mean() > _SURE * gains.std(ddof=1) / np.sqrt(_PARTS)
-    return bool(sure and after.sum() < (1 - _GAIN) * before.sum())
+    if sure and after.sum() < (1 - _GAIN) * before.sum():
+        return _HINT
+    return _OVERWHELMING if after.sum() < (1 - _LARGE_GAIN) * before.sum() else np.inf
 
 
 def _with_drift(passes: Passes, lag: Lag, static: Candidate) -> float:

@@ -93,3 +93,11 @@ def test_what_is_no_track_has_no_lag():
         [scattered],
     ):
         assert estimate_lag(streams) == Lag()
+
+
+def test_a_plume_on_level_ground_shows_it():
+    rows = stream(every=0.5)
+    felt = [np.interp(rows[:, 0] - 3.0, rows[:, 0], rows[:, axis]) for axis in (1, 2)]
+    plume = 30 * np.exp(-((felt[0] - 35) ** 2) / 250 - (felt[1] - 22) ** 2 / 70)
+    rows[:, 3] = np.maximum(plume - 1, 0) * np.random.default_rng(0).lognormal(0, 0.05, len(rows))
+    assert estimate_lag([rows]).mean == pytest.approx(3.0, rel=0.15)
