@@ -359,6 +359,17 @@ def test_a_reading_beyond_its_messages_limits_is_flagged(tmp_path, kind, field, 
     assert [each[:4] for each in survey.rejected] == [("/sonar", 2, "not finite", "inf")]
 
 
+@pytest.mark.parametrize(("limit", "flag"), [(30, "at the message's max_range"), (5, "")])
+def test_a_reading_at_a_limit_is_flagged_only_far_from_the_others(tmp_path, limit, flag):
+    readings = []
+    for time, value in enumerate([*np.linspace(2, 4.9, 12), limit, limit], 1):
+        out = message("sensor_msgs/msg/Range", time)
+        out.range, out.min_range, out.max_range = value, 0.5, limit
+        readings.append(("/sonar", time, out))
+    bag = write(tmp_path / "b", odometry("/odom", range(16)), readings)
+    assert read_bag_survey(bag, "/sonar.range").flags.tolist() == [""] * 12 + [flag] * 2
+
+
 def write_ros1(path, *streams, compression=None):
     types, writer, connections = get_typestore(Stores.ROS1_NOETIC), rosbag1.Writer(path), {}
     types.register(

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from field_estimation.formats.survey import Survey
-from field_estimation.survey.frozen import frozen_fixes
+from field_estimation.survey.frozen import frozen_fixes, stuck_readings
 
 CORNERS = np.array([[x, 10 * (i // 2)] for i, x in enumerate([0, 100, 100, 0] * 3)], dtype=float)
 ALONG = np.append(0, np.cumsum(np.hypot(*np.diff(CORNERS, axis=0).T)))
@@ -58,3 +58,25 @@ def test_each_robot_has_its_own_track():
     stuck = (times > 20) & (times < 40) & (np.arange(400) % 2 == 0)
     survey = survey_of(times, driven, np.where(stuck, 40, driven), robots=["a", "b"] * 200)
     assert np.array_equal(frozen_fixes(survey), stuck)
+
+
+def test_a_reading_that_is_held_on_the_move_is_stuck():
+    survey = survey_of(np.arange(300.0), 2 * np.arange(300.0))
+    survey.values[120:140] = survey.values[120]
+    assert np.flatnonzero(stuck_readings(survey)).tolist() == list(range(121, 140))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda v: v.round(1),
+        lambda v: v.clip(0.3, 1.5),
+        lambda v: np.repeat(v[::10], 10),
+        lambda v: np.where(np.abs(v - 1) < 0.3, 0.7, v),
+    ],
+    ids=["coarse", "saturated", "slow", "a terrace"],
+)
+def test_a_reading_that_only_repeats_is_not_stuck(change):
+    survey = survey_of(np.arange(300.0), 2 * np.arange(300.0))
+    survey.values[:] = change(survey.values)
+    assert not stuck_readings(survey).any()

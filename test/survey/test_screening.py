@@ -87,3 +87,11 @@ def test_a_run_folder_that_does_not_say_keeps_them(survey, tmp_path):
     del mission["model"]["variance"]
     (stored / "mission.yaml").write_text(yaml.safe_dump(mission))
     assert make_map(stored, tmp_path / "again").summary["samples"] == 209
+
+
+def test_one_run_of_a_far_value_is_kept_but_named(survey, tmp_path):
+    lines = survey.read_text().split("\n")
+    lines[50:55] = [line.rsplit(",", 1)[0] + ",30" for line in lines[50:55]]
+    (tmp_path / "echo.csv").write_text("\n".join(lines))
+    summary = make_map(tmp_path / "echo.csv", tmp_path / "out", overrides=COARSE).summary
+    assert any("5 readings are exactly 30," in each for each in summary["warnings"])

@@ -14,6 +14,7 @@ from field_estimation.errors import InputError
 from field_estimation.formats.bag import choice
 from field_estimation.formats.bag.gather import NO_POSITION, Gathered
 from field_estimation.formats.bag.join import Joined, Silence, join
+from field_estimation.formats.bag.limits import settled
 from field_estimation.formats.bag.reader import Bag
 from field_estimation.formats.bag.transforms import Transforms, is_odometry
 from field_estimation.formats.survey import Rejection, Survey
@@ -66,7 +67,7 @@ def read_bag_survey(path: str | Path, value: str | None = None, pose: str | None
         warnings=[*bag.warnings, *placer.notes, *placer.frame_warnings()],
         headings=np.arctan2(sin, cos),
         rejected=rejected,
-        flags=np.array([found.flags.get(origin, "") for origin in origins], dtype=object),
+        flags=settled(np.array([found.flags.get(each, "") for each in origins], object), values),
         sources=np.array(sources, dtype=object),
         lines=lines.astype(int),
     )

@@ -4,9 +4,10 @@ A wild reading (see `wild`) is real if readings beside it stand out the same way
 among scattered samples, and two along a track, where spikes come in pairs. Where spikes are so
 common that they would meet by chance, it takes more.
 
-A dropout is a wild value that a sensor gives when it has nothing to say: zero, or the same number
-in several places. Dropouts do not vouch for each other. But a value that only comes beside the
-lowest or highest readings is the end of the sensor's range, and is real.
+A dropout is a wild value that a sensor gives when it has nothing to say: zero, a run of -1 or the
+like among positive readings, or the same number in several places. Dropouts do not vouch for each
+other. But a value that only comes beside the lowest or highest readings is the end of the sensor's
+range, and is real.
 """
 
 from collections.abc import Sequence
@@ -123,13 +124,16 @@ def _name(values: Array, verdicts: Verdicts, sizes: Array) -> Array:
     wild = verdicts.wild
     found = np.where(wild, Outlier.SPIKE, Outlier.NONE)
     codes, counts = np.unique(values[wild], return_counts=True)
-    for code in codes[(counts >= _RECURS) | (codes == 0)]:
+    runs = np.isin(codes, values[wild & (sizes > 1)])
+    negative = runs & (codes < 0) & (codes % 1 == 0) & np.all(values[~wild] >= 0)
+    for code in codes[(counts >= _RECURS) | (codes == 0) | negative]:
         same = values == code
         # Turned over if need be, so that the code lies below the field.
         turn = -np.sign(verdicts.excess[same & wild][0])
         others, beside = turn * values[~same & ~wild], turn * verdicts.expected[same]
         rank = np.sort(others).searchsorted(beside).mean() / len(others)
         lowest = rank < np.clip(0.5 - 0.5 / np.sqrt(same.sum()), *_LOWEST)
+        lowest &= not code < 0 <= values[~wild].min()  # no range ends on the other side of zero
         if sizes[same].sum() > sizes.sum() / 2 or (lowest and sizes[same].sum() > 1):
             found[same] = Outlier.NONE
         else:

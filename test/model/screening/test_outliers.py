@@ -142,3 +142,11 @@ def test_units_and_origin_change_nothing(rows):
     values[[33, 150]] += 9
     moved = rows * [1e-3, 1e-3, 60] + [470121, 5118838, 1.7e9]
     assert screen(moved, 1e6 * values + 7).tolist() == screen(rows, values).tolist()
+
+
+def test_one_run_of_minus_one_among_positive_readings_is_a_dropout():
+    values = hills(lanes())
+    values[110:117] = -1
+    found = screen(lanes(), values)
+    assert np.flatnonzero(found).tolist() == list(range(110, 117))
+    assert set(found[110:117]) == {Outlier.DROPOUT}
