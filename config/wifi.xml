@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Fast DDS for a link that loses packets. Name this file in FASTRTPS_DEFAULT_PROFILES_FILE. -->
+<!-- Fast DDS 2 (Jazzy) on a link that loses packets. Name this file in FASTRTPS_DEFAULT_PROFILES_FILE. -->
 <profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
   <participant profile_name="wifi" is_default_profile="true">
     <rtps>

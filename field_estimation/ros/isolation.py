@@ -3,18 +3,28 @@
 import os
 import socket
 from dataclasses import dataclass
-from pathlib import Path
 
 from field_estimation.errors import InputError, RunError
+from field_estimation.ros.middleware import (
+    LOOPBACK_PROFILES,
+    NO_PEERS,
+    implementation,
+    try_profiles,
+)
 
 #: A node ends when the process with the id in this variable is not its parent any more.
 PARENT = "FIELD_ESTIMATION_PARENT"
 #: Clear of the low numbers that labs use, and of the domains whose ports Linux hands out.
 DOMAINS = range(60, 100)
 _LAST_DOMAIN = 232
-_PROFILE = Path(__file__).with_name("loopback.xml")
 #: DDS gives each domain 250 ports. It leaves the eighth unused, so binding that claims the domain.
 _FIRST_PORT, _PORTS, _CLAIM, _FIRST_NODE = 7400, 250, 7, 10
+#: Cyclone DDS reads this after ROS's own settings, by which it finds only 33 processes.
+_CYCLONE = (
+    "<CycloneDDS><Domain><Discovery><MaxAutoParticipantIndex>119</MaxAutoParticipantIndex>"
+    "</Discovery></Domain></CycloneDDS>"
+)
+_OR_NETWORK = "or let the fleet use the network, with --network or network:=true."
 
 
 @dataclass(frozen=True)
@@ -64,14 +74,30 @@ def _is_free(port: int) -> bool:
 
 
 def loopback_variables() -> dict[str, str]:
-    """Return the environment variables that keep a ROS process on this computer."""
-    from rclpy.utilities import get_rmw_implementation_identifier
+    """Return the environment variables that keep a ROS process on this computer.
 
-    variables = {"ROS_STATIC_PEERS": "", "ROS_DISCOVERY_SERVER": ""}
-    if "fastrtps" not in get_rmw_implementation_identifier():
-        return variables | {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "CYCLONEDDS_URI": ""}
-    return variables | {
-        "ROS_AUTOMATIC_DISCOVERY_RANGE": "SYSTEM_DEFAULT",  # which leaves it to the profile
-        "FASTRTPS_DEFAULT_PROFILES_FILE": str(_PROFILE),
-        "FASTDDS_DEFAULT_PROFILES_FILE": str(_PROFILE),
-    }
+    Raises:
+        InputError: The middleware would not obey them.
+    """
+    middleware = implementation()
+    if "zenoh" in middleware:
+        raise InputError(
+            f"{middleware} ignores ROS's discovery range, so a simulated fleet cannot be kept to "
+            f"this computer. Set RMW_IMPLEMENTATION=rmw_fastrtps_cpp, {_OR_NETWORK}"
+        )
+    if "fastrtps" not in middleware:
+        local = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "CYCLONEDDS_URI": _CYCLONE}
+        return NO_PEERS | local
+    reasons = []
+    for files in LOOPBACK_PROFILES:
+        # Or else a file in the current folder would be read too, and overrule the profile.
+        profile = files | {"SKIP_DEFAULT_XML_FILE": "1"}
+        trial = try_profiles(*profile.items())
+        if not trial.objection and trial.addresses == {"127.0.0.1"}:
+            # This range leaves discovery to the profile.
+            return NO_PEERS | profile | {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SYSTEM_DEFAULT"}
+        reasons.append(trial.objection or f"it binds {sorted(trial.addresses)}")
+    raise InputError(
+        "This Fast DDS takes no profile that keeps a simulated fleet to this computer "
+        f"({'; '.join(dict.fromkeys(reasons))}). Use ROS 2 Jazzy or Kilted, {_OR_NETWORK}"
+    )

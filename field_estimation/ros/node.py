@@ -18,6 +18,7 @@ from field_estimation.registry import load_mission
 from field_estimation.ros import progress, qos
 from field_estimation.ros.convert import from_ros, ros_type, to_ros
 from field_estimation.ros.mailbox import MailboxNode
+from field_estimation.ros.middleware import profile_problem, see_whole_graph
 from field_estimation.simulation.lockstep import Status
 
 #: Seconds of wall time between statuses, and at most between polls.
@@ -61,6 +62,7 @@ class FleetNode(MailboxNode, Part):
 
     def __init__(self, name: str) -> None:
         """Load the mission that the parameter `mission` names."""
+        see_whole_graph()
         super().__init__(name)
         path = self.setting("mission", "", "The mission: a path, or a packaged mission's name.")
         if not path:
@@ -80,6 +82,7 @@ class FleetNode(MailboxNode, Part):
         self._received: dict[str, int] = {}
         self._status = self.create_publisher(ros_type(Status), Status.topic, qos.LATEST)
         self._status_due, self._left = 0.0, False
+        self.complain("middleware", profile_problem())
 
     def setting(self, name: str, default: Any, description: str) -> Any:
         """Declare a parameter that is read once, and return it as the type of its default."""

@@ -167,10 +167,9 @@ def test_computers_on_a_lossy_network_that_splits(tmp_path):
     names = (*ROBOTS, "station_1", "monitor")
     with lossy_network(names) as (computers, nft), processes() as start:
         site = Site(tmp_path, start, steps=11, stations=1)
-        profile = str(ROOT / "config/wifi.xml")
         site.variables = site.variables | {
-            "FASTRTPS_DEFAULT_PROFILES_FILE": profile,
-            "FASTDDS_DEFAULT_PROFILES_FILE": profile,
+            "FASTRTPS_DEFAULT_PROFILES_FILE": str(ROOT / "config/wifi.xml"),
+            "FASTDDS_DEFAULT_PROFILES_FILE": str(ROOT / "config/wifi_fastdds3.xml"),
             "FASTDDS_BUILTIN_TRANSPORTS": "UDPv4",  # namespaces share /dev/shm
             "ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET",
         }

@@ -1,0 +1,21 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- Fast DDS 3 (Kilted on) on a link that loses packets. Name this file in FASTDDS_DEFAULT_PROFILES_FILE. -->
+<profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
+  <participant profile_name="wifi" is_default_profile="true">
+    <rtps>
+      <builtin>
+        <discovery_config>
+          <leaseAnnouncement><sec>1</sec><nanosec>0</nanosec></leaseAnnouncement>
+        </discovery_config>
+      </builtin>
+    </rtps>
+  </participant>
+
+  <!-- By default a lost message is noticed only after 3 s, which is too late for its round. -->
+  <data_writer profile_name="prompt_repair" is_default_profile="true">
+    <times>
+      <heartbeat_period><sec>0</sec><nanosec>30000000</nanosec></heartbeat_period>
+    </times>
+    <historyMemoryPolicy>PREALLOCATED_WITH_REALLOC</historyMemoryPolicy>
+  </data_writer>
+</profiles>
