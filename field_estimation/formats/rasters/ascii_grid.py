@@ -15,7 +15,7 @@ HEADER = re.compile(rf"^[^\S\n]*({_KEYS})[^\S\n]+[-+\d.]\S*[^\S\n]*$", re.IGNORE
 
 
 def read_ascii_grid(text: str) -> Raster:
-    """Return a grid, with NaN for its NODATA_value. It has no thousands, so a comma is a point."""
+    """Return a grid, with NaN for its NODATA_value. A comma within a value is a point."""
     start = HEADER.search(text[:2000])
     header: dict[str, float] = {}
     at = start.start() if start else 0
@@ -32,7 +32,8 @@ def read_ascii_grid(text: str) -> Raster:
         raise InputError("ncols and nrows must be whole numbers. Correct its header.")
     check_size(columns, rows)
     x, y = _axis(header, "x", int(columns)), _axis(header, "y", int(rows))
-    values = _numbers(text[at:], text.count("\n", 0, at))
+    body = _spaced(text[at:], int(columns))
+    values = _numbers(body, text.count("\n", 0, at))
     if len(values) != columns * rows:
         raise InputError(
             f"it has {len(values):,} values, but its header says {columns:.0f} x {rows:.0f}. "
@@ -42,6 +43,15 @@ def read_ascii_grid(text: str) -> Raster:
     marker = header.get("nodata", np.nan)
     values[np.isclose(values, marker, rtol=1e-5 * (abs(marker) > 1e30), atol=0)] = np.nan
     return Raster(x, y, values.reshape(len(y), len(x))[::-1])
+
+
+def _spaced(body: str, columns: int) -> str:
+    """Return rows with spaces for the semicolons or commas, if those part them into their cells."""
+    for mark in ";,":
+        rows = (row.strip() for row in body.split("\n") if row.strip())
+        if all(row.count(mark) == columns - 1 and len(row.split()) == 1 for row in rows):
+            return body.replace(mark, " ")
+    return body
 
 
 def _entry(header: dict[str, float], *keys: str) -> float:
