@@ -15,7 +15,7 @@ from field_estimation.agents.resend_buffer import ResendBuffer
 from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
 from field_estimation.model.bins import Track
-from field_estimation.model.screening.outliers import Outlier, outliers_along
+from field_estimation.model.screening.outliers import outliers_along
 from field_estimation.network.agent import Agent
 from field_estimation.network.messages import Backlog, Bins, Readings, Roll, Sample
 from field_estimation.network.onboard import Measurement
@@ -25,6 +25,8 @@ from field_estimation.network.validator import LARGEST
 _LARGEST_BATCH = 20_000
 #: The noise is judged from this many earlier readings, with those of the step.
 _HISTORY = 3000
+#: A reading is taken for an outlier only once this many have followed it.
+_AFTERWARDS = 4
 _NO_READINGS = np.empty((0, 4))
 
 
@@ -47,9 +49,9 @@ class SamplePublisher:
         dues = [self._mission.schedule.due(sample.step) for sample in samples]
         *steps, rest = np.split(readings, np.searchsorted(readings[:, 0], dues, "right"))
         for sample, own in zip(samples, steps, strict=True):
-            self._fresh = [own]
+            self._fresh.append(own)
             self._keep(sample)
-        self._fresh = [rest]
+        self._fresh.append(rest)
 
     def send_again(self, samples: Sequence[Sample], readings: Array) -> None:
         """Send all that was on disk. The last may not have got out, and a monitor may lack any."""
@@ -101,16 +103,28 @@ class SamplePublisher:
         """Return the bins of the readings since the last step, in equal shares of the period."""
         mission, readings = self._mission, np.vstack([self._binned, *self._fresh])
         noise = None if "noise_variance" in mission.unknown else mission.model.noise_variance
-        sound = readings.copy()
-        if mission.sensor.screened and mission.reads_densely:
-            sound[outliers_along(readings[:, 1:3], readings[:, 3]) != Outlier.NONE, 3] = np.nan
+        sound, undecided = self._screened(readings)
+        readings = readings[: len(sound)]
         track = Track(sound, mission.sensor.lag, noise, mission.model.transform)
         fresh = np.flatnonzero(track.used >= len(self._binned))
         slots = np.ceil(track.times[fresh] * mission.bins_per_step / mission.schedule.period - 1e-6)
         times = readings[:, 0]
         needed = np.searchsorted(times, times.max(initial=0.0) - mission.sensor.lag.memory, "right")
-        self._binned, self._fresh = readings[max(min(needed - 1, len(times) - _HISTORY), 0) :], []
+        self._binned = readings[max(min(needed - 1, len(times) - _HISTORY), 0) :]
+        self._fresh = [undecided]
         return track.average(fresh[np.unique(slots, return_index=True)[1]])
+
+    def _screened(self, readings: Array) -> tuple[Array, Array]:
+        """Return the readings with NaN for outliers, and apart, the last few if they hold one.
+
+        What looks like a spike at the end of a track may be the start of a peak or of rough ground.
+        """
+        sound, end = readings.copy(), len(readings)
+        if self._mission.sensor.screened and self._mission.reads_densely:
+            wild = np.flatnonzero(outliers_along(readings[:, 1:3], readings[:, 3]))
+            sound[wild, 3] = np.nan
+            end = wild[wild >= max(end - _AFTERWARDS, len(self._binned))].min(initial=end)
+        return sound[:end], readings[end:]
 
     def _audience(self, points: ArrayLike) -> tuple[str, ...]:
         topology = self.resend_buffer.topology

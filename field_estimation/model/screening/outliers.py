@@ -113,6 +113,8 @@ def _along(places: Array, values: Array) -> tuple[Array, Array, Array]:
     peaks = np.maximum.reduceat(np.abs(excess), np.flatnonzero(turns))[stretches]
     worth = np.maximum(sizes // np.ceil(np.median(sizes)), 1) * (np.abs(excess) > _ECHO * peaks)
     agreeing = np.bincount(stretches, worth).astype(int)[stretches] - 1
+    if _ECHO < excess[-2:][0] / (excess[-1] or np.inf) < 0.5:  # it ends on the flank of a peak
+        agreeing[stretches == stretches[-1]] *= 2
     spikes = found == Outlier.SPIKE
     lacking = _needed(2, excess[spikes & (agreeing == 0)], len(starts), None) - agreeing
     found[spikes & (lacking <= 0)] = Outlier.NONE

@@ -150,3 +150,9 @@ def test_one_run_of_minus_one_among_positive_readings_is_a_dropout():
     found = screen(lanes(), values)
     assert np.flatnonzero(found).tolist() == list(range(110, 117))
     assert set(found[110:117]) == {Outlier.DROPOUT}
+
+
+def test_a_track_may_end_on_the_flank_of_a_peak_but_not_on_a_lone_spike():
+    rows, values = lanes()[:40], hills(lanes())[:40]
+    assert not outliers_along(rows[:, :2], values + np.r_[np.zeros(38), 2, 9]).any()
+    assert outliers_along(rows[:, :2], values + np.r_[np.zeros(39), 9])[-1]
