@@ -63,6 +63,10 @@ class Environment:
     def build_variables(self) -> dict[str, str]:
         """The variables under which the dependencies are found."""
         variables = {**self.inherited, "VIRTUAL_ENV": str(self.venv)}
+        # Every node would otherwise compile NumPy and SciPy anew, and take three times as long to
+        # start. The cache is in the environment, so nothing is written beside the sources.
+        variables.pop("PYTHONDONTWRITEBYTECODE", None)
+        variables["PYTHONPYCACHEPREFIX"] = str(self.folder / "bytecode")
         _prepend(variables, "PATH", [self.venv / "bin"])
         if self.ros is Ros.WHEELS:
             bundled = sorted(self.venv.glob("lib/python*/site-packages/ros_*.libs"))
@@ -74,10 +78,6 @@ class Environment:
     def run_variables(self) -> dict[str, str]:
         """The variables under which the built package is found too."""
         variables = self.build_variables()
-        # Every node would otherwise compile NumPy and SciPy anew, and take three times as long to
-        # start. The cache is in the environment, so nothing is written beside the sources.
-        variables.pop("PYTHONDONTWRITEBYTECODE", None)
-        variables["PYTHONPYCACHEPREFIX"] = str(self.folder / "bytecode")
         if self.ros is not Ros.NONE:
             _prepend(variables, "PATH", [self.install / "bin"])
             _prepend(variables, "LD_LIBRARY_PATH", [self.install / "lib"])
