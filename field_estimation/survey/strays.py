@@ -1,4 +1,4 @@
-"""Positions far from all the rest, as a GPS gives before its first fix or after a reflection."""
+"""Positions and times that do not follow on from the rest: a GPS glitch, or a clock's restart."""
 
 import numpy as np
 
@@ -9,6 +9,23 @@ from field_estimation.wording import counted, distance
 _SHARE, _LEAST_PLACES = 0.05, 10
 #: An outlier is this many times as far from the middle as the farthest of the rest.
 _JUMP = 4.0
+
+
+def clock_warnings(survey: Survey) -> list[str]:
+    """Return a warning if the times of one logger's track run forwards, but for a few falls."""
+    if survey.times is None or survey.lines is None or survey.robots or not survey.rows_by_robot():
+        return []
+    steps = np.diff(survey.times)
+    falls = np.flatnonzero(steps < 0)
+    restarts = falls[steps[falls] < -np.ptp(survey.times) / 2]
+    if not len(restarts) or len(falls) > _SHARE * len(steps):
+        return []
+    warning = (
+        f"The time starts again at line {survey.lines[restarts[0] + 1]}, so the readings are out "
+        "of order, and a lag or drift may be wrong. If a counter wrapped or the logger restarted, "
+        "mend the times, or pass --columns t= to do without them."
+    )
+    return [warning]
 
 
 def stray_warnings(survey: Survey) -> list[str]:

@@ -25,7 +25,7 @@ from field_estimation.results.map_data import MapData, Samples
 from field_estimation.results.snapshot import Snapshot
 from field_estimation.results.summary import instant, summarise
 from field_estimation.survey.sensor import lag_shown, streams_of, without_lag
-from field_estimation.survey.strays import stray_warnings
+from field_estimation.survey.strays import clock_warnings, stray_warnings
 from field_estimation.wording import counted
 
 #: The paths of a stream have about this many points in all. readings.csv has the rest.
@@ -122,7 +122,7 @@ class SurveyMap:
             found.append(f"Skipped {counted(count, 'row')}: {reason}.")
         if not shapely.intersects_xy(self.area.shape, *survey.points.T).any():
             found.append("No sample is inside the area. Check that the two are in one frame.")
-        found += stray_warnings(survey) + self.answer.warnings
+        found += stray_warnings(survey) + clock_warnings(survey) + self.answer.warnings
         if self.fit.fitted:
             found += unchecked_warnings(self.rows, self.final)
         found += range_warnings(survey.values, self.final, self.fit.model.transform)

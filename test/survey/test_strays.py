@@ -5,7 +5,7 @@ import pytest
 
 from field_estimation import make_map
 from field_estimation.formats.survey import Survey
-from field_estimation.survey.strays import stray_warnings
+from field_estimation.survey.strays import clock_warnings, stray_warnings
 
 RNG = np.random.default_rng(0)
 SQUARE = RNG.uniform(0, 100, (200, 2))
@@ -44,3 +44,14 @@ def test_map_names_a_glitch_in_degrees(tmp_path, no_figure):
     overrides = {"model": model, "map.resolution": 20}
     summary = make_map(tmp_path / "s.csv", tmp_path / "out", overrides=overrides).summary
     assert any("lat 46.020000, lon 8.000000" in each for each in summary["warnings"])
+
+
+def test_a_counter_that_wraps_is_named_and_shuffled_rows_are_not():
+    times, points = np.arange(100) * 1.003, np.random.default_rng(0).random((100, 2))
+
+    def warnings(times):
+        return clock_warnings(Survey(points, times, times, lines=np.arange(100) + 2))
+
+    assert "starts again at line 68" in warnings(times % 65.536)[0]
+    assert not warnings(times)
+    assert not warnings(np.random.default_rng(0).permutation(times))

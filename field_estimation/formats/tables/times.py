@@ -21,6 +21,7 @@ from field_estimation.geometry import Array
 
 Warn = Callable[[str], None]
 _SPREADSHEET_EPOCH = 25569  # 1970, in a spreadsheet's days
+_JULIAN_EPOCHS = (2440587.5, 40587)  # the same as a Julian date, and as a modified one
 #: Ticks in a second, and seconds from the clock's start to 1970: Windows' FILETIME, .NET's ticks
 #: and milliseconds, WebKit, and 100 ns since 1970. One is taken if it gives a date in `_RECENT`.
 _CLOCKS = ((1e7, 11644473600), (1e7, 62135596800), (1e3, 62135596800), (1e6, 11644473600), (1e7, 0))
@@ -213,6 +214,9 @@ def _as_clocks(seconds: Array) -> list[str]:
 def _count(table: Table, time: Column, warn: Warn) -> tuple[Array, bool]:
     """Return the seconds in a column of numbers, and whether they count from 1970."""
     numbers, typical = _numbers(table, time)
+    for epoch in _JULIAN_EPOCHS if re.search(r"jd\b|julian", time.name) else ():
+        if abs(typical - epoch) < _RECENT[1] / DAY:
+            return ((numbers - epoch) * DAY).round(3), True
     if unit := SECONDS.get(time.unit) or SECONDS.get(time.key):
         return numbers * unit, typical * unit >= 3e8
     finite = numbers[np.isfinite(numbers)]

@@ -29,7 +29,7 @@ OTHER_NAMES = {
     "lon": rf"{_OWN}(long?|lng|longitud(e|ine)?|längengrad){_AFTER}",
     "t": r"(.*_)?(ts|\w*timestamp|datetime\w*|utc|gmt|(first|last)?seen|millis|micros|ticks"
     r"|(up|run|file|gps|utc|unix|local)?time|i?tow|so[dw]"
-    r"|hhmmss|zeit|uhrzeit|zeitstempel|(created|recorded|measured|observed)_at)(_.*)?",
+    r"|m?jd|(modified_)?julian_date|hhmmss|zeit|uhrzeit|zeitstempel|(created|recorded|measured|observed)_at)(_.*)?",
     "date": r"((gps|utc|local|obs|observation|survey)_)?(date|datum|fecha|day)(_(utc|local|gmt))?",
 }
 METRES = _spelled({
@@ -57,6 +57,7 @@ _AFFIXES = re.compile(
     r"|_(id|name|coord|coordinate|utm|wgs84)$"
 )
 _INNER_UNIT = re.compile(rf"(?i)[\[(]({'|'.join([*METRES, *SECONDS])})[\])]")
+_SINCE = re.compile(rf"(?i)({'|'.join(SECONDS)})[ _]since[ _]")
 _HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 
 
@@ -83,6 +84,8 @@ class Column:
         bare = re.sub(r"(?i)^time(?=[mun]s$|stamp[mun]s$)(stamp)?", "time_", bare)
         bare = re.sub(r"(?i)(?<=itude)(?=e7$|meters$|feet$)", "_", bare)
         unit = bracket[1].strip().lower() if bracket else ""
+        if counting := _SINCE.match(unit or bare):  # netCDF's "hours since 2024-05-31"
+            bare, unit = bare if unit else "time", counting[1].lower()
         last = "_".join(_words(bare, unit)[0]).strip("._").rpartition(".")[2].strip("_")
         words, unit = _words(_HUMP.sub(" ", bare), unit)
         key = "_".join(word for word in words if word != ".")

@@ -108,6 +108,8 @@ UNDATED = {
     "hhmmss alone": {"time": 95830 + (STEPS + 30) // 60 % 2 * 100 + (STEPS + 30) // 120 * 4200
                      + (STEPS + 30) % 60 - 30},
     "millis": {"millis": 1000 * STEPS},
+    "netCDF's": {"hours since 2024-05-31": STEPS / 3600},
+    "netCDF's in brackets": {"time (days since 2024-05-31 00:00)": STEPS / 86400},
     "minutes": {"Flight time (minutes)": STEPS / 60},
     "camel case": {"timeMillis": 1000 * STEPS},
     "mm:ss": {"time (mm:ss)": [f"{step // 60}:{step % 60:02}" for step in STEPS]},
@@ -129,6 +131,14 @@ def test_every_form_of_a_time_gives_the_same_seconds(saved, name):
 def test_seconds_that_could_be_hhmmss_stay_seconds(saved, times):
     survey = read_survey(saved({"t": times, "x": times, "y": times % 7, "z": times % 3}))
     assert survey.times.tolist() == times.tolist()
+
+
+@pytest.mark.parametrize(("title", "in_1970"), [("Julian Date", 2440587.5), ("MJD", 40587)])
+def test_a_julian_date_counts_days(saved, title, in_1970):
+    survey = read_survey(
+        saved({title: UNIX / 86400 + in_1970, "x": STEPS, "y": STEPS % 7} | VALUES)
+    )
+    np.testing.assert_allclose(survey.epoch + survey.times, UNIX, rtol=0, atol=0.01)
 
 
 @pytest.mark.parametrize("title", ["Ts", "travel_time"])
