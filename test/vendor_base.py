@@ -7,12 +7,14 @@ With --nav2 it has `tf`, `tf_static` and a plain server of `navigate_to_pose` in
 With --gps it also has `imu`, which is `DECLINATION` out, and `fix` once a second, in which metres
 count from `HOME`. Every third message has no fix, and so has each while the file LOG.tunnel exists.
 
+With --scan it has a lidar that meets nothing, and is silent while the file LOG.blind exists.
+With --carried its odometry has turned by `CARRIED` before the start, as a TurtleBot 3's does.
 With --stream its sensor is `AHEAD` of its centre, and reads at `RATE`, between its poses.
 
 It owns /clock, and waits for each tick's commands, so a busy computer only makes a run longer.
 With --wall it runs by the computer's clock instead, and a command lapses after half a second.
-LOG gets a line of JSON a tick: the time, the count of cancelled goals, and each robot's true place
-and commanded speed and turn rate.
+LOG gets a line of JSON a tick: the time, the count of cancelled goals, when the last command was
+heard by the computer's clock, and each robot's true place and commanded speed and turn rate.
 """
 
 import json
@@ -27,6 +29,8 @@ import yaml
 #: Seconds. The control rate to go with it is 8.
 TICK = 0.125
 DRIFT = 0.002
+#: Nav2's default, in metres, and radians.
+GOAL_TOLERANCE, CARRIED = 0.25, 0.5
 #: Readings a second, and metres.
 RATE, AHEAD = 50, 0.1
 #: Degrees of latitude and longitude, the metres in a degree of each there on WGS 84, and radians.
@@ -42,7 +46,7 @@ def degrees(x, y):
 
 
 class Base:
-    cancelled = 0
+    cancelled = heard = 0
 
     def __init__(self, node, name, start, heading):
         from geometry_msgs.msg import TwistStamped
@@ -58,7 +62,7 @@ class Base:
         node.create_subscription(TwistStamped, f"{name}/cmd_vel", self.on_command, 10)
 
     def on_command(self, wire):
-        self.command = wire.twist.linear.x, wire.twist.angular.z
+        self.command, self.heard = (wire.twist.linear.x, wire.twist.angular.z), time.time()
         self.answered = wire.header.stamp.sec + wire.header.stamp.nanosec / 1e9
 
     def move(self):
@@ -99,6 +103,24 @@ class StreamingBase(Base):
         self.poses.publish(odometry)
 
 
+class SeeingBase(Base):
+    blind = None
+
+    def __init__(self, node, name, start, heading):
+        from rclpy.qos import qos_profile_sensor_data as sensor
+        from sensor_msgs.msg import LaserScan
+
+        super().__init__(node, name, start, heading)
+        self.scans = node.create_publisher(LaserScan, f"{name}/scan", sensor)
+
+    def publish(self, stamp):
+        super().publish(stamp)
+        scan = self.scans.msg_type(angle_increment=0.1, range_max=0.3, ranges=[math.inf] * 62)
+        scan.header.stamp = stamp
+        if not self.blind.exists():
+            self.scans.publish(scan)
+
+
 class OutdoorBase(Base):
     tunnel, ticks = None, 0
 
@@ -133,7 +155,7 @@ class NavigatingBase(Base):
         from tf2_msgs.msg import TFMessage
 
         super().__init__(node, name, start, heading)
-        self.goal, self.result = None, NavigateToPose.Result
+        self.goals, self.result = [], NavigateToPose.Result
         self.tf = node.create_publisher(TFMessage, f"{name}/tf", 10)
         latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         self.static = node.create_publisher(TFMessage, f"{name}/tf_static", latched)
@@ -150,22 +172,29 @@ class NavigatingBase(Base):
         from rclpy.task import Future
 
         assert handle.request.pose.header.frame_id == "map"
-        self.goal = handle, (ended := Future())
+        self.goals.append((handle, ended := Future()))
         await ended
         self.cancelled += handle.is_cancel_requested
-        handle.canceled() if handle.is_cancel_requested else handle.succeed()
+        handle.canceled() if handle.is_cancel_requested else ended.result()(handle)
         return self.result()
 
+    def end(self, count, how):
+        for handle, ended in self.goals[:count]:
+            ended.set_result(getattr(type(handle), how))
+        del self.goals[:count]
+
     def move(self):
+        """As in Nav2, a cancel ends every goal, and a new goal aborts the one before."""
         self.command = 0.0, 0.0
-        if self.goal:
-            handle, ended = self.goal
-            place = handle.request.pose.pose.position
+        if any(handle.is_cancel_requested for handle, _ in self.goals):
+            self.end(len(self.goals), "abort")
+        if self.goals:
+            self.end(len(self.goals) - 1, "abort")
+            place = self.goals[0][0].request.pose.pose.position
             dx, dy = place.x - self.true[0], place.y - self.true[1]
             error = math.remainder(math.atan2(dy, dx) - self.true[2], math.tau)
-            if handle.is_cancel_requested or math.hypot(dx, dy) < 0.05:
-                self.goal = None
-                ended.set_result(None)
+            if math.hypot(dx, dy) < GOAL_TOLERANCE:
+                self.end(1, "succeed")
             else:
                 self.command = 0.2 * (abs(error) < 0.2), max(-1.5, min(2 * error, 1.5))
         super().move()
@@ -204,6 +233,8 @@ def main(mission, log, *words):
     kind, bases = NavigatingBase if "--nav2" in words else Base, {}
     if "--stream" in words:
         kind = StreamingBase
+    if "--scan" in words:
+        kind, SeeingBase.blind = SeeingBase, Path(f"{log}.blind")
     if "--gps" in words:
         kind, OutdoorBase.tunnel = OutdoorBase, Path(f"{log}.tunnel")
         starts = [
@@ -212,6 +243,7 @@ def main(mission, log, *words):
         ]
     for name, heading in (word.split("=") for word in words if "=" in word):
         bases[name] = kind(node, name, starts[int(name.split("_")[1]) - 1], float(heading))
+        bases[name].odom[2] = CARRIED * ("--carried" in words)
     clock, now = node.create_publisher(Clock, "/clock", 1), 1000.0
 
     wall = "--wall" in words
@@ -232,7 +264,8 @@ def main(mission, log, *words):
                 clock.publish(Clock(clock=stamp))
             rows = {name: [*base.true[:2], *base.command] for name, base in bases.items()}
             cancelled = sum(base.cancelled for base in bases.values())
-            print(json.dumps({"t": now, "cancelled": cancelled, **rows}), file=file)
+            heard = max(base.heard for base in bases.values())
+            print(json.dumps({"t": now, "cancelled": cancelled, "heard": heard, **rows}), file=file)
             began = time.monotonic()
             steered = any(node.count_publishers(f"{name}/cmd_vel") for name in bases)
             least = TICK if wall else 0.01 if steered else TICK / 2

@@ -8,6 +8,9 @@
     base_frame: "{name}/base_footprint"
     # reading_topic: "{name}/temperature"
     # reading_field: temperature
+    # scan_topic: "{name}/scan"
+    # scan_ahead: -0.032  # on a Burger; -0.064 on a Waffle or Waffle Pi
+    command_timeout: 0.5  # the base has none, and would drive on if the node were killed
     max_speed: 0.2  # a Burger can do 0.22
     max_turn_rate: 1.5  # a Waffle can do 1.82
     max_acceleration: 0.5

@@ -6,6 +6,10 @@
     start_heading: 0.0  # radians from the mission's x axis
     # reading_topic: "{name}/temperature"
     # reading_field: temperature
+    # scan_topic: "{name}/scan"
+    # scan_ahead: -0.04  # on a Standard; 0.004 on a Lite
+    # scan_heading: 1.5708  # the lidar's zero points to the left
+    # scan_min_range: 0.15  # on a Standard, whose tower's posts are in view
     max_speed: 0.26
     max_turn_rate: 1.0
     max_acceleration: 0.5

@@ -234,7 +234,7 @@ class Station(Agent):
         """Agree on the whole map. Only a mission that may end early needs every pixel."""
         mission, step = self.mission, channel.step
         exact = mission.schedule.target_deviation or mission.objective.tolerance
-        grid = mission.grid if exact else _tile_grid(mission, len(self.topology.names))
+        grid = mission.grid if exact else tile_grid(mission, len(self.topology.names))
         own = self.predict(step, self.topology.pixels(self.index, grid))
         doubt = bool(exact) and self._doubts_model(step)
         return appraise(channel, self.topology.graph, mission, own, grid.resolution**2, doubt)
@@ -263,7 +263,7 @@ class Station(Agent):
 
     def _tile_points(self) -> Array:
         """Return the cell's pixels, of the map's grid or of a coarser one if those are many."""
-        return self.topology.pixels(self.index, _tile_grid(self.mission, len(self.topology.names)))
+        return self.topology.pixels(self.index, tile_grid(self.mission, len(self.topology.names)))
 
     def _publish_tile(self, step: int) -> None:
         model, parameters = self.model, self.estimate.parameters
@@ -289,6 +289,7 @@ class Station(Agent):
 
 
 @lru_cache(maxsize=4)
-def _tile_grid(mission: Mission, stations: int) -> Grid:
+def tile_grid(mission: Mission, stations: int) -> Grid:
+    """Return the pixels of the live map, which that many stations share out."""
     share = mission.area.shape.area / stations / _TILE_POINTS
     return mission.area.grid(max(mission.grid.resolution, share**0.5))

@@ -222,6 +222,11 @@ class Controller:
             del self._goals[0]
         return Command(goal=self._goals[0] if self._goals else None)
 
+    def reach(self, goal: Pose) -> None:
+        """Take it from a base that drives itself that it will get no nearer to a corner."""
+        if len(self._goals) > 1 and self._goals[0] == goal:
+            del self._goals[0]
+
     def _has_passed(self, corner: Pose, after: Pose) -> bool:
         position = self._pose.position
         near = math.dist(position, corner.position) < _NEAR * self._mission.robots.max_step

@@ -9,6 +9,7 @@ from field_estimation.ros.middleware import (
     LOOPBACK_PROFILES,
     NO_PEERS,
     implementation,
+    is_humble,
     try_profiles,
 )
 
@@ -80,12 +81,12 @@ def loopback_variables() -> dict[str, str]:
         InputError: The middleware would not obey them.
     """
     middleware = implementation()
-    if "zenoh" in middleware:
-        raise InputError(
-            f"{middleware} ignores ROS's discovery range, so a simulated fleet cannot be kept to "
-            f"this computer. Set RMW_IMPLEMENTATION=rmw_fastrtps_cpp, {_OR_NETWORK}"
-        )
     if "fastrtps" not in middleware:
+        if "zenoh" in middleware or is_humble():
+            raise InputError(
+                f"This {middleware} ignores ROS's discovery range, so a simulated fleet cannot be "
+                f"kept to this computer. Set RMW_IMPLEMENTATION=rmw_fastrtps_cpp, {_OR_NETWORK}"
+            )
         local = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "CYCLONEDDS_URI": _CYCLONE}
         return NO_PEERS | local
     reasons = []

@@ -85,6 +85,11 @@ def implementation() -> str:
     return str(get_rmw_implementation_identifier())
 
 
+def is_humble() -> bool:
+    """Return whether this is ROS 2 Humble, which lacks some of what Jazzy has."""
+    return os.environ.get("ROS_DISTRO") == "humble"
+
+
 def profile_problem() -> str:
     """Return why Fast DDS does not use a profile that the user has named, or ""."""
     named = {key: os.environ.get(key, "") for key in (_OLD, _NEW)}

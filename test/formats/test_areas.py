@@ -54,6 +54,15 @@ def test_a_cell_is_ground_where_map_server_publishes_zero(tmp_path, pixels, keys
     assert shapely.contains_xy(ground, np.arange(len(free)) + 0.5, 0.5).tolist() == free
 
 
+def test_unexplored_space_that_counts_as_free_gets_a_note(tmp_path):
+    saved = grey(254, 205, 205, 205, 0)
+    (note,) = nav2(tmp_path, saved, free_thresh=0.25, resolution=2).notes
+    assert note.startswith("12 m^2 ")
+    assert "free_thresh: 0.196" in note
+    assert not nav2(tmp_path, saved).notes
+    assert not nav2(tmp_path, grey(*range(256)), free_thresh=0.25).notes
+
+
 def test_the_top_row_is_farthest_from_the_origin_and_the_yaw_turns_about_it(tmp_path):
     pixels = np.array([[0, 0, 255], [0, 0, 0]], dtype=np.uint8)
     [cell] = nav2(tmp_path, pixels, resolution=0.5, origin=[10, 20, np.pi / 2]).parts

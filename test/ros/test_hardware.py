@@ -4,6 +4,7 @@ import json
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -142,6 +143,56 @@ def test_a_fleet_of_vendors_bases_samples_keeps_apart_and_stops(tmp_path):
     assert (np.linalg.norm(np.diff(paths, axis=1), axis=2).sum(axis=1) > 1).all()
 
 
+def children(process):
+    return [
+        int(pid)
+        for pid in Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
+    ]
+
+
+def is_running(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
+    except OSError:
+        return False
+
+
+def test_a_turtlebot3_stops_for_a_stale_scan_and_when_its_node_hangs_or_is_killed(tmp_path):
+    with processes() as start:
+        site = Site(start, tmp_path, 1, "--scan")
+        node = site.robot("robot_1", scan_topic="{name}/scan")
+        site.await_ready()
+        site.call("robot_1/start")
+
+        site.await_driving("robot_1")
+        (blind := site.fleet.folder / "truth.blind").touch()
+        phrases = "No fresh scan comes on /robot_1/scan", "its scan is stale"
+
+        def named():
+            answer = site.call("robot_1/preflight")
+            return all(phrase in answer for phrase in phrases)
+
+        wait_for(named, "the stale scan to be named")
+        site.assert_stops("robot_1")
+        site.call("robot_1/pause")  # to have steps left
+        blind.unlink()
+        site.call("robot_1/start")
+
+        (watchdog,) = Path(f"/proc/{node.pid}/task/{node.pid}/children").read_text().split()
+        for number in (signal.SIGSTOP, signal.SIGKILL):
+            node.send_signal(signal.SIGCONT)
+            site.await_driving("robot_1")
+            node.send_signal(number)
+            since = time.time() + 0.1  # by when all that the node itself sent has come
+
+            def stopped(since=since):
+                row = site.log("truth")[-1]
+                return row["heard"] > since and row["robot_1"][2:] == [0, 0]
+
+            wait_for(stopped, f"a zero after {number!r}")
+        wait_for(lambda: not is_running(watchdog), "the watchdog to end")
+
+
 def test_preflight_names_what_is_wrong_with_the_hardware(tmp_path):
     picky = """
 import rclpy
@@ -164,20 +215,24 @@ rclpy.spin(node)
         "QoS mismatch on /latched, with picky",
     ]
     with processes() as start:
-        site = Site(start, tmp_path, 2)
+        site = Site(start, tmp_path, 2, "--carried")
         start([sys.executable, "-c", picky], site.fleet.variables)
         wrong = {"pose_topic": "{name}/odometry", "reading_field": "temprature", "max_speed": 0.05}
         first = site.robot("robot_1", command_topic="wheels", **wrong)
-        site.robot("robot_2", command_topic="latched", use_sim_time=False)
+        second = site.robot("robot_2", command_topic="latched", use_sim_time=False)
 
         def all_named():
             answer = site.call("robot_1/preflight")
             return all(phrase in answer for phrase in phrases)
 
         wait_for(all_named, "every fault to be named")
-        first.send_signal(signal.SIGTERM)
-        first.wait(LIMIT)
+        for node in (first, second):
+            node.send_signal(signal.SIGTERM)
+        assert [node.wait(LIMIT) for node in (first, second)] == [0, 0]
         site.robot("robot_1", pose_topic="fix")
+        site.robot("robot_2")
+        turned = "/robot_2/odom has turned by 29 degrees"
+        wait_for(lambda: turned in site.call("robot_2/preflight"), "the turn to be named")
         wait_for(lambda: "not geographic" in site.call("robot_2/preflight"), "a fix to be refused")
 
 

@@ -72,8 +72,10 @@ def test_no_fleet_starts_on_a_profile_that_is_ignored(monkeypatch):
         isolation.loopback_variables()
 
 
-def test_no_fleet_is_said_to_be_alone_on_zenoh(monkeypatch):
-    monkeypatch.setattr(isolation, "implementation", lambda: "rmw_zenoh_cpp")
+@pytest.mark.parametrize(("name", "distro"), [("zenoh", "kilted"), ("cyclonedds", "humble")])
+def test_no_fleet_is_said_to_be_alone_without_a_discovery_range(name, distro, monkeypatch):
+    monkeypatch.setenv("ROS_DISTRO", distro)
+    monkeypatch.setattr(isolation, "implementation", lambda: f"rmw_{name}_cpp")
     with pytest.raises(InputError, match="RMW_IMPLEMENTATION=rmw_fastrtps_cpp"):
         isolation.loopback_variables()
 
@@ -87,6 +89,14 @@ def test_one_wifi_profile_is_taken_and_the_other_is_named(fast_dds, monkeypatch)
     taken, discarded = sorted(problems)
     assert not taken
     assert re.match(r"Fast DDS discards the profile .*wifi.*heartbeat", discarded)
+
+
+@pytest.mark.parametrize(("server", "becomes"), [("127.0.0.1:11811", "TRUE"), ("", "False")])
+def test_a_discovery_servers_client_becomes_a_super_client(server, becomes, monkeypatch):
+    monkeypatch.setenv("ROS_DISCOVERY_SERVER", server)
+    monkeypatch.setenv("ROS_SUPER_CLIENT", "False")  # as vendors set it where there is no terminal
+    middleware.see_whole_graph()
+    assert os.environ["ROS_SUPER_CLIENT"] == becomes
 
 
 @pytest.mark.parametrize("stem", ["config/wifi", "field_estimation/ros/loopback"])

@@ -30,6 +30,8 @@ TOPICS = {
     "/truth": "sensor_msgs/msg/PointCloud2",
     "/map/mean": "sensor_msgs/msg/PointCloud2",
     "/map/variance": "sensor_msgs/msg/PointCloud2",
+    "/map/mean_grid": "nav_msgs/msg/OccupancyGrid",
+    "/map/variance_grid": "nav_msgs/msg/OccupancyGrid",
     "/markers": "visualization_msgs/msg/MarkerArray",
     "/diagnostics": "diagnostic_msgs/msg/DiagnosticArray",
 }

@@ -22,6 +22,8 @@ MAX_PIXELS = 36_000_000
 #: The most stretches of free pixels, counted row by row, that are joined into an outline.
 MAX_RUNS = 100_000
 _MODES = ("trinary", "scale", "raw")
+#: The grey in which map_saver draws unknown cells. Older ones write a free_thresh that frees it.
+_UNKNOWN = 205
 #: Pillow's other readers include some that start programs.
 _FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF")
 
@@ -29,7 +31,8 @@ _FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF")
 def read_nav2(settings: Any, folder: Path) -> Outline:
     """Return the free ground of a map, in its frame, given the content of its YAML file."""
     _check(settings)
-    free = _free(*_pixels(folder / settings["image"]), settings)[::-1]
+    grey, opaque = (each[::-1] for each in _pixels(folder / settings["image"]))
+    free = _free(grey, opaque, settings)
     edges = np.diff(np.pad(free, ((0, 0), (1, 1))).astype(np.int8), axis=1)
     (rows, first), (_, last) = np.nonzero(edges > 0), np.nonzero(edges < 0)
     if not len(rows):
@@ -42,7 +45,24 @@ def read_nav2(settings: Any, folder: Path) -> Outline:
     matrix = [cos, -sin, sin, cos, x, y]
     # Free cells that meet at a corner are no way through, and rounding would make them cross.
     apart = ground.buffer(-1e-3, join_style="mitre")
-    return Outline(parts_of(affinity.affine_transform(apart, matrix)), pixel=float(pixel))
+    parts = parts_of(affinity.affine_transform(apart, matrix))
+    return Outline(parts, pixel=float(pixel), notes=_unexplored(grey[free], settings))
+
+
+def _unexplored(ground: Array, settings: dict[str, Any]) -> tuple[str, ...]:
+    """Return a note if the grey of any free pixel is map_saver's for unknown."""
+    count = np.count_nonzero(ground == _UNKNOWN)
+    # With every shade in use, as in a scan of a drawing, this one has no meaning of its own.
+    shades = np.count_nonzero((ground > _UNKNOWN) & (ground < 254))
+    if count <= shades or settings["negate"]:
+        return ()
+    note = (
+        f"{count * settings['resolution'] ** 2:.4g} m^2 of the map has the grey that map_saver "
+        f"gives to unexplored space. With free_thresh: {settings['free_thresh']:g} it counts as "
+        "free, and robots may be sent there. To keep them out, set free_thresh: 0.196 and "
+        "mode: trinary in the map's YAML file."
+    )
+    return (note,)
 
 
 def _check(settings: Any) -> None:

@@ -8,7 +8,13 @@ from field_estimation.errors import InputError, suggest
 from field_estimation.export.folder import claim_folder
 from field_estimation.mission.document import find_mission
 from field_estimation.registry import load_mission, station_names
-from field_estimation.ros.bringup.fleet import Launch, Process, Role, node_variables
+from field_estimation.ros.bringup.fleet import (
+    Launch,
+    Process,
+    Role,
+    node_variables,
+    with_parameters,
+)
 from field_estimation.ros.bringup.launching import (
     Values,
     common_arguments,
@@ -17,7 +23,9 @@ from field_estimation.ros.bringup.launching import (
     namespace,
 )
 
-MONITOR_ARGUMENTS = common_arguments("lab")
+MONITOR_ARGUMENTS = common_arguments("lab") | {
+    "use_sim_time": ("false", "Whether to take the time from /clock, as in your own simulator."),
+}
 _AGENT_ARGUMENTS = MONITOR_ARGUMENTS | {
     "out": ("", "A run folder. If one is given, the fleet's monitor runs on this computer too."),
 }
@@ -97,6 +105,8 @@ def _launch(agent: Process | None, values: Values) -> Launch:
         processes.append(monitor)
     elif flag(values, "record"):
         raise InputError("record:=true needs a run folder, with its monitor. Add out:=FOLDER.")
+    if flag(values, "use_sim_time"):  # a profile may set it too, which the default leaves alone
+        processes = with_parameters(processes, ("robot", "station", "monitor"), use_sim_time=True)
     leader = processes[0]
     start = namespace(values, "start" if leader.executable == "monitor" else f"{leader.name}/start")
     greeting = (

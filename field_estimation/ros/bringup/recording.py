@@ -16,12 +16,14 @@ from field_estimation.formats.wire import MISSION_TOPIC, UNRECORDED, topic_name
 from field_estimation.mission.mission import Mission
 from field_estimation.network.messages import Message
 from field_estimation.network.onboard import OnboardMessage
+from field_estimation.ros.middleware import is_humble
 from field_estimation.simulation.lockstep import Status
 
 #: The nodes that write a bag: this package's own, and that of `ros2 bag record`.
 RECORDER, ROSBAG_RECORDER = "recorder", "rosbag2_recorder"
 #: Modules with kinds of message that loading a mission does not bring in.
 _KINDS = ("network.beacon", "network.control", "simulation.radio")
+_NO_KEYBOARD = "--disable-keyboard-controls"
 
 
 def claim_bag(folder: Path, overwrite: bool) -> Path:
@@ -64,16 +66,19 @@ def record_arguments(mission: Mission, bag: Path, namespace: str, lockstep: bool
     names = [MISSION_TOPIC, *topics]
     # A live robot's own topics are its hardware's, so their quality of service is not ours.
     loose = [prefix + name for name, (_, robot) in topics.items() if robot and not lockstep]
-    return [
+    arguments = [
         *("bag", "record", "--output", str(bag), "--storage", "mcap"),
         *("--regex", f"^{re.escape(prefix)}({'|'.join(names)})$"),
         *shared_arguments([prefix + name for name in names], loose),
     ]
+    if is_humble():  # whose recorder, unlike its player, has no keyboard controls
+        arguments.remove(_NO_KEYBOARD)
+    return arguments
 
 
 def shared_arguments(topics: Iterable[str], loose: Iterable[str] = ()) -> list[str]:
     """Return arguments to record or play. By itself rosbag2 queues 10 messages, and loses more."""
-    arguments = ["--disable-keyboard-controls"]
+    arguments = [_NO_KEYBOARD]
     if not _takes_profiles():
         logging.getLogger("field_estimation").warning(
             "This rosbag2 was not built with this rclpy, so its queues cannot be made longer, and "

@@ -42,23 +42,31 @@ class Driver(Part):
         self._poses = PoseInput(node, self._controller, settings, steers)
         self._readings = ReadingInput(node, self._controller)
         self._scans = ScanInput(node, self._controller)
-        self._output = self._make_output(kind)
+        self._output = self._make_output(kind, settings)
         self._beacons = node.create_publisher(ros_type(Beacon), Beacon.topic, qos.LATEST)
         self._heard = Mailbox(node, ros_type(Beacon), Beacon.topic, qos.READ_ALL)
         node.runner.on_onboard = self._on_onboard
         self._cycle, self._state = 1 / settings.control_rate, self._keeper.state
         self._cycled = self._cycled_wall = self._beaconed = -math.inf
 
-    def _make_output(self, kind: str) -> Any:
+    def _make_output(self, kind: str, settings: Settings) -> Any:
         default = "{name}/navigate_to_pose" if kind == "nav2" else "{name}/cmd_vel"
         topic = topic_setting(self._node, "command_topic", default, "A topic, or Nav2's action.")
+        about = "Seconds without a command after which a watchdog stops the base, or 0 for none."
+        timeout = self._node.setting("command_timeout", 0.0, about)
+        least = 2 * min(1 / settings.control_rate, _STALLED)
+        if timeout and not least <= timeout < math.inf:
+            raise InputError(
+                f"The parameter command_timeout must be 0, or at least {least:g}, not {timeout}. "
+                + about
+            )
         if kind != "nav2":
-            return VelocityOutput(self._node, topic, kind)
+            return VelocityOutput(self._node, topic, kind, timeout)
         try:
             from field_estimation.ros.hardware.nav2 import Nav2Output
         except ImportError as error:
             raise InputError(f"command_type nav2 needs nav2_msgs ({error}). Install it.") from None
-        return Nav2Output(self._node, topic, self._poses)
+        return Nav2Output(self._node, topic, self._poses, self._controller)
 
     def _on_onboard(self, message: OnboardMessage) -> None:
         if isinstance(message, Leg):
@@ -98,6 +106,7 @@ class Driver(Part):
             "scan": self._scans.check(),
             "commands": self._output.check(),
         }
+        self._poses.publish_map_frame()
         for subject, problem in (problems | self._controller.problems()).items():
             self._node.complain(subject, problem, may_settle=subject in problems)
 

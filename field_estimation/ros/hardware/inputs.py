@@ -1,10 +1,13 @@
 """Feeding the controller with the robot's pose and its sensor's readings."""
 
+import math
+
 from field_estimation.controller.controller import Controller
 from field_estimation.controller.frames import map_zero, start_zero
 from field_estimation.controller.settings import Settings
 from field_estimation.errors import InputError, suggest
 from field_estimation.formats.field_path import FieldPath
+from field_estimation.network.control import Control
 from field_estimation.ros.agent_node import AgentNode
 from field_estimation.ros.hardware.pose_sources import POSE_TYPES, TF, PoseSource, Source, TfSource
 from field_estimation.ros.hardware.satellites import NAVSAT, SatelliteSource
@@ -15,10 +18,13 @@ from field_estimation.ros.hardware.topics import (
     stamp_of,
 )
 from field_estimation.ros.node import FleetNode
+from field_estimation.ros.visualization.map_frame import MapFrame, has_tf
 
 _ORIGINS = ("auto", "start", "map")
 #: How many readings may come between two cycles.
 _READINGS = 1000
+#: Radians by which odometry may have turned before the start. A resting gyro drifts a little.
+_TURNED = math.radians(3)
 
 
 class PoseInput:
@@ -50,6 +56,10 @@ class PoseInput:
         self.frame, self.zero = "", start_zero(node.mission, node.get_name(), heading)
         self._source: Source | None = None
         self._error = ""
+        #: Vendors keep a robot's tree on /tf, or in its namespace.
+        self._trees: dict[str, MapFrame | None] = dict.fromkeys(
+            ("/tf", node.resolve_topic_name(f"{node.get_name()}/tf")) * has_tf()
+        )
 
     def _open(self, kind: str) -> int:
         if kind == NAVSAT:
@@ -103,7 +113,29 @@ class PoseInput:
         if self._source is self._satellites:
             problem = problem or self._satellites.check()
         problem = problem or self._error or self._controller.poses.skew_problem(topic)
-        return problem or stale * (not self._controller.pose)
+        return problem or stale * (not self._controller.pose) or self._turned()
+
+    def _turned(self) -> str:
+        """Odometry that follows a gyro turns while the robot is carried, though x and y stay 0."""
+        pose, waiting = self._controller.pose, self._node.timekeeper.state == Control.WAITING
+        turn = self.zero.localise(pose).heading if pose and self._origin == "start" else 0.0
+        if not waiting or abs(turn) <= _TURNED:
+            return ""
+        return (
+            f"{self._subscription.topic} has turned by {math.degrees(turn):.0f} degrees since its "
+            "zero, so the robot may drive off the wrong way. Put it on its start, facing "
+            "start_heading, and reset its odometry."
+        )
+
+    def publish_map_frame(self) -> None:
+        """Join the odometry's tf tree to `map_frame`, if the poses count from the start."""
+        if self._origin != "start" or not self.frame:
+            return
+        for topic, tree in self._trees.items():
+            if tree:
+                tree.attach(self._frames[0], self.frame, self.zero)
+            elif self._node.count_publishers(topic):
+                self._trees[topic] = MapFrame(self._node, topic)
 
 
 class ReadingInput:

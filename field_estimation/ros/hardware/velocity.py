@@ -9,6 +9,7 @@ from rclpy.qos import DurabilityPolicy, LivelinessPolicy, QoSProfile
 
 from field_estimation.controller.controller import Command
 from field_estimation.ros.convert import to_time
+from field_estimation.ros.hardware.watchdog import Watchdog
 from field_estimation.ros.node import FleetNode
 
 TYPES = {"twist": Twist, "twist_stamped": TwistStamped}
@@ -23,15 +24,20 @@ _ENDLESS = 10**18
 class VelocityOutput:
     """Publishes velocities, in the type that the base subscribes to unless one is given.
 
-    Attributes:
-        listening: Whether a subscriber can receive them.
+    With a `timeout`, a watchdog sends zero when no command has gone out for that many seconds.
     """
 
-    def __init__(self, node: FleetNode, topic: str, kind: str) -> None:
+    def __init__(self, node: FleetNode, topic: str, kind: str, timeout: float = 0.0) -> None:
         """Wait for a subscriber."""
-        self._node, self._topic, self.listening = node, topic, False
+        self._node, self._topic, self._timeout, self._matched = node, topic, timeout, False
+        self._watchdog: Watchdog | None = None
         self._types = [TYPES[kind]] if kind in TYPES else [TwistStamped, Twist]
         self._writer: Any = None
+
+    @property
+    def listening(self) -> bool:
+        """Whether a subscriber can receive the commands, and those of a watchdog that is wanted."""
+        return self._matched and (self._watchdog is None or self._watchdog.is_armed)
 
     def check(self) -> str:
         """Look for the base, and return what is wrong, or ""."""
@@ -43,7 +49,10 @@ class VelocityOutput:
             if self._writer:
                 node.destroy_publisher(self._writer)
             self._writer = node.create_publisher(usable[0], topic, _PROFILE)
-        self.listening = bool(usable) and self._writer.get_subscription_count() > 0
+            self._start_watchdog()
+        elif self._watchdog and self._watchdog.has_ended:
+            self._start_watchdog()
+        self._matched = bool(usable) and self._writer.get_subscription_count() > 0
         if not readers:
             return f"Nothing listens to {topic}. Start the base's driver, or set command_topic."
         if not usable or len(wanted) > 1:
@@ -56,7 +65,16 @@ class VelocityOutput:
                     f"QoS mismatch on {topic}, with {reader.node_name}: it demands {demands}. "
                     "Give it the default quality of service."
                 )
-        return "" if self.listening else f"The subscriber to {topic} has not connected yet."
+        if not self._matched:
+            return f"The subscriber to {topic} has not connected yet."
+        return "" if self.listening else f"The watchdog of {topic} has not connected yet."
+
+    def _start_watchdog(self) -> None:
+        if self._watchdog:
+            self._watchdog.close()
+        if self._timeout:
+            kind = self._writer.msg_type.__name__
+            self._watchdog = Watchdog(self._node, self._topic, kind, self._timeout)
 
     def send(self, command: Command, clock: float) -> None:
         """Publish a command, stamped with the ROS time."""
@@ -67,6 +85,8 @@ class VelocityOutput:
             wire.header.stamp, twist = to_time(clock), wire.twist
         twist.linear.x, twist.angular.z = command.speed, command.turn_rate
         self._writer.publish(wire)
+        if self._watchdog:
+            self._watchdog.feed(clock)
 
     def close(self, clock: float) -> None:
         """Send zero, and wait up to a second for the base to acknowledge it."""
@@ -75,6 +95,8 @@ class VelocityOutput:
                 self.send(Command(), clock)
                 time.sleep(_GAP)
             self._writer.wait_for_all_acked(Duration(seconds=1))
+        if self._watchdog:
+            self._watchdog.close()
 
 
 def _demands(profile: QoSProfile) -> str:

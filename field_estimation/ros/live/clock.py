@@ -2,7 +2,6 @@
 
 import time
 
-from rclpy.parameter import Parameter
 from rosgraph_msgs.msg import Clock
 
 from field_estimation.ros import qos
@@ -27,7 +26,8 @@ class RosClock:
         self.simulated = bool(node.get_parameter("use_sim_time").value)
         self._latest: float | None = None
         if self.simulated:
-            node.set_parameters([Parameter("use_sim_time", value=False)])
+            for reader in [each for each in node.subscriptions if each.msg_type is Clock]:
+                node.destroy_subscription(reader)
             self._ticks = Mailbox(node, Clock, "/clock", qos.NEWEST)
 
     def read(self) -> float | None:

@@ -6,11 +6,13 @@ from collections.abc import Collection, Iterable, Mapping
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from geometry_msgs.msg import Point, Pose, Vector3
+from nav_msgs.msg import OccupancyGrid
 from sensor_msgs.msg import PointCloud2, PointField
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from field_estimation.geometry import Array
+from field_estimation.geometry.area import Grid
 from field_estimation.ros.convert import header
 from field_estimation.ros.visualization.scene import Scene
 from field_estimation.simulation.lockstep import Status
@@ -51,6 +53,20 @@ def point_cloud(now: float, points: Array, values: Array) -> PointCloud2:
         data=array.array("B", rows.tobytes()),
         is_dense=bool(np.isfinite(rows).all()),
     )
+
+
+def occupancy_grid(now: float, grid: Grid, values: Array) -> OccupancyGrid:
+    """Return a value for each of a grid's points, from 0 for the least to 100. NaN becomes -1."""
+    corner, shape = np.array([grid.x[0], grid.y[0]]) - grid.resolution / 2, grid.inside.shape
+    image, cells = grid.image(values), np.full(shape, -1, dtype=np.int8)
+    if (known := np.isfinite(image)).any():
+        values = image[known]
+        cells[known] = np.rint(100 * (values - values.min()) / (np.ptp(values) or 1.0))
+    wire = OccupancyGrid(header=header(now), data=array.array("b", cells.tobytes()))
+    info, origin = wire.info, wire.info.origin.position
+    info.map_load_time, info.resolution = wire.header.stamp, float(grid.resolution)
+    (info.height, info.width), (origin.x, origin.y) = shape, corner.tolist()
+    return wire
 
 
 def markers(now: float, scene: Scene) -> MarkerArray:

@@ -1,13 +1,17 @@
-"""The monitor's topics for viewers: `map/mean`, `map/variance`, `markers` and `diagnostics`."""
+"""The monitor's topics for viewers: those under `map/`, `markers`, `diagnostics` and tf."""
 
 import time
 from contextlib import suppress
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
+from nav_msgs.msg import OccupancyGrid
 from sensor_msgs.msg import PointCloud2
 from visualization_msgs.msg import MarkerArray
 
+from field_estimation.agents.station import tile_grid
+from field_estimation.formats.wire import FRAME
+from field_estimation.mission.topology import topology_of
 from field_estimation.network.beacon import Beacon
 from field_estimation.network.control import Control
 from field_estimation.network.messages import Tile, Waypoints
@@ -19,7 +23,8 @@ from field_estimation.ros.live.timekeeper import Timekeeper
 from field_estimation.ros.mailbox import Mailbox
 from field_estimation.ros.node import STATUS_PERIOD, FleetNode, Part
 from field_estimation.ros.visualization import display
-from field_estimation.ros.visualization.scene import Scene
+from field_estimation.ros.visualization.map_frame import MapFrame, has_tf
+from field_estimation.ros.visualization.scene import Scene, covering
 
 #: Seconds of wall time between pictures while somebody watches.
 _FRAME = 0.2
@@ -42,6 +47,12 @@ class MapPublisher(Part):
             key: node.create_publisher(PointCloud2, f"map/{key}", qos.LATEST)
             for key in ("mean", "variance")
         }
+        self._grids = {
+            key: node.create_publisher(OccupancyGrid, f"map/{key}_grid", qos.LATEST)
+            for key in self._maps
+        }
+        self._grid = tile_grid(node.mission, len(topology_of(node.mission).names) or 1)
+        self._tree = MapFrame(node, "/tf") if has_tf() else None
         self._markers = node.create_publisher(MarkerArray, "markers", qos.LATEST)
         self._diagnostics = node.create_publisher(DiagnosticArray, "diagnostics", qos.LATEST)
 
@@ -71,14 +82,19 @@ class MapPublisher(Part):
         self._markers.publish(display.markers(now, self.scene))
         if tiles != self._tiles:
             points = np.vstack([np.empty((0, 2)), *(tile.points for tile in tiles)])
+            sources = covering(self._grid, tiles)
             for key, writer in self._maps.items():
                 values = np.concatenate([[], *(getattr(tile, key) for tile in tiles)])
                 writer.publish(display.point_cloud(now, points, values))
+                pixels = np.append(values, np.nan)[sources]
+                self._grids[key].publish(display.occupancy_grid(now, self._grid, pixels))
         self._drawn, self._revision, self._tiles = time.monotonic(), self.scene.revision, tiles
 
     def heartbeat(self) -> None:
-        """Say how each node is."""
+        """Say how each node is, and see that viewers know the frame."""
         node, peers, keeper = self._node, self._peers, self._timekeeper
+        if self._tree:
+            self._tree.name(FRAME, "field_estimation")
         if peers is None:
             return
         report = display.diagnostics(

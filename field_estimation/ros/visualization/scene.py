@@ -5,8 +5,10 @@ from collections.abc import Iterable
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from field_estimation.geometry import Array, polyline
+from field_estimation.geometry.area import Grid
 from field_estimation.mission.mission import Mission
 from field_estimation.mission.topology import topology_of
 from field_estimation.network.beacon import Beacon
@@ -148,6 +150,20 @@ class Scene:
     def _links(self, pairs: Iterable[tuple[str, str]]) -> Array:
         known = sorted({tuple(sorted(pair)) for pair in pairs if self.places.keys() >= set(pair)})
         return self._points(name for pair in known for name in pair)
+
+
+def covering(grid: Grid, tiles: Iterable[Tile]) -> Array:
+    """Return which of all the tiles' pixels covers each of a grid's points, or -1.
+
+    Tiles need not lie on the grid: their pixels grow when a station is lost.
+    """
+    points, sides = [np.empty((0, 2))], [np.empty(0)]
+    for tile in tiles:
+        gaps = np.concatenate([np.diff(np.unique(axis)) for axis in tile.points.T])
+        points.append(tile.points)
+        sides.append(np.full(len(tile.points), gaps.min() if len(gaps) else grid.resolution))
+    distance, nearest = KDTree(np.vstack(points)).query(grid.points, p=np.inf)
+    return np.where(distance <= 0.501 * np.concatenate([*sides, [0.0]])[nearest], nearest, -1)
 
 
 def _edges(lines: Iterable[Array]) -> Array:

@@ -34,6 +34,11 @@ def test_a_run_folder_adds_a_monitor_that_the_robot_does_not_depend_on():
     assert "/yard/robot_2/start" in launch.greeting
 
 
+def test_use_sim_time_reaches_every_node():
+    launch = deployment.robot_launch(ROBOT | {"out": "here", "use_sim_time": "True"})
+    assert [process.parameters["use_sim_time"] for process in launch.processes] == [True, True]
+
+
 def test_a_profile_is_a_packaged_name_or_a_path(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("own.yaml").touch()

@@ -1,6 +1,7 @@
 """What viewers are shown."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ import yaml
 from field_estimation.network.beacon import Beacon
 from field_estimation.network.messages import Readings, Sample, Track, Voronoi, Waypoints
 from field_estimation.ros.bringup.launching import fitted_view
-from field_estimation.ros.visualization.scene import PATH_CORNERS, READINGS_SHOWN, Scene
+from field_estimation.ros.visualization.scene import PATH_CORNERS, READINGS_SHOWN, Scene, covering
 from field_estimation.simulation.lockstep import Status
 from support import ROOT, small_mission
 
@@ -119,6 +120,27 @@ def test_markers_at_a_utm_site_are_local_and_in_the_frame_that_rviz_fixes():
     assert {m.text for m in shown} == {"", "robot_1", "robot_2", "station_1", "station_2"}
     assert max(max(p.x, p.y) for m in shown for p in m.points) == pytest.approx(10)
     assert all(len(m.points) % 2 == 0 for m in shown if m.type == m.LINE_LIST)
+
+
+@pytest.mark.ros
+@pytest.mark.parametrize("side", [0.5, 1.0])
+def test_a_cell_of_the_grid_has_the_value_of_its_place(side):
+    from field_estimation.ros.visualization.display import occupancy_grid
+
+    area = small_mission(area={"polygon": [[2, 1], [12, 1], [12, 9], [2, 9]]}).area
+    grid, points = area.grid(0.5), area.grid(side).points
+    points = points[points[:, 0] < 8]  # the other station has not been heard
+    values = np.append(points @ [1, 10], np.nan)
+    wire = occupancy_grid(0, grid, values[covering(grid, [SimpleNamespace(points=points)])])
+    info, origin = wire.info, wire.info.origin.position
+    rows, columns = np.divmod(np.arange(len(wire.data)), info.width)
+    x, y = origin.x + (columns + 0.5) * info.resolution, origin.y + (rows + 0.5) * info.resolution
+    assert (x.min(), x.max(), y.min(), y.max()) == (2.25, 11.75, 1.25, 8.75)
+    true = (x // side + 10 * (y // side))[x < 8]
+    cells = np.array(wire.data)
+    assert cells[x < 8] == pytest.approx(100 * (true - true.min()) / np.ptp(true), abs=0.501)
+    assert set(cells[x > 8]) == {-1}
+    assert set(occupancy_grid(0, grid, np.array([np.nan])[covering(grid, [])]).data) == {-1}
 
 
 @pytest.mark.ros
