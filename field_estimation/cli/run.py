@@ -15,18 +15,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--engine",
         choices=ENGINES,
         default="local",
-        help="local runs in this process (the default); ros runs a fleet of ROS 2 nodes",
+        help="local runs in this process (the default); ros runs a fleet of ROS 2 nodes; "
+        "gazebo runs those with robots in Gazebo",
     )
     parser.add_argument(
         "--record", action="store_true", help="also write a rosbag2, to bag/ in the run folder"
     )
-    ros = parser.add_argument_group("on the ros engine")
+    ros = parser.add_argument_group("on the ros and gazebo engines")
     ros.add_argument(
         "--speed",
         type=float,
         default=0.0,
         help="seconds of mission time in a second (default: as fast as the agents can go)",
     )
+    ros.add_argument("--gui", action="store_true", help="open Gazebo's window")
     ros.add_argument("--domain", type=int, help="the ROS domain (default: a free one)")
     ros.add_argument("--network", action="store_true", help="let other computers see the fleet")
     ros.add_argument(
@@ -51,5 +53,6 @@ def execute(arguments: argparse.Namespace) -> None:
             domain=arguments.domain,
             network=arguments.network,
             processes=arguments.processes,
+            gui=arguments.gui,
         )
     print(describe(finished.summary, finished.folder))

@@ -3,7 +3,7 @@
 import os
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from importlib import import_module
 from threading import Event
@@ -15,15 +15,33 @@ from rclpy.signals import SignalHandlerOptions
 
 from field_estimation.errors import FieldEstimationError
 from field_estimation.ros.isolation import PARENT
-from field_estimation.ros.node import FleetNode
+
+_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
-def run_node(make: Callable[[], FleetNode]) -> int:
+class Spinnable:
+    """What `run_node` needs of a node, as `FleetNode` has it. This serves one with no mission."""
+
+    done = False
+    parts: Sequence[Any] = ()
+
+    def attend(self) -> float:
+        """Do what is due, and return the seconds for which the node may then idle."""
+        raise NotImplementedError
+
+    def close(self) -> None:
+        """Do what must be done before the process ends."""
+
+
+def run_node(make: Callable[[], Any]) -> int:
     """Spin a node until it is done or is told to stop, and return the exit status."""
     stop = Event()
     # rclpy's own handlers would close the context before the node could send its last words.
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in _SIGNALS:
         signal.signal(number, lambda *_: stop.set())
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, _SIGNALS)  # which bringup/tether.py has held back
+    if stop.is_set():
+        return 0
     # Each call into rclpy gives up the interpreter, and a busy agent keeps it for this long.
     sys.setswitchinterval(0.001)
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
@@ -37,7 +55,7 @@ def run_node(make: Callable[[], FleetNode]) -> int:
     return 0
 
 
-def _spin(node: FleetNode, stop: Event) -> None:
+def _spin(node: Any, stop: Event) -> None:
     executor = _executor()
     executor.add_node(node)
     parent = int(os.environ.get(PARENT) or 0)

@@ -135,11 +135,14 @@ def test_without_gazebo_the_launch_says_what_to_install(tmp_path, monkeypatch):
 @pytest.mark.parametrize("gui", ["true", "false"])
 def test_the_launch_passes_an_awkward_path_whole_and_stays_on_loopback(tmp_path, monkeypatch, gui):
     monkeypatch.setattr(shutil, "which", lambda name: name)
+    monkeypatch.setattr("field_estimation.ros.gazebo.launching.find_bindings", lambda: True)
+    monkeypatch.setenv("DISPLAY", ":0")
     out = tmp_path / "my run; $HOME 'x'"
     launch = gazebo_launch(defaults(GAZEBO_ARGUMENTS) | {"out": str(out), "gui": gui})
     launch.domain.release()
     processes = {process.name: process for process in launch.processes}
-    assert processes["gazebo"].arguments == ("sim", "-s", "-r", str(out / "world.sdf"))
+    assert processes["gazebo"].arguments == ("sim", "-s", "--headless-rendering", "world.sdf")
+    assert processes["gazebo"].cwd == out
     assert ("gazebo_gui" in processes) == (gui == "true")
     assert processes["bridge"].parameters == {"config_file": str(out / "bridge.yaml")}
     assert len(yaml.safe_load((out / "bridge.yaml").read_text())) == 7

@@ -2,6 +2,7 @@
 
 import math
 import os
+import sys
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from importlib.util import find_spec
@@ -56,6 +57,7 @@ class Process:
         arguments: What comes after the executable on the command line.
         profile: A file of parameters, which `parameters` override.
         namespace: Its own, inside the fleet's.
+        cwd: The folder that it starts in, if that matters.
     """
 
     executable: str
@@ -66,6 +68,7 @@ class Process:
     arguments: tuple[str, ...] = ()
     profile: Path | None = None
     namespace: str = ""
+    cwd: Path | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -125,6 +128,14 @@ def awaiting(processes: list[Process], recorder: str) -> list[Process]:
     return with_parameters(processes, ("simulator", "monitor"), recorder=recorder)
 
 
+def tether(process: Process) -> list[str]:
+    """Return what goes before a process's command, so that it ends cleanly, and with its parent."""
+    # Gazebo has nothing to save, and misses a polite signal that comes while it starts.
+    last_signal = "SIGKILL" if process.executable == "gz" else "SIGTERM"
+    script = str(Path(__file__).with_name("tether.py"))
+    return [sys.executable, "-ISB", script, "node" if process.package == PACKAGE else last_signal]
+
+
 def node_variables() -> dict[str, str]:
     """Return the environment variables for a node that this process starts."""
     return _ONE_THREAD | {PARENT: str(os.getpid())}
@@ -155,7 +166,7 @@ def prepare_fleet(
 def prepare_live_fleet(
     mission: Mission, out: str | Path | None, overwrite: bool, options: Options
 ) -> Fleet:
-    """Return a fleet for a simulator that waits for nobody. Add the simulator with `Fleet.plus`.
+    """Return a fleet for another simulator than the built-in one. Add it with `Fleet.plus`.
 
     It must publish /clock and each robot's `odom`, in the working frame, and obey each `cmd_vel`.
     The fleet starts once all are ready, and goes on without an agent that ends.
@@ -207,13 +218,18 @@ def claim_fleet(
     return Fleet(processes=[], variables=variables, mission_file=copy, folder=folder, domain=domain)
 
 
-def _check(mission: Mission, options: Options, processes: int) -> None:
-    """Refuse what would make a node fail."""
+def require_ros(engine: str = "ros") -> None:
+    """Raise InputError unless nodes can be run."""
     if not (find_spec("rclpy") and find_spec("field_estimation.msg")):
         raise InputError(
-            "The ros engine needs ROS 2 and this package's messages. Source a workspace in which "
-            "colcon has built it, or run `make demo`, or use --engine local."
+            f"The {engine} engine needs ROS 2 and this package's messages. Source a workspace in "
+            "which colcon has built it, or run `make demo`, or use --engine local."
         )
+
+
+def _check(mission: Mission, options: Options, processes: int) -> None:
+    """Refuse what would make a node fail."""
+    require_ros()
     if not 0 <= options.speed < math.inf:
         raise InputError(f"The speed must be zero or more, not {options.speed}.")
     if processes > MOST_PROCESSES:

@@ -1,5 +1,6 @@
 """Turning a table of arguments and a list of processes into what `ros2 launch` runs."""
 
+import shlex
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
@@ -11,7 +12,7 @@ from launch.events.process import ProcessExited
 from launch_ros.actions import Node
 
 from field_estimation.errors import InputError
-from field_estimation.ros.bringup.fleet import Launch, Process
+from field_estimation.ros.bringup.fleet import Launch, Process, tether
 from field_estimation.ros.bringup.launching import (
     Arguments,
     Values,
@@ -66,6 +67,8 @@ def _require(packages: Iterable[str | None]) -> None:
 def _action(process: Process, launch: Launch, values: Values) -> Action:
     common: dict[str, Any] = {
         "additional_env": launch.variables,
+        "prefix": shlex.join(tether(process)),
+        "cwd": str(process.cwd) if process.cwd else None,
         "output": "screen",
         "sigterm_timeout": str(grace(process.name)),
         "on_exit": partial(_on_exit, process),

@@ -72,8 +72,13 @@ def simulated_fleet(values: Values) -> Fleet:
 
 def live_fleet(mission: Mission, values: Values) -> Fleet:
     """Return `prepare_live_fleet` for the values of `simulation_arguments`."""
-    options = Options(domain=_count(values, "domain"), network=flag(values, "network"))
-    return prepare_live_fleet(mission, values["out"], flag(values, "overwrite"), options)
+    overwrite = flag(values, "overwrite")
+    return prepare_live_fleet(mission, values["out"], overwrite, live_options(values))
+
+
+def live_options(values: Values) -> Options:
+    """Return the options that the values of `simulation_arguments` give."""
+    return Options(domain=_count(values, "domain"), network=flag(values, "network"))
 
 
 def namespace(values: Values, inner: str = "") -> str:

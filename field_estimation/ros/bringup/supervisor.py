@@ -11,11 +11,12 @@ from pathlib import Path
 from typing import BinaryIO
 
 from field_estimation.errors import RunError
-from field_estimation.ros.bringup.fleet import Fleet, Process
+from field_estimation.ros.bringup.fleet import PACKAGE, Fleet, Process, Role, tether
+from field_estimation.ros.bringup.packages import installed_executable
 from field_estimation.ros.progress import PIPE
 
 #: The nodes whose progress and warnings are shown. The others' are only in their logs.
-_SHOWN = ("monitor", "simulator")
+_SHOWN = ("monitor", "simulator", "stepper")
 
 
 def grace(name: str) -> float:
@@ -24,14 +25,23 @@ def grace(name: str) -> float:
 
 
 def command(process: Process) -> list[str]:
-    """Return the command that starts a node."""
+    """Return the command that starts a process."""
+    if process.package is None:
+        return [*tether(process), process.executable, *process.arguments]
     module = f"field_estimation.ros.nodes.{process.executable}"
     # -c would put the current folder first on the path, where users may have any file.
     program = f"import sys; del sys.path[0]; from {module} import main; sys.exit(main())"
+    start = [sys.executable, "-c", program]
+    if process.package != PACKAGE:
+        start = [str(installed_executable(process.package, process.executable))]
     arguments = ["--disable-external-lib-logs", "-r", f"__node:={process.name}"]
+    if process.namespace:
+        arguments += ["-r", f"__ns:=/{process.namespace}"]
+    if process.profile:
+        arguments += ["--params-file", str(process.profile)]
     for key, value in process.parameters.items():
         arguments += ["-p", f"{key}:={json.dumps(value, ensure_ascii=False)}"]
-    return [sys.executable, "-c", program, "--ros-args", *arguments]
+    return [*tether(process), *start, *process.arguments, "--ros-args", *arguments]
 
 
 def supervise(fleet: Fleet, on_step: Callable[[int], None], warn: Callable[[str], None]) -> None:
@@ -49,6 +59,7 @@ def supervise(fleet: Fleet, on_step: Callable[[int], None], warn: Callable[[str]
                 # In a group of its own, so that Ctrl-C comes here and the order of ending is ours.
                 running[process.name] = subprocess.Popen(
                     command(process),
+                    cwd=process.cwd,
                     env={**os.environ, **fleet.variables, **shown},
                     pass_fds=[writer] if shown else [],
                     stdin=subprocess.DEVNULL,
@@ -56,7 +67,8 @@ def supervise(fleet: Fleet, on_step: Callable[[int], None], warn: Callable[[str]
                     stderr=log,
                     start_new_session=True,
                 )
-        _watch(running, logs, pipe, on_step, warn)
+        optional = {each.name for each in fleet.processes if each.role is Role.OPTIONAL}
+        _watch(dict(running), optional, logs, pipe, on_step, warn)
     finally:
         pipe.close()  # first, so that no node can be held up by a full pipe
         os.close(writer)
@@ -65,7 +77,8 @@ def supervise(fleet: Fleet, on_step: Callable[[int], None], warn: Callable[[str]
 
 
 def _watch(
-    running: Mapping[str, "subprocess.Popen[bytes]"],
+    running: dict[str, "subprocess.Popen[bytes]"],
+    optional: set[str],
     logs: Path,
     pipe: BinaryIO,
     on_step: Callable[[int], None],
@@ -83,8 +96,14 @@ def _watch(
         if ended["monitor"] == 0:
             return
         for name, status in ended.items():
-            if status is not None:
-                raise RunError(_explain_exit(name, status, logs / f"{name}.log"))
+            if status is None:
+                continue
+            explanation = _explain_exit(name, status, logs / f"{name}.log")
+            if name not in optional:
+                raise RunError(explanation)
+            del running[name]
+            if status:
+                warn(explanation)
         time.sleep(0.1)
 
 

@@ -1,41 +1,131 @@
-"""What gazebo.launch.py starts."""
+"""The processes of a fleet in Gazebo, which `run --engine gazebo` and gazebo.launch.py start."""
 
+import os
 import shutil
+import sys
+import uuid
 from dataclasses import replace
+from pathlib import Path
 
 import yaml
 
 from field_estimation.errors import InputError
+from field_estimation.export.folder import writing_to
+from field_estimation.mission.mission import Mission
 from field_estimation.registry import load_mission
-from field_estimation.ros.bringup.fleet import Fleet, Process, Role
-from field_estimation.ros.bringup.launching import Values, flag, live_fleet, simulation_arguments
+from field_estimation.ros.bringup.fleet import (
+    Fleet,
+    Options,
+    Process,
+    Role,
+    prepare_live_fleet,
+    require_ros,
+    with_parameters,
+)
+from field_estimation.ros.bringup.launching import (
+    Values,
+    flag,
+    live_options,
+    number,
+    simulation_arguments,
+)
+from field_estimation.ros.gazebo.bindings import find_bindings, has_ros_gz_bridge
+from field_estimation.ros.gazebo.stepping import CONTROL_TYPE, stepped
 from field_estimation.ros.gazebo.world import bridges, world_text
 
 GAZEBO_ARGUMENTS = simulation_arguments("gazebo") | {
     "gui": ("true", "Whether to open Gazebo's window. false runs headless."),
+    "speed": ("0", "Seconds of mission time in a second. 0 is as fast as the fleet can follow."),
 }
+_WORLD, _BRIDGE = "world.sdf", "bridge.yaml"
+#: The nodes for which the world waits.
+_AWAITED = ("robot", "station", "field_server", "monitor")
 
 
 def gazebo_launch(values: Values) -> Fleet:
-    """Put the world and the bridge's configuration in the run folder, and list the processes."""
-    mission, gui = load_mission(values["mission"]), flag(values, "gui")
-    text = world_text(mission)
+    """Return what gazebo.launch.py starts."""
+    options = replace(live_options(values), speed=number(values, "speed"))
+    mission, overwrite = load_mission(values["mission"]), flag(values, "overwrite")
+    return prepare_gazebo(mission, values["out"], overwrite, options, flag(values, "gui"))
+
+
+def prepare_gazebo(
+    mission: Mission, out: str | Path | None, overwrite: bool, options: Options, gui: bool
+) -> Fleet:
+    """Return a mission's fleet, in the world that is made from the mission."""
+    world = world_text(mission)
+    require_gazebo(gui)  # before there is a run folder to leave behind
+    fleet = prepare_live_fleet(mission, out, overwrite, options)
+    if mission.unmapped_obstacles:
+        seeing = with_parameters(fleet.processes, ("robot",), scan_topic="{name}/scan")
+        fleet = replace(fleet, processes=seeing)
+    return with_gazebo(fleet, world, bridges(mission), options.speed, gui)
+
+
+def with_gazebo(
+    fleet: Fleet, world: str, topics: list[dict[str, str]], speed: float = 0.0, gui: bool = False
+) -> Fleet:
+    """Return any live fleet with Gazebo's server, a bridge, and the stepper that paces the world.
+
+    Args:
+        fleet: Its run folder gets the world and the bridge's configuration.
+        world: The text of the world file. Paths in it are relative to the run folder.
+        topics: The bridge's configuration.
+        speed: The most seconds of the world's time in a second. 0 sets no limit.
+        gui: Whether to open the window.
+    """
+    folder = fleet.folder.resolve()
+    world, service, steps = stepped(world, speed)
+    with writing_to(folder, InputError):
+        (folder / _WORLD).write_text(world, encoding="utf-8")
+        (folder / _BRIDGE).write_text(yaml.safe_dump(topics, sort_keys=False))
+    # ros_gz_sim's launch file would put the path through a shell, and signals would stop there.
+    # Gazebo splits a world's path at colons, so it gets only the name.
+    serve = ("sim", "-s", "--headless-rendering", _WORLD)
+    server = Process("gz", "gazebo", package=None, arguments=serve, cwd=folder)
+    window = replace(server, name="gazebo_gui", role=Role.OPTIONAL, arguments=("sim", "-g"))
+    config = {"config_file": str(folder / _BRIDGE)}
+    bridge = Process("gazebo_bridge", "bridge", config)
+    if has_ros_gz_bridge():
+        bridge = replace(bridge, package="ros_gz_bridge", executable="parameter_bridge")
+        bridge = replace(bridge, arguments=(f"{service}@{CONTROL_TYPE}",))
+    awaited = ",".join(each.name for each in fleet.processes if each.executable in _AWAITED)
+    pace = {"nodes": awaited, "speed": float(speed), "service": service, "steps": steps}
+    stepper = Process("gazebo_stepper", "stepper", pace)
+    nodes = with_parameters(fleet.processes, _AWAITED, use_sim_time=True, paced=True)
+    nodes = with_parameters(nodes, ("monitor",), engine="gazebo")
+    # Gazebo has a transport of its own, which knows nothing of ROS domains.
+    partition = f"field_estimation_{uuid.uuid4().hex[:8]}_{fleet.domain.number}"
+    transport = {"GZ_IP": "127.0.0.1", "GZ_PARTITION": partition}
+    settings = " ".join(f"{name}={value}" for name, value in transport.items())
+    fleet = replace(fleet, processes=nodes, advice=f"Gazebo's tools need {settings}.")
+    return fleet.plus(server, bridge, stepper, *[window] * gui, GZ_RELAY="", **transport)
+
+
+def require_gazebo(gui: bool = False) -> None:
+    """Raise InputError unless there is Gazebo, a bridge to it, and if need be a display."""
     if not shutil.which("gz"):
         raise InputError(
             "Gazebo is not installed: there is no gz command. Install ros-$ROS_DISTRO-ros-gz and "
-            "source ROS again, or use sim.launch.py, which needs no simulator."
+            "source ROS again, or run `make gazebo`, which gets it. The built-in simulator "
+            "(--engine local, or sim.launch.py) needs none."
         )
-    fleet = live_fleet(mission, values)
-    world, bridge = (fleet.folder.resolve() / name for name in ("world.sdf", "bridge.yaml"))
-    world.write_text(text, encoding="utf-8")
-    bridge.write_text(yaml.safe_dump(bridges(mission), sort_keys=False), encoding="utf-8")
-    # ros_gz_sim's launch file would put the path through a shell, and signals would stop there.
-    server = Process("gz", "gazebo", package=None, arguments=("sim", "-s", "-r", str(world)))
-    window = Process("gz", "gazebo_gui", role=Role.OPTIONAL, package=None, arguments=("sim", "-g"))
-    # Gazebo has a transport of its own, which knows nothing of ROS domains.
-    transport = {"GZ_IP": "127.0.0.1", "GZ_PARTITION": f"field_estimation_{fleet.domain.number}"}
-    config = {"config_file": str(bridge)}
-    link = Process("parameter_bridge", "bridge", config, package="ros_gz_bridge")
-    fleet = fleet.plus(server, link, *[window] * gui, GZ_RELAY="", **transport)
-    settings = " ".join(f"{name}={value}" for name, value in transport.items())
-    return replace(fleet, advice=f"Gazebo's tools need {settings}.")
+    require_ros("gazebo")
+    _require_bridge()
+    if gui and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
+        raise InputError(
+            "There is no display for Gazebo's window: DISPLAY is not set. Leave out --gui, or "
+            "launch with gui:=false."
+        )
+
+
+def _require_bridge() -> None:
+    if has_ros_gz_bridge() or find_bindings():
+        return
+    python = f"{sys.version_info.major}.{sys.version_info.minor}"
+    raise InputError(
+        "There is no bridge between Gazebo and ROS. Install ros-$ROS_DISTRO-ros-gz-bridge and "
+        f"source ROS again. Or install Gazebo's bindings for Python {python}: from conda-forge, "
+        f"python={python} gz-transport14-python gz-msgs11-python, with that environment's bin "
+        "last on PATH."
+    )

@@ -6,6 +6,7 @@ from rosgraph_msgs.msg import Clock
 
 from field_estimation.ros import qos
 from field_estimation.ros.convert import to_seconds
+from field_estimation.ros.live.pacing import TICK_TOPIC
 from field_estimation.ros.mailbox import Mailbox, MailboxNode
 
 #: Seconds of wall time between looks at /clock.
@@ -21,19 +22,26 @@ class RosClock:
     takes over from rclpy, and the node's own `get_clock` must not be used.
     """
 
-    def __init__(self, node: MailboxNode) -> None:
-        """Follow the node's parameter."""
+    def __init__(self, node: MailboxNode, paced: bool = False) -> None:
+        """Follow the node's parameter. A simulator that is `paced` wakes it with each tick."""
         self.simulated = bool(node.get_parameter("use_sim_time").value)
         self._latest: float | None = None
+        self._ticks: Mailbox | None = None
         if self.simulated:
             for reader in [each for each in node.subscriptions if each.msg_type is Clock]:
                 node.destroy_subscription(reader)
-            self._ticks = Mailbox(node, Clock, "/clock", qos.NEWEST)
+            if paced:
+                node.create_subscription(Clock, TICK_TOPIC, self._note, qos.LATEST)
+            else:
+                self._ticks = Mailbox(node, Clock, "/clock", qos.NEWEST)
+
+    def _note(self, tick: Clock) -> None:
+        self._latest = to_seconds(tick.clock)
 
     def read(self) -> float | None:
         """Return the time in seconds, or None if there has been no /clock yet."""
         if not self.simulated:
             return time.time()
-        for tick in self._ticks.take():
-            self._latest = to_seconds(tick.clock)
+        for tick in self._ticks.take() if self._ticks else ():
+            self._note(tick)
         return self._latest

@@ -42,6 +42,9 @@ class LiveRunner(Part):
             SampleLogger(node, robots_log_folder(node)) if isinstance(agent, Robot) else None
         )
         self._begun = False
+        #: How many items the node's thread has queued, and the agent's has dealt with.
+        self._queued = self._handled = 0
+        timekeeper.is_busy = self._is_busy
         for kind in agent.says:
             node.write(kind)
         for kind in agent.hears:
@@ -62,7 +65,16 @@ class LiveRunner(Part):
             self._node.dropped["queue full"] += 1
         elif getattr(message, "sender", None) not in self._node.agents and self._has_begun():
             self._timekeeper.poll()
-            self._inbox.put((self._node.now, message))
+            self._queue(self._node.now, message)
+
+    def _queue(self, now: float, message: Message | None) -> None:
+        self._queued += 1
+        self._inbox.put((now, message))
+
+    def _is_busy(self) -> bool:
+        if self._handled < self._queued or not self._outbox.empty():
+            return True
+        return self._begun and self._woken_for != self.wake <= self._node.now
 
     def _has_begun(self) -> bool:
         """Return whether the run is known. A robot first takes up what it has of it on disk."""
@@ -83,6 +95,7 @@ class LiveRunner(Part):
                     agent.receive(message)
                     self._say(agent.advance(now, self._say))
                 self.wait = agent.wait
+                self._handled += 1
         except Exception as error:
             self._outbox.put(error)
 
@@ -102,7 +115,7 @@ class LiveRunner(Part):
         now, wake = self._node.now, self.wake
         if self._woken_for != wake <= now:
             self._woken_for = wake
-            self._inbox.put((now, None))
+            self._queue(now, None)
         while True:
             try:
                 said = self._outbox.get_nowait()

@@ -1,6 +1,7 @@
 """Mission time from ROS time, and the services `start`, `pause`, `abort` and `preflight`."""
 
 import time
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -11,6 +12,7 @@ from field_estimation.ros import qos
 from field_estimation.ros.convert import from_ros, ros_type, to_ros
 from field_estimation.ros.live.clock import GLANCE, JUMP, RosClock
 from field_estimation.ros.live.peers import Peers
+from field_estimation.ros.live.tick_reporter import TickReporter
 from field_estimation.ros.node import SILENT, FleetNode, Part
 
 _SERVICES = {"start": Control.RUNNING, "pause": Control.PAUSED, "abort": Control.ABORTED}
@@ -22,11 +24,17 @@ class Timekeeper(Part):
     Attributes:
         ros_time: ROS time at the last poll, in seconds; 0 while /clock is awaited.
         mission_clock: Turns ROS time into mission time.
+        is_busy: Whether the node has work in hand, for which a paced simulator must wait.
     """
 
     def __init__(self, node: FleetNode, prefix: str = "~/") -> None:
         """Wait for the start, and offer the services under `prefix`."""
-        self._node, self._clock = node, RosClock(node)
+        about = "Whether Gazebo waits for the node, with use_sim_time: true or false."
+        self._paced = node.setting("paced", False, about)
+        self._node, self._clock = node, RosClock(node, self._paced)
+        self.is_busy: Callable[[], bool] = lambda: False
+        if self._paced:
+            node.parts.append(TickReporter(node, self._progress))
         self.ros_time = 0.0
         self.mission_clock = MissionClock(node.get_name(), node.mission.checksum)
         self.peers = Peers(node, self._clock.simulated)
@@ -68,10 +76,16 @@ class Timekeeper(Part):
                 problem = f"The clock jumped back by {jump:.1f} s, so the fleet is paused."
                 node.complain("jump", f"{problem} Call start to go on.")
             node.now = self.mission_clock.now(reading)
-        return GLANCE if self._clock.simulated else None
+        return GLANCE if self._clock.simulated and not self._paced else None
+
+    def _progress(self) -> float | None:
+        self.poll()
+        return None if self.is_busy() else self.ros_time
 
     def heartbeat(self) -> None:
         """Say so if there is no clock, or if it holds the mission up."""
+        if self._paced:
+            return  # the stepper knows better what holds the clock
         problem = ""
         if not self._ticking:
             problem = "use_sim_time is set, but nothing has come on /clock. Start the simulator."

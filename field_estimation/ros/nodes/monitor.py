@@ -47,7 +47,8 @@ class Monitor(FleetNode):
         claimed |= bool(out) and any(self._folder.glob(f"logs/{self.mission.checksum:08x}-*"))
         if not claimed or any((self._folder / name).exists() for name in RESULTS):
             self._folder = claim_folder(self.mission, out or None, overwrite)
-        self._record = Record(self.mission, "ros")
+        engine = self.setting("engine", "ros", "The engine's name in the report.")
+        self._record = Record(self.mission, engine)
         self._agents = StatusTracker(agent_names(self.mission))
         replay = self.setting("replay", False, "Whether a bag is played to it: true or false.")
         self._timekeeper = None if self.lockstep or replay else Timekeeper(self, prefix="")
@@ -58,7 +59,7 @@ class Monitor(FleetNode):
         if self._playback:
             self.parts.append(self._playback)
         else:
-            text = String(data=pack_mission(self.mission, "ros"))
+            text = String(data=pack_mission(self.mission, engine))
             self.create_publisher(String, MISSION_TOPIC, qos.LATEST).publish(text)
         self._recorder = self.setting("recorder", "", "A node that records, to be waited for.")
         self._impatient = time.monotonic() + _AUTOSTART_WAIT
