@@ -52,6 +52,7 @@ class Controller:
     Attributes:
         poses, readings, scans: How those topics are doing.
         needs_scans: Whether it has a lidar, and so must not drive without it.
+        expects_plan: Whether another leg is to come, so that it can be overdue.
         stopped_by: The stop rule that holds it back, or "".
     """
 
@@ -69,7 +70,7 @@ class Controller:
         )
         self.scans, self.needs_scans = TopicMonitor(settings.scan_timeout), False
         self._detector, self._scanned = self.collision_monitor.detector, -math.inf
-        self.stopped_by = ""
+        self.stopped_by, self.expects_plan = "", True
         self._follower = PathFollower(settings)
         self._clock = self._now = self._commanded = 0.0
         self._state = Control.WAITING
@@ -194,7 +195,8 @@ class Controller:
             return "its pose is far outside the area"
         if self.is_blind:
             return "its scan is stale"
-        if self._until + schedule.period / 2 < self._now < schedule.due(schedule.steps):
+        late = self._until + schedule.period / 2 < self._now < schedule.due(schedule.steps)
+        if late and self.expects_plan:
             return "its plan is overdue"
         return "" if listening else "its base is not listening"
 
