@@ -160,6 +160,8 @@ def test_it_stops_when_nothing_listens():
 def test_it_does_not_go_on_with_a_plan_that_is_overdue():
     rig = Rig(max_speed=0.1).drive([9, 2]).run(50)
     rig.assert_stopped("plan is overdue")
+    assert rig.pose.x < 5
+    assert set(rig.commands[round(28 / TICK) :]) == {Command()}
 
 
 def test_no_plan_is_overdue_once_the_mission_has_ended_early():
@@ -167,8 +169,6 @@ def test_no_plan_is_overdue_once_the_mission_has_ended_early():
     rig.controller.expects_plan = False
     assert rig.run(50).commands[-1] == Command()
     assert not rig.controller.problems()["stop"]
-    assert rig.pose.x < 5
-    assert set(rig.commands[round(28 / TICK) :]) == {Command()}
 
 
 @pytest.mark.parametrize(
