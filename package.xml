@@ -19,8 +19,8 @@
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
   <exec_depend>nav_msgs</exec_depend>
-  <exec_depend>rclpy</exec_depend>
-  <exec_depend>ros2bag</exec_depend>
+  <exec_depend version_gte="7.1">rclpy</exec_depend>
+  <exec_depend version_gte="0.26">ros2bag</exec_depend>
   <exec_depend>ros2launch</exec_depend>
   <exec_depend>rosbag2_storage_mcap</exec_depend>
   <exec_depend>rosbag2_transport</exec_depend>
@@ -38,14 +38,14 @@
   <exec_depend>turtlesim</exec_depend>
 
   <exec_depend>python3-jsonschema</exec_depend>
-  <exec_depend>python3-matplotlib</exec_depend>
-  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend version_gte="3.6">python3-matplotlib</exec_depend>
+  <exec_depend version_gte="1.26">python3-numpy</exec_depend>
   <exec_depend>python3-pil</exec_depend>
-  <exec_depend>python3-pyproj</exec_depend>
+  <exec_depend version_gte="3.6">python3-pyproj</exec_depend>
   <exec_depend>python3-rich</exec_depend>
-  <exec_depend>python3-rosbags-pip</exec_depend>
-  <exec_depend>python3-scipy</exec_depend>
-  <exec_depend>python3-shapely</exec_depend>
+  <exec_depend version_gte="0.11.9">python3-rosbags-pip</exec_depend>
+  <exec_depend version_gte="1.11">python3-scipy</exec_depend>
+  <exec_depend version_gte="2.0">python3-shapely</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
 
   <!-- For a GeoTIFF as a simulation's truth. A robot's computer can skip this too. -->

@@ -143,13 +143,6 @@ def test_a_fleet_of_vendors_bases_samples_keeps_apart_and_stops(tmp_path):
     assert (np.linalg.norm(np.diff(paths, axis=1), axis=2).sum(axis=1) > 1).all()
 
 
-def children(process):
-    return [
-        int(pid)
-        for pid in Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
-    ]
-
-
 def is_running(pid):
     try:
         return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
