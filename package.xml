@@ -33,6 +33,7 @@
 
   <!-- For the launch files that simulate or show a fleet. A robot's computer can skip these. -->
   <exec_depend>ros_gz_bridge</exec_depend>
+  <exec_depend>ros_gz_interfaces</exec_depend>
   <exec_depend>ros_gz_sim</exec_depend>
   <exec_depend>rviz2</exec_depend>
   <exec_depend>turtlesim</exec_depend>

@@ -49,7 +49,7 @@ def test_every_wheel_is_pinned():
 def test_every_message_package_has_a_wheel_and_is_kept_inside_the_ros_folder():
     forbidden = (ROOT / "pyproject.toml").read_text().rpartition("forbidden_modules")[2]
     wheels = {line.partition("==")[0] for line in requirements("ros")}
-    for key in run_dependencies():
+    for key in run_dependencies() - {"ros_gz_interfaces"}:  # used only beside ros_gz_bridge
         if key.endswith(("_msgs", "_srvs", "_interfaces")):
             assert f"ros-{key.replace('_', '-')}" in wheels
             assert f'"{key}"' in forbidden

@@ -45,6 +45,7 @@ jobs:
 
       - name: Build
         run: |
+          # shellcheck source=/dev/null
           source "/opt/ros/$ROS_DISTRO/setup.bash"
           colcon build --event-handlers console_direct+
 

@@ -20,7 +20,7 @@ DOMAINS = range(60, 100)
 _LAST_DOMAIN = 232
 #: DDS gives each domain 250 ports. It leaves the eighth unused, so binding that claims the domain.
 _FIRST_PORT, _PORTS, _CLAIM, _FIRST_NODE = 7400, 250, 7, 10
-#: Cyclone DDS reads this after ROS's own settings, by which it finds only 33 processes.
+#: Cyclone DDS reads this after ROS's own settings, by which it finds only 32 processes.
 _CYCLONE = (
     "<CycloneDDS><Domain><Discovery><MaxAutoParticipantIndex>119</MaxAutoParticipantIndex>"
     "</Discovery></Domain></CycloneDDS>"
