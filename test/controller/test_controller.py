@@ -272,7 +272,8 @@ def test_a_senseless_limit_is_refused(value):
 @pytest.mark.parametrize("name", ["turtlebot3", "turtlebot4", "clearpath"])
 def test_a_profile_sets_only_parameters_that_the_guide_describes(name):
     profile = yaml.safe_load((ROOT / f"config/robots/{name}.yaml").read_text())
-    parameters, guide = profile["/**"]["ros__parameters"], (ROOT / "docs/deployment.md").read_text()
+    parameters = profile["/**"]["ros__parameters"]
+    guide = "".join((ROOT / f"docs/{page}.md").read_text() for page in ("deployment", "obstacles"))
     assert all(f"| `{key}` |" in guide for key in [*parameters, *vars(settings())])
     assert settings(**parameters).max_speed == min(parameters["max_speed"], 0.5)
 
