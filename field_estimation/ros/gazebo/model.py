@@ -25,6 +25,8 @@ _WEIGHT_X, _SKID_GAP = -0.15, 0.02
 _TURRET_RADIUS, _TURRET_HEIGHT, LIDAR_Z = 0.45, 0.5, 0.75
 _DENSITY = 1000.0
 _ODOMETRY_RATE = 25
+#: The shares by which worn wheels misjudge a distance and a turn.
+_DISTANCE_ERROR, _TURN_ERROR = 0.01, 0.003
 _BLACK = (0.1, 0.1, 0.1)
 
 
@@ -46,18 +48,23 @@ def topic(robot: str, name: str) -> str:
 
 
 def robot_model(
-    name: str, x: float, y: float, radius: float, colour: Numbers, *fittings: Element
+    name: str, place: Numbers, radius: float, colour: Numbers, *fittings: Element, wear: int = 0
 ) -> Element:
-    """Return a robot that stands at (x, y) and faces along x. Its body carries the `fittings`."""
+    """Return a robot whose body carries the `fittings`.
+
+    With a `wear` of 1 or -1, its drive believes that it goes and turns more or less than it does.
+    """
+    reach, turn = 1 + wear * _DISTANCE_ERROR, 1 + wear * _TURN_ERROR
     drive = system(
         "diff-drive",
         "DiffDrive",
         left_joint="left_axle",
         right_joint="right_axle",
-        wheel_separation=2 * _WHEEL_Y * radius,
-        wheel_radius=_WHEEL_RADIUS * radius,
+        wheel_separation=2 * _WHEEL_Y * radius * reach / turn,
+        wheel_radius=_WHEEL_RADIUS * radius * reach,
         topic=topic(name, "cmd_vel"),
         odom_topic=topic(name, "wheel_odom"),
+        odom_publish_frequency=_ODOMETRY_RATE,
     )
     # The wheels' own odometry drifts, and starts at zero. This is the pose in the world.
     locator = system(
@@ -71,7 +78,7 @@ def robot_model(
     body = _body(radius, colour)
     body.extend(fittings)
     parts = [body, *_wheel("left", 1, radius), *_wheel("right", -1, radius)]
-    return element("model", *parts, drive, locator, name=name, pose=pose(x, y))
+    return element("model", *parts, drive, locator, name=name, pose=place)
 
 
 def _body(unit: float, colour: Numbers) -> Element:
@@ -90,7 +97,7 @@ def _body(unit: float, colour: Numbers) -> Element:
         visual("body", drum, pose(z=z), colour),
         visual("turret", turret, pose(z=LIDAR_Z * unit), colour, echoes=True),
         visual("caster", ball, caster, _BLACK),
-        visual("nose", ball, pose(_CASTER_X * unit, z=z + height / 2), _BLACK),
+        visual("nose", ball, pose(_TURRET_RADIUS / 2 * unit, z=unit), _BLACK),
         name="base_link",
     )
 

@@ -9,41 +9,42 @@ import shapely
 
 from field_estimation.geometry.area import Area
 from field_estimation.mission.mission import Mission
-from field_estimation.ros.gazebo.sdf import Numbers, collision, element, fixture, pose, visual
+from field_estimation.ros.gazebo.sdf import Numbers, collision, element, fixture, pose, rgb, visual
+from field_estimation.ros.gazebo.staging import HEIGHTS, obstacle_name
+from field_estimation.ros.gazebo.window import painted_ground
 
 #: Metres of ground beyond the area.
 _VERGE = 5.0
 #: The height of walls and obstacles, and the thickness of what is felt of them, in robots' radii.
 _HEIGHT, _SKIN = 2.5, 0.05
-_GRASS, _WHITE, _STONE, _BLUE = (0.4, 0.5, 0.35), (1, 1, 1), (0.6, 0.6, 0.6), (0.2, 0.4, 0.9)
-_WOOD = (0.8, 0.45, 0.2)
+_WHITE, _STONE, _BLUE = (1, 1, 1), rgb("#c8ccd2"), rgb("#3f7fff")
+_WOOD = rgb("#c98540")
 
 
-def scenery(mission: Mission, radius: float) -> Iterator[Element]:
-    """Yield the models, for robots of that radius."""
+def scenery(mission: Mission, radius: float, mark: float) -> Iterator[Element]:
+    """Yield the models, for robots of that radius. `mark` is the window's `mark_size`."""
     area = mission.area
     slab = element("box", size=(*(area.size + 2 * _VERGE), 1.0))
     x, y = area.low + area.size / 2
-    place = pose(x, y, -0.5)
-    yield fixture("ground", collision("slab", slab, place), visual("slab", slab, place, _GRASS))
+    yield fixture("ground", collision("slab", slab, pose(x, y, -0.5)), painted_ground(area))
     outline, *holes = shapely.get_rings(area.shape)
     inside = shapely.Polygon(outline)
-    rim = inside.buffer(radius / 2, join_style="mitre", mitre_limit=2) - inside
+    rim = inside.buffer(mark / 3, join_style="mitre", mitre_limit=2) - inside
     # A convex outline is only where the map ends. One that turns inwards goes round something.
     if Area(inside).is_convex:
-        yield fixture("outline", visual("line", _prism(rim, radius / 50), pose(), _WHITE))
+        yield fixture("outline", visual("line", _prism(rim, mark / 50), pose(), _WHITE))
     else:
         yield fixture("walls", *_solid(rim, outline, radius, _STONE))
     for number, hole in enumerate(holes, start=1):
         yield fixture(f"obstacle_{number}", *_solid(shapely.Polygon(hole), hole, radius, _STONE))
-    for number, each in enumerate(mission.unmapped_obstacles, start=1):
-        if each.is_there(0):
-            parts = _solid(each.shape, each.shape.exterior, radius, _WOOD)
-            yield fixture(f"unmapped_{number}", *parts)
+    for index, each in enumerate(mission.unmapped_obstacles):
+        parts = _solid(each.shape, each.shape.exterior, radius, _WOOD)
+        height = HEIGHTS["appear" if each.is_there(0) else "leave"]
+        yield fixture(obstacle_name(index), *parts, place=pose(z=height))
     # No plan avoids a station, so a robot must be able to drive through one.
-    mast = element("cylinder", radius=radius / 4, length=6 * radius)
+    mast = element("cylinder", radius=mark / 5, length=4 * mark)
     for name, (x, y) in zip(mission.stations.names, mission.stations.positions, strict=True):
-        yield fixture(name, visual("mast", mast, pose(x, y, 3 * radius), _BLUE))
+        yield fixture(name, visual("mast", mast, pose(x, y, 2 * mark), _BLUE))
 
 
 def _solid(

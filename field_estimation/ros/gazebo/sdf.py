@@ -31,8 +31,8 @@ def pose(x: float = 0, y: float = 0, z: float = 0, roll: float = 0, yaw: float =
 
 
 def rgb(code: str) -> Numbers:
-    """Return the red, green and blue of a colour such as #ff8000."""
-    return [byte / 255 for byte in bytes.fromhex(code[1:])]
+    """Return a colour such as #ff8000 as the shares of light that Gazebo takes, with no gamma."""
+    return [(byte / 255) ** 2.2 for byte in bytes.fromhex(code[1:])]
 
 
 def visual(
