@@ -46,7 +46,7 @@ function(install_executable name module)
   install(PROGRAMS "${executables}/${name}" DESTINATION lib/${PROJECT_NAME})
 endfunction()
 
-foreach(node field_server gazebo_bridge gazebo_stepper monitor robot simulator station turtlesim_bridge)
+foreach(node field_server gazebo_bridge gazebo_stage gazebo_stepper monitor robot simulator station turtlesim_bridge)
   install_executable(${node} ${PROJECT_NAME}.ros.nodes.${node})
 endforeach()
 install_executable(field-estimation ${PROJECT_NAME}.cli.main)

@@ -13,6 +13,7 @@ from field_estimation.errors import InputError
 from field_estimation.export.folder import writing_to
 from field_estimation.mission.mission import Mission
 from field_estimation.registry import load_mission
+from field_estimation.ros.bringup.deployment import find_profile
 from field_estimation.ros.bringup.fleet import (
     Fleet,
     Options,
@@ -26,40 +27,71 @@ from field_estimation.ros.bringup.launching import (
     Values,
     flag,
     live_options,
+    namespace,
     number,
     simulation_arguments,
 )
 from field_estimation.ros.gazebo.bindings import find_bindings, has_ros_gz_bridge
+from field_estimation.ros.gazebo.model import body_radius
+from field_estimation.ros.gazebo.rehearsal import describe, outfit_of, rehearsed
+from field_estimation.ros.gazebo.staging import moving_obstacles
 from field_estimation.ros.gazebo.stepping import CONTROL_TYPE, stepped
-from field_estimation.ros.gazebo.world import bridges, world_text
+from field_estimation.ros.gazebo.window import LAYOUT, layout_text, paint_field
+from field_estimation.ros.gazebo.world import Outfit, bridges, usual_outfit, world_text
 
 GAZEBO_ARGUMENTS = simulation_arguments("gazebo") | {
     "gui": ("true", "Whether to open Gazebo's window. false runs headless."),
     "speed": ("0", "Seconds of mission time in a second. 0 is as fast as the fleet can follow."),
+    "profile": ("", "A robot's profile, as for robot.launch.py. It makes the run a rehearsal."),
 }
 _WORLD, _BRIDGE = "world.sdf", "bridge.yaml"
 #: The nodes for which the world waits.
-_AWAITED = ("robot", "station", "field_server", "monitor")
+_AWAITED = ("robot", "station", "field_server", "monitor", "gazebo_stage")
 
 
 def gazebo_launch(values: Values) -> Fleet:
     """Return what gazebo.launch.py starts."""
     options = replace(live_options(values), speed=number(values, "speed"))
     mission, overwrite = load_mission(values["mission"]), flag(values, "overwrite")
-    return prepare_gazebo(mission, values["out"], overwrite, options, flag(values, "gui"))
+    out, gui = values["out"], flag(values, "gui")
+    if not values["profile"]:
+        return prepare_gazebo(mission, out, overwrite, options, gui)
+    profile = find_profile(values["profile"])
+    outfit, start = outfit_of(profile, mission), namespace(values, "start")
+    fleet = rehearsed(_prepare(mission, out, overwrite, options, gui), mission, profile, outfit)
+    fleet = _in_world(fleet, mission, outfit, options.speed, gui)
+    cue = f"To start the fleet: ros2 service call {start} std_srvs/srv/Trigger"
+    return replace(fleet, advice=f"{fleet.advice} {describe(outfit)} {cue}")
 
 
 def prepare_gazebo(
     mission: Mission, out: str | Path | None, overwrite: bool, options: Options, gui: bool
 ) -> Fleet:
     """Return a mission's fleet, in the world that is made from the mission."""
-    world = world_text(mission)
-    require_gazebo(gui)  # before there is a run folder to leave behind
-    fleet = prepare_live_fleet(mission, out, overwrite, options)
+    fleet = _prepare(mission, out, overwrite, options, gui)
     if mission.unmapped_obstacles:
         seeing = with_parameters(fleet.processes, ("robot",), scan_topic="{name}/scan")
         fleet = replace(fleet, processes=seeing)
-    return with_gazebo(fleet, world, bridges(mission), options.speed, gui)
+    return _in_world(fleet, mission, usual_outfit(mission), options.speed, gui)
+
+
+def _prepare(
+    mission: Mission, out: str | Path | None, overwrite: bool, options: Options, gui: bool
+) -> Fleet:
+    """Refuse what cannot run, before there is a run folder to leave behind."""
+    body_radius(mission.robots)
+    require_gazebo(gui)
+    return prepare_live_fleet(mission, out, overwrite, options)
+
+
+def _in_world(fleet: Fleet, mission: Mission, outfit: Outfit, speed: float, gui: bool) -> Fleet:
+    with writing_to(fleet.folder, InputError):
+        paint_field(mission, fleet.folder)
+        (fleet.folder / LAYOUT).write_text(layout_text(mission), encoding="utf-8")
+    if gui or moving_obstacles(mission):
+        settings = {"mission": fleet.mission_file, "trails": gui}
+        fleet = fleet.plus(Process("gazebo_stage", "stage", settings))
+    return with_gazebo(fleet, world_text(mission, outfit), bridges(mission, outfit), speed, gui)
 
 
 def with_gazebo(
@@ -83,7 +115,8 @@ def with_gazebo(
     # Gazebo splits a world's path at colons, so it gets only the name.
     serve = ("sim", "-s", "--headless-rendering", _WORLD)
     server = Process("gz", "gazebo", package=None, arguments=serve, cwd=folder)
-    window = replace(server, name="gazebo_gui", role=Role.OPTIONAL, arguments=("sim", "-g"))
+    show = ("sim", "-g", "--gui-config", LAYOUT)
+    window = replace(server, name="gazebo_gui", role=Role.OPTIONAL, arguments=show)
     config = {"config_file": str(folder / _BRIDGE)}
     bridge = Process("gazebo_bridge", "bridge", config)
     if has_ros_gz_bridge():

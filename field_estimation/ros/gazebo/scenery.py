@@ -29,7 +29,9 @@ def scenery(mission: Mission, radius: float, mark: float) -> Iterator[Element]:
     yield fixture("ground", collision("slab", slab, pose(x, y, -0.5)), painted_ground(area))
     outline, *holes = shapely.get_rings(area.shape)
     inside = shapely.Polygon(outline)
-    rim = inside.buffer(mark / 3, join_style="mitre", mitre_limit=2) - inside
+    # Out and back in, so that the two faces of a thin wall are one solid.
+    rim = inside.buffer(mark, join_style="mitre").buffer(-mark * 2 / 3, join_style="mitre")
+    rim = (rim | inside.buffer(mark / 4, join_style="bevel")) - inside
     # A convex outline is only where the map ends. One that turns inwards goes round something.
     if Area(inside).is_convex:
         yield fixture("outline", visual("line", _prism(rim, mark / 50), pose(), _WHITE))
@@ -64,7 +66,7 @@ def _solid(
 def _prism(shape: shapely.Polygon, height: float) -> list[Element]:
     """Return a shape that stands on the ground, as one polyline for each ring."""
     lines = []
-    for ring in shapely.get_rings(shapely.remove_repeated_points(shape)):
+    for ring in shapely.get_rings(shapely.get_parts(shapely.remove_repeated_points(shape))):
         lines.append(line := element("polyline", height=height))
         for corner in ring.coords:
             line.extend(element("polyline", point=corner))

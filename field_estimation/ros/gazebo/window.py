@@ -86,12 +86,12 @@ def camera(area: Area, height: float) -> Numbers:
 
 
 def layout_text(mission: Mission) -> str:
-    """Return the window's layout: the view, and over it the world's time."""
+    """Return the window's layout, which is the view alone."""
     area, mark = mission.area, mark_size(mission)
     place = camera(area, 4 * mark)
     view = _plugin(
         "MinimalScene",
-        _properties(title="View", showTitleBar=False, state="docked"),
+        _properties(showTitleBar=False, state="docked"),
         element("camera_clip", near=mark / 4, far=50 * place[2]),
         engine="ogre2",
         scene="scene",
@@ -99,14 +99,10 @@ def layout_text(mission: Mission) -> str:
         horizontal_fov=math.degrees(_VIEW),
     )
     hidden = {"showTitleBar": False, "resizable": False, "state": "floating"}
-    corner = (tagged(Element("line"), own=side, target=side) for side in ("right", "bottom"))
-    clock = _properties(**hidden, width=290, height=110, z=1)
-    clock.append(tagged(element("anchors", *corner), target="View"))
     parts = (
         element("window", width=_WIDTH, height=_HEIGHT, dialog_on_exit="false"),
         view,
         *(_plugin(name, _properties(**hidden, width=5, height=5)) for name in _HELPERS),
-        _plugin("WorldStats", clock, sim_time="true", real_time="true", real_time_factor="true"),
     )
     return "".join(tostring(part, encoding="unicode") + "\n" for part in parts)
 
@@ -115,8 +111,8 @@ def _plugin(name: str, *children: Element, **settings: str | float | Numbers) ->
     return tagged(element("plugin", *children, name=name, **settings), filename=name)
 
 
-def _properties(title: str = "", **values: bool | float | str) -> Element:
-    made = element("gz-gui", title=title) if title else Element("gz-gui")
+def _properties(**values: bool | float | str) -> Element:
+    made = Element("gz-gui")
     for key, value in values.items():
         kind = {bool: "bool", str: "string"}.get(type(value), "double")
         made.append(child := Element("property", key=key, type=kind))

@@ -1,5 +1,7 @@
 """The node `stage`: it makes Gazebo's obstacles come and go, and draws the robots' trails."""
 
+from collections import Counter
+
 from std_msgs.msg import Empty
 
 from field_estimation.formats.wire import topic_name
@@ -12,6 +14,9 @@ from field_estimation.ros.live.timekeeper import Timekeeper
 from field_estimation.ros.mailbox import Mailbox
 from field_estimation.ros.node import FleetNode
 from field_estimation.ros.process import run_node
+
+#: A cue goes out this many times, as Gazebo's plugin may hold one back until the next comes.
+_REPEATS = 3
 
 
 class StageNode(FleetNode):
@@ -30,7 +35,7 @@ class StageNode(FleetNode):
         ]
         self._positions = mission.robots.starts.copy()
         self._cues = {name: self.create_publisher(Empty, name, 1) for name in cue_topics(mission)}
-        self._given: set[str] = set()
+        self._given: Counter[str] = Counter()
 
     def poll(self) -> None:
         """Give the cues that are due, and extend the trails."""
@@ -41,15 +46,16 @@ class StageNode(FleetNode):
                 if self._trails:
                     self._trails.extend(robot, self._positions[robot].copy())
         cues = self._stage.cues(self.now, self._positions)
-        for name in cues - self._given:
-            self._cues[name].publish(Empty())
-        self._given = cues
+        self._given = Counter({name: self._given[name] + 1 for name in cues})
+        for name in cues:
+            if self._given[name] <= _REPEATS:
+                self._cues[name].publish(Empty())
         if self._trails:
             self._trails.draw()
 
     def heartbeat(self) -> None:
         """Give the cues again, as nothing says whether Gazebo heard them."""
-        self._given = set()
+        self._given.clear()
 
     def close(self) -> None:
         """Leave no process behind."""
