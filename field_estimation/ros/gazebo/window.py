@@ -98,11 +98,11 @@ def layout_text(mission: Mission) -> str:
         camera_pose=place,
         horizontal_fov=math.degrees(_VIEW),
     )
-    hidden = {"showTitleBar": False, "resizable": False, "state": "floating"}
+    hidden = _properties(showTitleBar=False, resizable=False, state="floating", width=5, height=5)
     parts = (
         element("window", width=_WIDTH, height=_HEIGHT, dialog_on_exit="false"),
         view,
-        *(_plugin(name, _properties(**hidden, width=5, height=5)) for name in _HELPERS),
+        *(_plugin(name, hidden) for name in _HELPERS),
     )
     return "".join(tostring(part, encoding="unicode") + "\n" for part in parts)
 

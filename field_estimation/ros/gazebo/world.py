@@ -69,11 +69,13 @@ def world_text(mission: Mission, outfit: Outfit | None = None) -> str:
 def _robots(mission: Mission, outfit: Outfit, radius: float, mark: float) -> Iterator[Element]:
     for index, name in enumerate(mission.robots.names):
         equipment, colour = outfit[name], rgb(robot_colour(index))
-        place = pose(*mission.robots.starts[index].tolist(), yaw=equipment.heading)
+        x, y = mission.robots.starts[index].tolist()
         fittings = (*sensors(name, equipment, mission, radius), *pin(radius, mark, colour))
         # Neighbours err in opposite ways, as it is their difference that uses up `separation`.
         wear = (-1) ** index * ("wheel_odom" in equipment.topics)
-        yield robot_model(name, place, radius, colour, *fittings, wear=wear)
+        yield robot_model(
+            name, pose(x, y, yaw=equipment.heading), radius, colour, *fittings, wear=wear
+        )
 
 
 def bridges(mission: Mission, outfit: Outfit | None = None) -> list[dict[str, str]]:

@@ -1,4 +1,4 @@
-"""Rehearsals of deployment in real Gazebo, judged by its true poses, and what a profile asks for."""
+"""Rehearsals in real Gazebo, judged by its true poses, and what a profile asks for."""
 
 import csv
 import json
@@ -67,8 +67,9 @@ def path_length(track):
 
 @pytest.mark.ros
 @pytest.mark.needs("gz")
-def test_robots_on_drifting_wheels_stream_and_keep_clear_of_a_crate_that_appears(tmp_path):
+def test_robots_on_drifting_wheels_stream_and_see_obstacles_come_and_go(tmp_path):
     crate = [[2.6, 1.2], [3.4, 1.2], [3.4, 2.6], [2.6, 2.6]]
+    box = [[0.2, 2.3], [0.6, 2.3], [0.6, 2.7], [0.2, 2.7]]
     keys = {
         "area": {"polygon": [[0, 0], [7, 0], [7, 4], [5, 4], [5, 5], [0, 5]]},
         "schedule": {"steps": 5, "period": 7.0},
@@ -80,7 +81,10 @@ def test_robots_on_drifting_wheels_stream_and_keep_clear_of_a_crate_that_appears
             "max_turn_rate": 2.0,
         },
         "sensor": {"rate": 4},
-        "unmapped_obstacles": [{"polygon": crate, "after_step": 0.1}],
+        "unmapped_obstacles": [
+            {"polygon": crate, "after_step": 0.1},
+            {"polygon": box, "until_step": 1.5},
+        ],
     }
     topics = [f"robot_{number}/{name}" for name in ("odom", "wheel_odom") for number in (1, 2)]
     mission, out, tracks = rehearse(tmp_path, keys, "gazebo", topics)
@@ -88,13 +92,6 @@ def test_robots_on_drifting_wheels_stream_and_keep_clear_of_a_crate_that_appears
         assert np.abs(wheels[0, 1:]).max() < 0.01
         drift = np.linalg.norm(start + wheels[:, 1:] - at(true, wheels[:, 0]), axis=1).max()
         path = shapely.LineString(true[:, 1:])
-        print(
-            "drift",
-            drift,
-            path.length,
-            path.distance(shapely.Polygon(crate)),
-            path.distance(mission.area.shape.boundary),
-        )
         assert 0.01 < drift < 0.2
         assert path.length > 0.5 * 4 * mission.robots.max_step
         for solid in (shapely.Polygon(crate), mission.area.shape.boundary):
@@ -107,7 +104,12 @@ def test_robots_on_drifting_wheels_stream_and_keep_clear_of_a_crate_that_appears
     errors = readings[:, 2] - true_field(mission)(readings[:, :2], 0.0)
     assert np.sqrt(np.mean(errors**2)) < 0.1 * readings[:, 2].std()
     summary = json.loads((out / "summary.json").read_text())
-    print(gaps.min(), len(readings), errors.std(), readings[:, 2].std(), summary)
+    # Both were found, and nothing else: no wall, and no fellow robot.
+    gone, stayed = sorted(summary["obstacles"], key=lambda each: each["last_step"])
+    assert gone["last_step"] < stayed["last_step"] == 5
+    for found, corners in ((gone, box), (stayed, crate)):
+        seen = shapely.MultiPoint([found["low"], found["high"]])
+        assert shapely.Polygon(corners).buffer(0.15).contains(seen)
 
 
 @pytest.mark.ros
@@ -135,6 +137,7 @@ def test_robots_steer_by_satellites_and_a_compass(tmp_path):
     topics = ["robot_1/odom", "robot_2/odom"]
     mission, out, tracks = rehearse(tmp_path, keys, str(tmp_path / "mine.yaml"), topics)
     samples = json.loads((out / "samples.geojson").read_text())["features"]
+    samples = [each for each in samples if each["properties"]["kind"] == "sample"]
     assert len(samples) == 8
     for name, true in zip(mission.robots.names, tracks, strict=True):
         assert path_length(true) > 0.6 * 3 * mission.robots.max_step
@@ -145,7 +148,6 @@ def test_robots_steer_by_satellites_and_a_compass(tmp_path):
         rests = mission.projection.to_degrees(at(true, times[still]) + mission.origin)
         for sample in (each for each in samples if each["properties"]["robot"] == name):
             place = np.tile(sample["geometry"]["coordinates"], (len(rests), 1))
-            print(path_length(true), pyproj.Geod(ellps="WGS84").inv(*place.T, *rests.T)[2].min())
             assert pyproj.Geod(ellps="WGS84").inv(*place.T, *rests.T)[2].min() < 0.4
     gaps = np.linalg.norm(tracks[0][:, 1:] - at(tracks[1], tracks[0][:, 0]), axis=1)
     assert gaps.min() > mission.robots.separation - 0.5
