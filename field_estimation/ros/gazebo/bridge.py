@@ -16,8 +16,8 @@ from field_estimation.ros.process import Spinnable
 
 #: That of ros_gz_bridge.
 _DEPTH = 10
-#: Seconds of wall time after which a clock that stands still is sent again, for late readers.
-_REPEAT = 0.1
+#: Seconds of wall time between messages on /clock.
+_CLOCK_PERIOD = 0.02
 #: Seconds of wall time between looks at whether to end.
 _IDLE = 0.1
 
@@ -29,8 +29,7 @@ class Bridge(Node, Spinnable):
         """Connect each topic, given what `Bindings.load` returns."""
         super().__init__("bridge")
         self._transport, self._modules, self._gz = transport, modules, transport.Node()
-        self._times: list[Any] = []
-        self._sent = -math.inf
+        self._time, self._repeats, self._sent = None, 0, -math.inf
         path = self.declare_parameter("config_file", "").value
         try:
             for row in yaml.safe_load(Path(path).read_text(encoding="utf-8")):
@@ -65,12 +64,14 @@ class Bridge(Node, Spinnable):
         writer.publish(wire)
 
     def _clock_to_ros(self, converter: Converter, writer: Any, message: Any) -> None:
-        """A paused world goes on telling the same time, up to a thousand times a second.
+        """Thin the clock, which comes a thousand times a second even from a paused world.
 
-        The first repeat shows that it has stopped, and the rest can be thinned.
+        Its first two repeats go out at once, as they show that the world has stopped.
         """
-        if self._times.count(message.sim) < 2 or time.monotonic() > self._sent + _REPEAT:
-            self._times, self._sent = [*self._times[-1:], message.sim], time.monotonic()
+        self._repeats = self._repeats + 1 if message.sim == self._time else 0
+        self._time = message.sim
+        if self._repeats in (1, 2) or time.monotonic() > self._sent + _CLOCK_PERIOD:
+            self._sent = time.monotonic()
             self._to_ros(converter, writer, message)
 
     def _to_gz(self, converter: Converter, gz_type: Any, writer: Any, wire: Any) -> None:

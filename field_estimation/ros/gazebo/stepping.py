@@ -27,11 +27,8 @@ def stepped(text: str, speed: float) -> tuple[str, str, int]:
     # With a little in hand, a slow world looks smooth, and still makes up for its waits.
     factor.text = f"{min(1.5 * speed, _SPRINT) or _SPRINT:g}"
     text = ElementTree.tostring(root, encoding="unicode", xml_declaration=True) + "\n"
-    return (
-        text,
-        f"/world/{world.get('name')}/control",
-        math.ceil(TICK / float(size.text or "") - 1e-9),
-    )
+    steps = math.ceil(TICK / float(size.text or "") - 1e-9)
+    return text, f"/world/{world.get('name')}/control", steps
 
 
 def direct_control(service: str, transport: Any, modules: dict[str, Any]) -> Control:

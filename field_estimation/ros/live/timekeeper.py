@@ -24,16 +24,17 @@ class Timekeeper(Part):
     Attributes:
         ros_time: ROS time at the last poll, in seconds; 0 while /clock is awaited.
         mission_clock: Turns ROS time into mission time.
+        paced: Whether the simulator waits for the node after each tick.
         is_busy: Whether the node has work in hand, for which a paced simulator must wait.
     """
 
     def __init__(self, node: FleetNode, prefix: str = "~/") -> None:
         """Wait for the start, and offer the services under `prefix`."""
         about = "Whether Gazebo waits for the node, with use_sim_time: true or false."
-        self._paced = node.setting("paced", False, about)
-        self._node, self._clock = node, RosClock(node, self._paced)
+        self.paced = node.setting("paced", False, about)
+        self._node, self._clock = node, RosClock(node, self.paced)
         self.is_busy: Callable[[], bool] = lambda: False
-        if self._paced:
+        if self.paced:
             node.parts.append(TickReporter(node, self._progress))
         self.ros_time = 0.0
         self.mission_clock = MissionClock(node.get_name(), node.mission.checksum)
@@ -76,7 +77,7 @@ class Timekeeper(Part):
                 problem = f"The clock jumped back by {jump:.1f} s, so the fleet is paused."
                 node.complain("jump", f"{problem} Call start to go on.")
             node.now = self.mission_clock.now(reading)
-        return GLANCE if self._clock.simulated and not self._paced else None
+        return GLANCE if self._clock.simulated and not self.paced else None
 
     def _progress(self) -> float | None:
         self.poll()
@@ -84,7 +85,7 @@ class Timekeeper(Part):
 
     def heartbeat(self) -> None:
         """Say so if there is no clock, or if it holds the mission up."""
-        if self._paced:
+        if self.paced:
             return  # the stepper knows better what holds the clock
         problem = ""
         if not self._ticking:

@@ -1,5 +1,6 @@
 """The node `field_server`: the true field, read as each robot's sensor driver would read it."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -14,6 +15,7 @@ from field_estimation.ros import qos
 from field_estimation.ros.convert import from_ros, ros_type, to_ros
 from field_estimation.ros.live.timekeeper import Timekeeper
 from field_estimation.ros.lockstep import Reporter
+from field_estimation.ros.mailbox import Mailbox
 from field_estimation.ros.node import FleetNode
 from field_estimation.ros.process import run_node
 from field_estimation.ros.visualization.display import point_cloud
@@ -34,6 +36,7 @@ class FieldServer(FleetNode):
         self._sensors = Sensors(mission)
         #: The stamp of each live robot's last pose.
         self._heard: dict[str, float] = {}
+        self._poses: list[tuple[Mailbox, Callable[[Any], None]]] = []
         if self.lockstep:
             self.parts.append(Reporter(self))
             for robot in mission.robots.names:
@@ -47,9 +50,11 @@ class FieldServer(FleetNode):
                     ros_type(Reading), topic_name(Reading, robot), _DEPTH
                 )
                 answer = partial(self._on_live_odometry, robot, writer)
-                self.create_subscription(
-                    ros_type(Odometry), topic_name(Odometry, robot), answer, qos_profile_sensor_data
-                )
+                kind, topic = ros_type(Odometry), topic_name(Odometry, robot)
+                if self._timekeeper.paced:  # so robots read their sensors only once a tick
+                    self._poses.append((Mailbox(self, kind, topic, qos.NEWEST), answer))
+                else:
+                    self.create_subscription(kind, topic, answer, qos_profile_sensor_data)
         coarse = (mission.area.shape.area / _MOST_PIXELS) ** 0.5
         self._grid = mission.area.grid(max(mission.grid.resolution, coarse))
         self._truth = self.create_publisher(PointCloud2, "truth", qos.LATEST)
@@ -76,6 +81,12 @@ class FieldServer(FleetNode):
         for taken, value in readings:
             stamp = max(pose.stamp - (time - taken), 0.0)
             writer.publish(to_ros(Reading(stamp=stamp, robot=robot, value=value)))
+
+    def poll(self) -> None:
+        """Answer the poses that did not wake the node."""
+        for mailbox, answer in self._poses:
+            for wire in mailbox.take():
+                answer(wire)
 
     def heartbeat(self) -> None:
         """Show the truth to whoever looks. No agent does."""
