@@ -8,9 +8,10 @@ Unlike there, the fleet goes on without a node that has ended, and without a mes
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterable
 
-from field_estimation.simulation.lockstep import Status, StatusTracker
+from field_estimation.simulation.lockstep import Status
 
 #: Seconds of the simulator's time in a tick. It is just over a robot's usual cycle, and under its
 #: usual latency, so each tick has one cycle, whose command is on time whenever it comes.
@@ -29,19 +30,25 @@ class Pace:
     def __init__(self, names: Iterable[str], wall: float) -> None:
         """Wait for the nodes of those names."""
         self._deadlines = dict.fromkeys(names, wall + START)
-        self._tracker = StatusTracker(self._deadlines)
+        self._reports: dict[str, Status] = {}
+        self._published: Counter[str] = Counter()
         self._behind_since: dict[str, float] = {}
+        #: For each node, how many messages on each topic it will never get.
+        self._lost: dict[str, Counter[str]] = {name: Counter() for name in self._deadlines}
 
     def note(self, report: Status, wall: float) -> None:
         """Take a node's report."""
         name = report.node
-        if name not in self._tracker.names:
+        if name not in self._deadlines:
             return
-        last = self._tracker.statuses.get(name)
+        last = self._reports.get(name)
         if not last or last.received != report.received or report.wake == -math.inf:
             self._behind_since.pop(name, None)
         self._deadlines[name] = wall + (SILENCE if report.waiting_for else 0.0)
-        self._tracker.note(report)
+        if last:
+            self._published.subtract(_sent(last))
+        self._published.update(_sent(report))
+        self._reports[name] = report
 
     def holdup(self, now: float, wall: float) -> str:
         """Return what the simulator must wait for at its time `now`, in words, or ""."""
@@ -49,12 +56,21 @@ class Pace:
         return next(filter(None, waits), "")
 
     def _holdup(self, name: str, now: float, wall: float) -> str:
-        if not (report := self._tracker.statuses.get(name)):
+        if not (report := self._reports.get(name)):
             return f"{name} to start"
         if report.wake <= now:
             return f"{name} to act"
-        if not (topics := self._tracker.unread(report)):
-            self._behind_since.pop(name, None)
-        elif wall < self._behind_since.setdefault(name, wall) + LOSS:
-            return f"{name} to read {topics[0]}"
+        unread = self._unread(report) - self._lost[name]
+        if unread and wall < self._behind_since.setdefault(name, wall) + LOSS:
+            return f"{name} to read {next(iter(unread))}"
+        self._behind_since.pop(name, None)
+        self._lost[name] += unread
         return ""
+
+    def _unread(self, report: Status) -> Counter[str]:
+        received = Counter(dict(zip(report.subscribed_topics, report.received, strict=True)))
+        return Counter({topic: self._published[topic] for topic in received}) - received
+
+
+def _sent(report: Status) -> dict[str, int]:
+    return dict(zip(report.published_topics, report.published, strict=True))
