@@ -124,6 +124,11 @@ class Robot(Agent):
         if checkpoint and self._safe_regions.quorum:
             self._safe_regions.quorum.restore(checkpoint.content["quorum"])
 
+    @property
+    def has_ended(self) -> bool:
+        """Whether it will plan no further leg, as the mission is over or its target is met."""
+        return self.wait is None or (self._done and self._all_home)
+
     def choose(self, here: Surroundings) -> Array | Routine[Array]:
         """Return the next waypoint, or several of shape (n, 2).
 

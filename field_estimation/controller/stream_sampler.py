@@ -9,6 +9,7 @@ from field_estimation.controller.sampler import Sampler
 from field_estimation.controller.settings import Settings
 from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
+from field_estimation.network.messages import instant
 from field_estimation.network.onboard import PlacedReadings
 
 #: A reading is known by its time, so one that is no later than the last is put this much after it.
@@ -41,7 +42,7 @@ class StreamSampler(Sampler):
     def add_reading(self, time: float, value: float) -> None:
         """Note a reading of the mission, finite or not."""
         if time > 0 and self.due < math.inf:
-            self._newest = max(time, self._newest + _APART)
+            self._newest = instant(max(time, self._newest + _APART))
             self._times.append(self._newest)
             self._values.append(value)
 

@@ -105,6 +105,10 @@ class FleetNode(MailboxNode, Part):
         self.get_logger().warning(warning)
         progress.tell(warning=warning)
 
+    def defer_settling(self) -> None:
+        """Count the time that drivers get to come up from now, as they cannot have begun yet."""
+        self._born = time.monotonic()
+
     def complain(self, subject: str, problem: str, may_settle: bool = False) -> None:
         """Put a problem in the status, and log it if it is new. An empty one clears the subject.
 

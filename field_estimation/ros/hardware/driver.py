@@ -86,6 +86,7 @@ class Driver(Part):
             self._poses.feed(self._speed)
             self._readings.feed()
             self._scans.feed()
+            controller.expects_plan = not node.runner.agents[0].has_ended
             command = controller.command(self._output.listening)
             self._output.send(command, clock)
             self._speed = command.speed

@@ -86,6 +86,8 @@ class Timekeeper(Part):
     def heartbeat(self) -> None:
         """Say so if there is no clock, or if it holds the mission up."""
         if self.paced:
+            if self.ros_time < 1.0:  # the simulator is still starting
+                self._node.defer_settling()
             return  # the stepper knows better what holds the clock
         problem = ""
         if not self._ticking:
