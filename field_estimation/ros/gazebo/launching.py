@@ -34,6 +34,7 @@ from field_estimation.ros.bringup.launching import (
 from field_estimation.ros.gazebo.bindings import find_bindings, has_ros_gz_bridge
 from field_estimation.ros.gazebo.model import body_radius
 from field_estimation.ros.gazebo.rehearsal import describe, outfit_of, rehearsed
+from field_estimation.ros.gazebo.sensors import wall_tolerance
 from field_estimation.ros.gazebo.staging import moving_obstacles
 from field_estimation.ros.gazebo.stepping import CONTROL_TYPE, stepped
 from field_estimation.ros.gazebo.window import LAYOUT, layout_text, paint_field
@@ -70,7 +71,8 @@ def prepare_gazebo(
     """Return a mission's fleet, in the world that is made from the mission."""
     fleet = _prepare(mission, out, overwrite, options, gui)
     if mission.unmapped_obstacles:
-        seeing = with_parameters(fleet.processes, ("robot",), scan_topic="{name}/scan")
+        lidar = {"scan_topic": "{name}/scan", "wall_tolerance": wall_tolerance(mission)}
+        seeing = with_parameters(fleet.processes, ("robot",), **lidar)
         fleet = replace(fleet, processes=seeing)
     return _in_world(fleet, mission, usual_outfit(mission), options.speed, gui)
 

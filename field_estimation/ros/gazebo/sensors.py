@@ -27,6 +27,8 @@ TOPIC_TYPES = {
 }
 #: Those of a TurtleBot 3's lidar. Each scan is four pictures, which a computer with no GPU draws.
 _BEAMS, _SCAN_RATE = 360, 5
+#: The share of its range by which those pictures' pixels can misplace an echo. 0.8% was seen.
+_BLUR = 0.01
 _FIX_RATE, _IMU_RATE = 2, 25
 #: The standard deviation of a fix's northing: 0.2 m, in the degrees that Gazebo takes it in.
 _FIX_NOISE = 0.2 / 111_200
@@ -38,6 +40,11 @@ class Equipment:
 
     topics: tuple[str, ...] = ()
     heading: float = 0.0
+
+
+def wall_tolerance(mission: Mission) -> float:
+    """Return how far from a wall the lidar's echoes of it may lie, with a true pose, in metres."""
+    return max(0.05, _BLUR * lookout(mission))
 
 
 def sensors(robot: str, equipment: Equipment, mission: Mission, radius: float) -> Iterator[Element]:

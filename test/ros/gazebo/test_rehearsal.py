@@ -104,6 +104,7 @@ def test_robots_on_drifting_wheels_stream_and_see_obstacles_come_and_go(tmp_path
     errors = readings[:, 2] - true_field(mission)(readings[:, :2], 0.0)
     assert np.sqrt(np.mean(errors**2)) < 0.1 * readings[:, 2].std()
     summary = json.loads((out / "summary.json").read_text())
+    assert not summary["warnings"]
     # Both were found, and nothing else: no wall, and no fellow robot.
     gone, stayed = sorted(summary["obstacles"], key=lambda each: each["last_step"])
     assert gone["last_step"] < stayed["last_step"] == 5
