@@ -16,8 +16,6 @@ from rclpy.signals import SignalHandlerOptions
 from field_estimation.errors import FieldEstimationError
 from field_estimation.ros.isolation import PARENT
 
-_SIGNALS = (signal.SIGINT, signal.SIGTERM)
-
 
 class Spinnable:
     """What `run_node` needs of a node, as `FleetNode` has it. This serves one with no mission."""
@@ -37,9 +35,9 @@ def run_node(make: Callable[[], Any]) -> int:
     """Spin a node until it is done or is told to stop, and return the exit status."""
     stop = Event()
     # rclpy's own handlers would close the context before the node could send its last words.
-    for number in _SIGNALS:
+    for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())
-    signal.pthread_sigmask(signal.SIG_UNBLOCK, _SIGNALS)  # which bringup/tether.py has held back
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])  # see bringup/tether.py
     if stop.is_set():
         return 0
     # Each call into rclpy gives up the interpreter, and a busy agent keeps it for this long.

@@ -52,9 +52,12 @@ class Sensors:
         at_step = pose.stamp == schedule.due(schedule.step_from(pose.stamp))
         return [batch] if len(batch.times) or at_step else []
 
-    def read(self, pose: Odometry) -> Reading:
-        """Return the reading at a pose. Its noise depends only on the robot and the time."""
-        keys = (pose.robot, round(pose.stamp * NANOSECONDS))
+    def read(self, pose: Odometry, noise_time: float | None = None) -> Reading:
+        """Return the reading at a pose. Its noise depends only on the robot and a time.
+
+        That is the pose's, unless another is given.
+        """
+        keys = (pose.robot, round((pose.stamp if noise_time is None else noise_time) * NANOSECONDS))
         noise = random_stream(self._mission.seed, "noise", *keys).normal()
         times = np.array([pose.stamp])
         values = self._noisy(self._sense(pose, times), np.array(noise))

@@ -4,8 +4,8 @@
 
     python tether.py SIGNAL PROGRAM [ARGUMENT]...
 
-Given `node` for the signal, the program is one of our nodes, which watches its parent itself. Its
-signals are held back until it has handlers for them, so that none interrupts an import.
+Given `node` for the signal, the program is one of our nodes, which watches its parent itself. Ctrl-C
+is held back until it has a handler, as an interrupted import would print a traceback.
 """
 
 import ctypes
@@ -19,7 +19,7 @@ _PR_SET_PDEATHSIG = 1
 def main(last_signal: str, *command: str) -> None:
     """Replace this process by the command."""
     if last_signal == "node":
-        signal.pthread_sigmask(signal.SIG_BLOCK, (signal.SIGINT, signal.SIGTERM))
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     elif sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.Signals[last_signal].value)
         if os.environ.get("FIELD_ESTIMATION_PARENT") not in (None, str(os.getppid())):

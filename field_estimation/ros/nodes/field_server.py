@@ -76,7 +76,9 @@ class FieldServer(FleetNode):
         else:
             since, rate = pose.stamp - self._heard.get(robot, pose.stamp), self.mission.sensor.rate
             count = min(max(round(since * rate), 1), _DEPTH)
-            readings = [(time, self._sensors.read(there).value)] * count
+            # A robot averages its readings, so a sample's noise must be the same in all of them.
+            due = self.mission.schedule.due(round(time / self.mission.schedule.period))
+            readings = [(time, self._sensors.read(there, due).value)] * count
         self._heard[robot] = pose.stamp
         for taken, value in readings:
             stamp = max(pose.stamp - (time - taken), 0.0)
