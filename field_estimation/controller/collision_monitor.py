@@ -23,6 +23,8 @@ from field_estimation.network.onboard import Leg
 BEACON_PERIOD = 0.2
 #: Where along the stretch the edges are checked: its end alone might lie beyond an obstacle.
 _SHARES = np.linspace(0.0, 1.0, 9)[:, None]
+#: The shares of its tolerance by which it keeps inside its limits: the first that has room.
+_MARGINS = (1.0, 0.5, 0.2)
 #: Metres that are put down to rounding.
 _ROUNDING = 1e-9
 
@@ -75,7 +77,7 @@ class CollisionMonitor:
 
         Plans often bend and end on the very edge, where the least error would cross it.
         """
-        mission, route, tolerance = self._mission, leg.route, self._settings.tolerance
+        mission, route = self._mission, leg.route
         self.detector.map.merge(leg.stamp, leg.sightings)
         # Where no beacons come, as in the built-in simulator, the step's positions stand in.
         for name, position in leg.others.items():
@@ -87,14 +89,9 @@ class CollisionMonitor:
         shapely.prepare(region)
         self._limits["leave its safe region"] = region
         ground = mission.area.shape if self._space.is_convex else self._space.shape
-        inner = (region & ground).buffer(-tolerance)
-        if inner.is_empty or len(route) < 2:
+        if (room := region & ground).is_empty or len(route) < 2:
             return route
-        moved = FreeSpace(inner).project(route[1:])
-        # A narrow door is no part of `inner`, whose nearest point may be behind a wall.
-        far = np.hypot(*(moved - route[1:]).T) > 3 * tolerance
-        far[-1] &= not self._space.is_convex
-        moved[far] = route[1:][far]
+        moved = self._moved_inside(route[1:], room)
         moved[-1] = convex.within(route[-2], moved[-1], math.dist(*route[-2:]))
         length = polyline.length(route)
         # The corners that were moved must not take a leg over the robot's limit.
@@ -102,6 +99,23 @@ class CollisionMonitor:
             mission.robots.max_step * (1 - 1e-7) if length <= mission.robots.max_step else math.inf
         )
         return polyline.cut(np.vstack([route[0], moved]), most)
+
+    def _moved_inside(self, corners: Array, room: shapely.Geometry) -> Array:
+        """Return corners moved in from the edge of the room, by less where that is narrow."""
+        tolerance, moved = self._settings.tolerance, corners.copy()
+        left = np.ones(len(corners), bool)
+        for share in _MARGINS:
+            if not left.any() or (inner := room.buffer(-share * tolerance)).is_empty:
+                continue
+            nearest = FreeSpace(inner).project(corners)
+            # A narrow door is no part of `inner`, whose nearest point may be behind a wall.
+            near = np.hypot(*(nearest - corners).T) <= 3 * tolerance
+            # The end of a leg may stop short of the tip of a wedge.
+            near[-1] |= self._space.is_convex or (
+                share == _MARGINS[-1] and self.sees(nearest[-1], corners[-1])
+            )
+            moved[left & near], left = nearest[left & near], left & ~near
+        return moved
 
     def sees(self, position: Array, place: Array) -> bool:
         """Return whether the straight line to a place keeps clear of obstacles."""

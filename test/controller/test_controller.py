@@ -293,6 +293,15 @@ def test_it_drives_round_a_wall_and_keeps_its_clearance(heading):
     assert mission.area.shape.boundary.distance(shapely.LineString(rig.path)) > 0.3
 
 
+@pytest.mark.parametrize("width", [0.1, 0.2, 0.3])
+def test_it_drives_into_a_wedge_of_its_safe_region_along_a_wall_without_stopping(width):
+    mission, tip, start = walled()[0], [5.0, 0.3], [6.5, 0.3 + 0.8 * width]
+    wedge = [tip, [7.0, 0.3], [7.0, 0.3 + 4 / 3 * width]]
+    rig = Rig(*start, heading=math.pi, mission=mission).run(TICK).drive(tip, region=wedge).run(31)
+    assert not rig.measurements[-1].stopped_by
+    assert math.dist(rig.pose.position, tip) < 0.03 / width
+
+
 def test_it_stops_short_of_a_wall_that_its_route_crosses():
     mission, route = walled()
     rig = Rig(mission=mission).run(TICK).drive(route[-1]).run(20)
