@@ -1,5 +1,5 @@
-# Three small wheeled robots and two stations map the air temperature in a 12 x 8 m hall. In
-# Gazebo it takes four minutes.
+# Three small wheeled robots and two stations map the air temperature in a 12 x 8 m hall, in
+# four minutes of mission time.
 format: 1
 seed: 1
 area: {polygon: [[0, 0], [12, 0], [12, 8], [0, 8]]}

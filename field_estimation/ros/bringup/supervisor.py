@@ -27,7 +27,7 @@ def grace(name: str) -> float:
 def command(process: Process) -> list[str]:
     """Return the command that starts a process."""
     if process.package is None:
-        return [*tether(process), process.executable, *process.arguments]
+        return [process.executable, *process.arguments]
     module = f"field_estimation.ros.nodes.{process.executable}"
     # -c would put the current folder first on the path, where users may have any file.
     program = f"import sys; del sys.path[0]; from {module} import main; sys.exit(main())"
@@ -41,7 +41,7 @@ def command(process: Process) -> list[str]:
         arguments += ["--params-file", str(process.profile)]
     for key, value in process.parameters.items():
         arguments += ["-p", f"{key}:={json.dumps(value, ensure_ascii=False)}"]
-    return [*tether(process), *start, *process.arguments, "--ros-args", *arguments]
+    return [*start, *process.arguments, "--ros-args", *arguments]
 
 
 def supervise(fleet: Fleet, on_step: Callable[[int], None], warn: Callable[[str], None]) -> None:
@@ -58,7 +58,7 @@ def supervise(fleet: Fleet, on_step: Callable[[int], None], warn: Callable[[str]
             with (logs / f"{process.name}.log").open("wb") as log:
                 # In a group of its own, so that Ctrl-C comes here and the order of ending is ours.
                 running[process.name] = subprocess.Popen(
-                    command(process),
+                    [*tether(process), *command(process)],
                     cwd=process.cwd,
                     env={**os.environ, **fleet.variables, **shown},
                     pass_fds=[writer] if shown else [],
