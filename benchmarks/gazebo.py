@@ -1,6 +1,6 @@
 """Missions in Gazebo, beside the same missions in the built-in simulator.
 
-    python benchmarks/gazebo.py [CASE]... [--seed N] [--out DIR]
+    python benchmarks/gazebo.py [CASE]... [--seed N] [--shift METRES] [--only ENGINE] [--out DIR]
 
 It needs ROS 2 and Gazebo. Distances come from tracks.csv, which in Gazebo has the true poses.
 """
@@ -26,6 +26,7 @@ CASES = {
     "crate": ("gazebo", CRATE),
     "crate-streaming": ("gazebo", CRATE | {"sensor.rate": 2}),
 }
+ENGINES = ("local", "gazebo")
 COLUMNS = (
     *("case", "engine", "seconds", "steps", "RMSE", "warnings", "least path"),
     *("to a robot (m)", "to an edge (m)", "to the crate (m)", "obstacles found"),
@@ -48,10 +49,12 @@ def nearest_approach(tracks: list[Array]) -> float:
     return min(float(np.abs(one - other).min()) for one, other in combinations(paths, 2))
 
 
-def measure(case: str, engine: str, seed: int, out: Path) -> list[object]:
+def measure(case: str, engine: str, seed: int, shift: float, out: Path) -> list[object]:
     """Run a case, and return its row."""
     name, overrides = CASES[case]
-    mission, start = load_mission(name, overrides | {"seed": seed}), time.perf_counter()
+    starts = [[x + shift, y] for x, y in load_mission(name).document["robots"]["start"]]
+    mission = load_mission(name, overrides | {"seed": seed, "robots.start": starts})
+    start = time.perf_counter()
     finished = run(mission, out / f"{case}-{engine}-{seed}", engine=engine, overwrite=True)
     seconds, summary, folder = time.perf_counter() - start, finished.summary, finished.folder
     logged = sum(log.read_text().count("[WARN]") for log in folder.glob("logs/*.log"))
@@ -75,12 +78,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", help=f"of {', '.join(CASES)} (default: all)")
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--shift", type=float, default=0.0, help="move the starts along x")
+    parser.add_argument("--only", choices=ENGINES, help="run one engine")
     parser.add_argument("--out", type=Path, help="where to keep the run folders")
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        runs = ((case, engine) for case in given.cases or CASES for engine in ("local", "gazebo"))
+        engines = [given.only] if given.only else ENGINES
+        runs = ((case, engine) for case in given.cases or CASES for engine in engines)
         out = given.out or Path(scratch)
-        print_table(COLUMNS, (measure(*each, given.seed, out) for each in runs))
+        print_table(COLUMNS, (measure(*each, given.seed, given.shift, out) for each in runs))
 
 
 if __name__ == "__main__":
