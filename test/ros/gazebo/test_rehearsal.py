@@ -2,7 +2,9 @@
 
 import csv
 import json
+import signal
 import sys
+from contextlib import contextmanager
 
 import numpy as np
 import pyproj
@@ -19,7 +21,7 @@ from field_estimation.ros.gazebo.rehearsal import describe, outfit_of
 from field_estimation.ros.gazebo.sensors import Equipment
 from field_estimation.simulation.fields.true_field import true_field
 from launch_support import defaults
-from ros_support import processes
+from ros_support import LIMIT, processes
 from support import ROOT, small_mission
 
 MISSION = {
@@ -38,13 +40,25 @@ MISSION = {
 }
 
 
+@contextmanager
+def time_limit(seconds):
+    """A fleet that never passes its pre-flight check would wait for ever."""
+    before = signal.signal(signal.SIGALRM, lambda *_: pytest.fail("the rehearsal did not end"))
+    signal.alarm(seconds)
+    try:
+        yield
+    finally:
+        signal.alarm(0)
+        signal.signal(signal.SIGALRM, before)
+
+
 def rehearse(folder, keys, profile, topics):
     """Return the mission, its run folder, and for each topic of odometry its rows (t, x, y)."""
     file, log, out, warnings = folder / "site.yaml", folder / "odometry", folder / "run", []
     file.write_text(yaml.safe_dump(MISSION | keys))
     values = {"mission": str(file), "profile": profile, "out": str(out), "gui": "false"}
     fleet = gazebo_launch(defaults(GAZEBO_ARGUMENTS) | values)
-    with processes() as start:
+    with time_limit(3 * LIMIT), processes() as start:
         start([sys.executable, ROOT / "test/ros/witness.py", log, *topics], fleet.variables)
         supervise(fleet, lambda step: None, warnings.append)
     assert not warnings
