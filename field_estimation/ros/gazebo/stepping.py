@@ -24,8 +24,8 @@ def stepped(text: str, speed: float) -> tuple[str, str, int]:
     root = ElementTree.fromstring(text)
     (world,) = root.iter("world")
     (size,), (factor,) = world.iter("max_step_size"), world.iter("real_time_factor")
-    # With a little in hand, a slow world looks smooth, and still makes up for its waits.
-    factor.text = f"{min(1.5 * speed, _SPRINT) or _SPRINT:g}"
+    # Most of a tick's time is left for the fleet's answers.
+    factor.text = f"{min(4 * speed, _SPRINT) or _SPRINT:g}"
     text = ElementTree.tostring(root, encoding="unicode", xml_declaration=True) + "\n"
     steps = math.ceil(TICK / float(size.text or "") - 1e-9)
     return text, f"/world/{world.get('name')}/control", steps
