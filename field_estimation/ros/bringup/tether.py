@@ -4,8 +4,8 @@
 
     python tether.py SIGNAL PROGRAM [ARGUMENT]...
 
-Given `node` for the signal, the program is one of our nodes, which watches its parent itself. Ctrl-C
-is held back until it has a handler, as an interrupted import would print a traceback.
+Given `node` for the signal, the program is one of our nodes, which watches its parent itself.
+Ctrl-C is held back until it has a handler, as an interrupted import would print a traceback.
 """
 
 import ctypes
