@@ -71,7 +71,10 @@ def test_what_is_missing_is_named_and_leaves_no_folder(tmp_path, monkeypatch):
 def test_no_two_launches_hear_each_other_and_each_waits_for_its_nodes(tmp_path, monkeypatch):
     monkeypatch.setattr(launching, "find_bindings", lambda: True)
     one, processes = launched(tmp_path / "a", speed="2", domain="70")
-    other, _ = launched(tmp_path / "b", domain="70")
+    monkeypatch.setenv("DISPLAY", ":0")
+    other, shown = launched(tmp_path / "my run; $HOME 'x'", domain="70", gui="true")
+    assert "gazebo_gui" in shown.keys() - processes.keys()
+    assert shown["gazebo"].cwd == shown["gazebo_gui"].cwd == tmp_path / "my run; $HOME 'x'"
     assert one.variables["GZ_IP"] == "127.0.0.1"
     assert one.variables["GZ_PARTITION"] != other.variables["GZ_PARTITION"]
     assert processes["bridge"].executable == "gazebo_bridge"
