@@ -50,6 +50,8 @@ def run_node(make: Callable[[], Any]) -> int:
         return error.status
     finally:
         rclpy.try_shutdown()
+        # Python drops its handlers as it exits, and a launch that ends just then would kill it.
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
     return 0
 
 
