@@ -8,6 +8,7 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
 
+from field_estimation.agents.carrier import Carrier
 from field_estimation.agents.station import Station
 from field_estimation.agents.strategy import Strategy
 from field_estimation.errors import InputError, suggest
@@ -101,13 +102,13 @@ def least_range(mission: Mission) -> float:
     # Two robots must hear each other before they can come too near within one step.
     could_meet = robots.keep_apart
     needs = [strategy.least_range(mission), could_meet * (2 * mission.reach + robots.separation)]
-    if strategy.station:
+    if strategy.station and not mission.stations.carried:
         needs.append(topology_of(mission).least_range)
     return min(max(needs), topology_of(mission).span)
 
 
 def station_names(mission: Mission) -> tuple[str, ...]:
-    """Return the stations that run. A strategy that needs them is refused if they cannot."""
+    """Return the stations that are nodes. A strategy that needs them is refused if none can run."""
     return topology_of(mission).running
 
 
@@ -119,8 +120,10 @@ def agent_names(mission: Mission) -> tuple[str, ...]:
 def make_agent(name: str, mission: Mission) -> Agent:
     """Return the robot or station of that name."""
     strategy = find_strategy(mission.strategy)
+    station = strategy.station or Station
     if name in mission.robots.names:
-        return strategy.robot(name, mission)
+        robot = strategy.robot(name, mission)
+        return Carrier(robot, station(name, mission)) if mission.stations.carried else robot
     if name in station_names(mission):
-        return (strategy.station or Station)(name, mission)
+        return station(name, mission)
     raise InputError(f"The mission has no agent '{name}'. {suggest(name, agent_names(mission))}")

@@ -21,14 +21,14 @@ class ResendBuffer:
         topology: The cells of the stations that the robot takes to be up.
     """
 
-    def __init__(self, mission: Mission, stations: tuple[str, ...]) -> None:
+    def __init__(self, robot: str, mission: Mission) -> None:
         """Start with every station up, and owed nothing."""
-        self._mission = mission
+        self._robot, self._mission = robot, mission
         self.topology: StationTopology = topology_of(mission)
         self._steps: deque[Array] = deque(maxlen=KEPT)
         #: For each station, the last step at which it was heard, and its `since` then.
         self._contact: dict[str, tuple[int, int]] = {}
-        self._heard = stations
+        self._heard = self.topology.names if mission.stations.carried else self.topology.running
 
     def add(self, rows: Array) -> None:
         """Keep a step's rows (step, x, y, t, value, count): its sample, or its bins."""
@@ -36,6 +36,8 @@ class ResendBuffer:
 
     def owner(self, position: Array) -> str:
         """Return the nearest station that was heard at the last step, or "" if there was none."""
+        if self.topology.roaming:
+            return self._robot
         if not self._heard:
             return ""
         name = self.topology.names[self.topology.owners(position[None])[0]]
@@ -50,13 +52,16 @@ class ResendBuffer:
         apart = np.hypot(*(mission.stations.positions - position).T)
         near = (mission.stations.names[i] for i in np.flatnonzero(apart <= mission.radio.range))
         down = frozenset(near).difference(rolls)
-        self.topology = topology_of(mission, down) if rolls else topology_of(mission)
+        roaming = self.topology.roaming
+        self.topology = (
+            topology_of(mission, down) if rolls and not roaming else topology_of(mission)
+        )
         owed = {}
         for name, roll in rolls.items():
             if self._contact.get(name, (0, 0)) != (step - 1, roll.since) and self._steps:
                 rows, topology = np.vstack(self._steps), self.topology
                 matters = rows[:, 3] >= mission.schedule.due(step) - topology.remembered
-                matters &= topology.near(topology.names.index(name), rows[:, 1:3])
+                matters &= roaming or topology.near(topology.names.index(name), rows[:, 1:3])
                 # A station takes each step once, so it gets all of a step's rows or none.
                 owed[name] = rows[np.isin(rows[:, 0], rows[matters, 0])]
             self._contact[name] = (step, roll.since)

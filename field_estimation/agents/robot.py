@@ -102,7 +102,7 @@ class Robot(Agent):
         self._done = self._all_home = False
         stations = topology_of(mission).running
         self._safe_regions = SafeRegionTracker(name, mission, stations)
-        self._publisher = SamplePublisher(self, mission, stations)
+        self._publisher = SamplePublisher(self, mission)
         self._navigator = Navigator(name, mission, self._safe_regions.gap)
         self._obstacles = ObstacleMap(mission)
         self._recovered: tuple[Sequence[Sample], Array] = ((), np.empty((0, 4)))
@@ -209,12 +209,17 @@ class Robot(Agent):
         self._judge_itself(taken)
         own, live = self._announce_cell(taken, heard), None
         if self.reads_map:  # from the tiles that came before the fixed time just awaited
-            live = LiveMap.within(own.cell, self.received(Tile, step - 1).values())
+            tiles = self.received(Tile, step - 1)
+            if topology_of(mission).roaming:  # each covers the whole area
+                tiles = {name: tile for name, tile in tiles.items() if name == self.name}
+            live = LiveMap.within(own.cell, tiles.values())
         region = own.safe_region
         if mission.robots.keep_apart:
             until = due + mission.handshake_time
             cells = yield from self.listen(Voronoi, step, Voronoi.CELL, until)
-            region = tracker.settle(own, cells, self.received(Roll, step))
+            # A station that a robot carries is no further witness.
+            rolls = {} if mission.stations.carried else self.received(Roll, step)
+            region = tracker.settle(own, cells, rolls)
             doing = "keeps to its own cell" if len(region) > 1 else "waits"
             if reason := tracker.permission.reason:
                 self.trouble = f"{self.name} {doing}, as {reason}."

@@ -37,10 +37,10 @@ class SamplePublisher:
         resend_buffer: What stations may yet be owed, and which stations are up.
     """
 
-    def __init__(self, robot: Agent, mission: Mission, stations: tuple[str, ...]) -> None:
+    def __init__(self, robot: Agent, mission: Mission) -> None:
         """Start with nothing sent."""
         self._robot, self._mission = robot, mission
-        self.resend_buffer = ResendBuffer(mission, stations)
+        self.resend_buffer = ResendBuffer(robot.name, mission)
         #: Rows (t, x, y, value): the latest, for the lag and the noise, and those not yet binned.
         self._binned, self._fresh = _NO_READINGS, list[Array]()
 
@@ -128,6 +128,8 @@ class SamplePublisher:
 
     def _audience(self, points: ArrayLike) -> tuple[str, ...]:
         topology = self.resend_buffer.topology
+        if topology.roaming:
+            return ()  # anyone
         names = (name for point in np.asarray(points) for name in topology.audience(point))
         return tuple(dict.fromkeys(names))
 

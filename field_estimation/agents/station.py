@@ -9,6 +9,9 @@
 
 The rolls of one step settle which stations share the area in the next. A step in which a peer is
 silent, or holds another view, has no new estimate: sums over two different graphs must never mix.
+
+Stations that roam, on robots with a short radio, share no area. Each maps all of it from the
+samples that have reached it.
 """
 
 import contextlib
@@ -24,7 +27,7 @@ from field_estimation.agents.sample_store import SampleStore
 from field_estimation.geometry import Array
 from field_estimation.geometry.area import Grid
 from field_estimation.mission.mission import Mission
-from field_estimation.mission.topology import BLOCK, topology_around, topology_of
+from field_estimation.mission.topology import BLOCK, topology_around
 from field_estimation.model.fitting.model_grid import ModelGrid
 from field_estimation.model.kernels import distances
 from field_estimation.model.kriging.parameters import Parameters
@@ -66,14 +69,14 @@ class Station(Agent):
     def __init__(self, name: str, mission: Mission) -> None:
         """Create a station that knows only the mission."""
         super().__init__(name, mission.validator)
-        self.mission, self.topology = mission, topology_of(mission)
+        self.mission, self.topology = mission, topology_around(mission, name, frozenset())
         #: What it plans and maps with in this step. It changes as the fleet learns.
         self.model = mission.model
         self._model_grid, self._dof = ModelGrid(mission.model, mission.unknown), 0
         self._evidence: Evidence
         #: How many bins it must have taken in before it works out its evidence again.
         self._renewal = 0.0
-        self.index = mission.stations.names.index(name)
+        self.index = self.topology.names.index(name)
         prior = np.zeros((0, self.topology.basis.size + 1))
         self.estimate = Estimate(
             Parameters.from_root(mission.model, self.topology.basis, prior, 0), np.nan
@@ -138,7 +141,11 @@ class Station(Agent):
         return {name: cell for name, cell in cells.items() if cell.station == self.name}
 
     def among_answered(self, peers: Sequence[str]) -> tuple[str, ...]:
-        """Return the `peers` that answered the roll, know of this station, and share its model."""
+        """Return the `peers` that answered the roll, know of this station, and share its model.
+
+        The peers of one that roams are all that answered.
+        """
+        peers = sorted(self._answered) if self.topology.roaming else peers
         return tuple(peer for peer in peers if peer in self._answered)
 
     def _call_roll(self, step: int) -> Routine[bool]:
@@ -170,7 +177,7 @@ class Station(Agent):
         self._answered = {
             peer
             for peer, roll in rolls.items()
-            if self.name not in roll.down and roll.model == own.model
+            if self.name not in roll.down and (roll.model == own.model or topology.roaming)
         }
         down = ", ".join(sorted(membership.down))
         self.trouble = down and f"{self.name} shares out the ground of {down}."

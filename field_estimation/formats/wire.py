@@ -18,6 +18,7 @@ from field_estimation.network.messages import (
     NANOSECONDS,
     FleetMessage,
     Message,
+    Progress,
     Readings,
     Sample,
     Tile,
@@ -57,6 +58,8 @@ def history_depth(kind: type[Message], steps: int) -> int:
     """Return how many messages an agent keeps: for the run folder's, the whole mission's."""
     if kind is Voronoi:
         return 3 * steps
+    if kind is Progress:  # a robot may report for a station too
+        return 2 * steps
     if kind is Readings:
         return steps + MOST_BATCHES
     if kind is Tile:

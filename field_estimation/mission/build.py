@@ -59,7 +59,7 @@ def build_mission(name: str, document: dict[str, Any]) -> Mission:
         document.setdefault("sensor", {}).setdefault("outliers", "reject")
     _fill_field(document.get("field"), model)
     fill_map(document["map"], area)
-    stations = _stations(document["stations"], area, origin, projection)
+    stations = _stations(document["stations"], len(robots.names), area, origin, projection)
     mission = Mission(
         name=name,
         document=document,
@@ -73,7 +73,7 @@ def build_mission(name: str, document: dict[str, Any]) -> Mission:
         radio=Radio(**document["radio"]),
         model=model,
         unknown=unknown,
-        faults=build_faults(document["faults"], robots.names, stations.names),
+        faults=build_faults(document["faults"], robots.names, tuple(stations.standing)),
         projection=projection,
         notes=(*site.section.get("notes", ()), *out_of_reach(area, robots, origin, projection)),
         unmapped_obstacles=build_obstacles(
@@ -187,11 +187,12 @@ def _check_starts(starts: Array, area: Area, separation: float, notes: list[str]
 
 
 def _stations(
-    section: dict[str, Any], area: Area, origin: Array, projection: Projection | None
+    section: dict[str, Any], robots: int, area: Area, origin: Array, projection: Projection | None
 ) -> Stations:
     _count(section, "stations", "positions")
     if "positions" not in section:
-        return Stations(placement.spread_evenly(area, section.setdefault("count", 1)))
+        count = section.setdefault("count", 1)
+        return Stations(placement.spread_evenly(area, count or robots), carried=not count)
     positions = _local(locate(section["positions"], projection, "stations.positions"), origin)
     first, second, gap = _closest_pair(positions)
     if gap < 1e-6 * area.size.max():

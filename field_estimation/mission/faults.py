@@ -36,9 +36,12 @@ def build_faults(
         targets = (target,) if isinstance(target, str) else tuple(dict.fromkeys(target))
         for name in targets:
             if name not in robots and name not in stations:
+                agents = " and ".join(
+                    f"{all_[0]} to {all_[-1]}" for all_ in (robots, stations) if all_
+                )
                 raise InputError(
-                    f"faults: the target '{name}' is none of this mission's agents, robot_1 to "
-                    f"{robots[-1]} and station_1 to {stations[-1]}. Change it, or remove the fault."
+                    f"faults: the target '{name}' is none of this mission's agents, {agents}. "
+                    "Change it, or remove the fault."
                 )
             if event in _ROBOTS_ONLY and name not in robots:
                 raise InputError(f"faults: {name} cannot {event}. Only a robot can.")

@@ -102,14 +102,24 @@ class Robots:
 
 @dataclass(frozen=True, eq=False)
 class Stations:
-    """Where the stations stand."""
+    """The stations, each with the position that its cell lies round.
+
+    It stands there, unless the stations are `carried`: one on each robot, under that one's name.
+    """
 
     positions: Array
+    carried: bool = False
 
     @cached_property
     def names(self) -> tuple[str, ...]:
         """The stations' names, in the order of `positions`."""
-        return tuple(f"station_{index + 1}" for index in range(len(self.positions)))
+        kind = "robot" if self.carried else "station"
+        return tuple(f"{kind}_{index + 1}" for index in range(len(self.positions)))
+
+    @property
+    def standing(self) -> dict[str, Array]:
+        """Those of `places` at which a station stands."""
+        return {} if self.carried else self.places
 
     @cached_property
     def places(self) -> dict[str, Array]:

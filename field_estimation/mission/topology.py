@@ -104,8 +104,19 @@ class StationTopology:
 
     @cached_property
     def running(self) -> tuple[str, ...]:
-        """The stations that run: all, unless the radio is too short for them to be of use."""
-        return self.names if self._mission.radio.range >= self.least_range else ()
+        """The stations that run by themselves: all, unless they are carried or of no use."""
+        mission = self._mission
+        return (
+            () if mission.stations.carried or mission.radio.range < self.least_range else self.names
+        )
+
+    @cached_property
+    def roaming(self) -> bool:
+        """Whether stations are carried in and out of each other's range.
+
+        No division of the area would last then. So each has the whole area as its cell.
+        """
+        return self._mission.stations.carried and self._mission.radio.range < self.span
 
     def linked_to(self, name: str) -> frozenset[str]:
         """Return the stations that consensus can reach from one, itself included."""
@@ -168,6 +179,8 @@ def topology_of(mission: Mission, down: frozenset[str] = frozenset()) -> Station
 
 def topology_around(mission: Mission, name: str, down: frozenset[str]) -> StationTopology:
     """Return the topology of the stations that are not `down`, and are linked to the one named."""
+    if topology_of(mission).roaming:
+        down = frozenset(mission.stations.names) - {name}
     topology = topology_of(mission, down)
     while down and len(linked := topology.linked_to(name)) < len(topology.names):
         topology = topology_of(mission, frozenset(mission.stations.names) - linked)

@@ -308,6 +308,8 @@ class Progress(FleetMessage):
 
     topic = "progress"
     telemetry = True
+    #: The round of a station's report, if a robot carries it.
+    CARRIED: ClassVar[int] = 1
     rounds: int
     topics: tuple[str, ...]
     messages: tuple[int, ...]

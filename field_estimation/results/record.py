@@ -126,7 +126,8 @@ class Record:
             case Voronoi(round=Voronoi.COMMIT):
                 self.plans[message.step, message.sender] = message.path
             case Progress():
-                self.progress[message.step, message.sender] = message
+                role = "'s station" * (message.round == Progress.CARRIED)
+                self.progress[message.step, message.sender + role] = message
             case OnboardMap():
                 if message.step >= self.onboard_maps.get(message.sender, message).step:
                     self.onboard_maps[message.sender] = message

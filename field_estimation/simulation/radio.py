@@ -33,11 +33,9 @@ class RadioCoverage:
     def __init__(self, mission: Mission, whereabouts: Whereabouts | None) -> None:
         """Place the robots, at their starts if there are no `whereabouts` yet."""
         whereabouts = whereabouts or Whereabouts(stamp=0.0, positions=mission.robots.starts)
-        self._range, self._names = (
-            mission.radio.range,
-            mission.robots.names + mission.stations.names,
-        )
-        points = whereabouts.positions.tolist() + mission.stations.positions.tolist()
+        stations = mission.stations.standing
+        self._range, self._names = mission.radio.range, (*mission.robots.names, *stations)
+        points = [place.tolist() for place in (*whereabouts.positions, *stations.values())]
         self._places = dict(zip(self._names, points, strict=True))
         limited = self._range < math.inf
         self.until = mission.schedule.after(whereabouts.stamp) if limited else math.inf

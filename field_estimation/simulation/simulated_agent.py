@@ -6,6 +6,7 @@ from itertools import count
 
 import numpy as np
 
+from field_estimation.agents.carrier import Carrier
 from field_estimation.agents.robot import Robot
 from field_estimation.errors import RunError
 from field_estimation.mission.mission import Mission
@@ -33,7 +34,7 @@ class SimulatedAgent:
     def __init__(self, agent: Agent, mission: Mission) -> None:
         """Wrap an agent that has not started."""
         self.agent, self._mission = agent, mission
-        self._base = make_base(agent.name, mission) if isinstance(agent, Robot) else None
+        self._base = make_base(agent.name, mission) if isinstance(agent, Robot | Carrier) else None
         #: The kinds of message that an engine must deliver, and carry away.
         self.hears: Kinds = agent.hears + (Whereabouts,) * (mission.radio.range < math.inf)
         self.says: Kinds = agent.says
@@ -112,7 +113,7 @@ class SimulatedAgent:
     def _restart(self) -> None:
         del self._faults.restarts[0]
         self.agent = make_agent(self.agent.name, self._mission)
-        if isinstance(self.agent, Robot):
+        if isinstance(self.agent, Robot | Carrier):
             readings = np.vstack(self._readings)
             readings = readings[np.unique(readings[:, 0], return_index=True)[1]]
             self.agent.restore(self._samples, readings, self._checkpoint)

@@ -45,7 +45,7 @@ def scenery(mission: Mission, radius: float, mark: float) -> Iterator[Element]:
         yield fixture(obstacle_name(index), *parts, place=pose(z=height))
     # No plan avoids a station, so a robot must be able to drive through one.
     mast = element("cylinder", radius=mark / 5, length=4 * mark)
-    for name, (x, y) in zip(mission.stations.names, mission.stations.positions, strict=True):
+    for name, (x, y) in mission.stations.standing.items():
         yield fixture(name, visual("mast", mast, pose(x, y, 2 * mark), _BLUE))
 
 

@@ -8,6 +8,7 @@ from threading import Event, Thread
 
 import numpy as np
 
+from field_estimation.agents.carrier import Carrier
 from field_estimation.agents.robot import Robot
 from field_estimation.network.agent import NEVER, Agent
 from field_estimation.network.control import Control
@@ -39,7 +40,9 @@ class LiveRunner(Part):
         self._outbox: SimpleQueue[OnboardMessage | Exception] = SimpleQueue()
         self._woken_for, self._ended, self.wait = -1.0, math.inf, agent.wait
         self._sample_logger = (
-            SampleLogger(node, robots_log_folder(node)) if isinstance(agent, Robot) else None
+            SampleLogger(node, robots_log_folder(node))
+            if isinstance(agent, Robot | Carrier)
+            else None
         )
         self._begun = False
         #: How many items the node's thread has queued, and the agent's has dealt with.
@@ -81,7 +84,7 @@ class LiveRunner(Part):
         if not self._begun and self._timekeeper.run:
             self._begun, (agent,) = True, self.agents
             self._timekeeper.poll()
-            if self._sample_logger and isinstance(agent, Robot):
+            if self._sample_logger and isinstance(agent, Robot | Carrier):
                 samples, readings, checkpoint = self._sample_logger.open(self._timekeeper.run)
                 agent.restore(samples, readings.get(agent.name, np.empty((0, 4))), checkpoint)
         return self._begun

@@ -145,7 +145,7 @@ class Monitor(FleetNode):
         return self.done or time.monotonic() > max(self._over, self._news) + SILENT
 
     def _awaits_tiles(self) -> bool:
-        stations = set(self._agents.names) - set(self.mission.robots.names)
+        stations = set(self._agents.names) & set(self.mission.stations.names)
         last = self._record.last_step
         return any((last, station) not in self._record.estimates for station in stations)
 

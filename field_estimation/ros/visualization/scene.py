@@ -92,6 +92,9 @@ class Scene:
                 self._orders |= dict.fromkeys(message.recipients, message)
             case Tile() if len(message.points) == len(message.mean) == len(message.variance):
                 self.tiles[message.sender], self._answer = message, None
+                if topology_of(self.mission).roaming:  # each covers it all, so show the best
+                    best = min(self.tiles.values(), key=lambda t: (-t.step, t.variance.mean()))
+                    self.tiles = {best.sender: best}
 
     def _place(self, robot: str, time: float, x: float, y: float) -> None:
         if robot in self._paths and time >= self._seen.get(robot, 0) and np.isfinite(x + y):

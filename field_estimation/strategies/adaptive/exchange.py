@@ -24,6 +24,7 @@ class Exchange:
         channel: To its peers.
         length: How many points every path has.
         paths: Those of its own robots.
+        whole: Whether its cell is the whole area, so that the peers' cells would add nothing.
         gains: What each of those gains.
         known: The latest of every path that it has heard of.
         goals: The distant goals, which ride on the same messages.
@@ -32,6 +33,7 @@ class Exchange:
     channel: Channel
     length: int
     paths: dict[str, Array]
+    whole: bool = False
     gains: dict[str, float] = field(default_factory=dict)
     known: dict[str, Array] = field(default_factory=dict)
     goals: DistantGoals = field(default_factory=DistantGoals)
@@ -46,6 +48,8 @@ class Exchange:
     def add_up(self, key: str, parts: dict[str, Array]) -> Routine[dict[str, Array]]:
         """Send peers this cell's `parts`, and return every cell's total for the own robots."""
         totals = {name: part for name, part in parts.items() if name in self.paths}
+        if self.whole:
+            return totals
         useful = {name: part for name, part in parts.items() if name not in totals and part.any()}
         for reply in (yield from self._round(key, useful)):
             for name, total in totals.items():

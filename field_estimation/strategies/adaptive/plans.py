@@ -38,9 +38,10 @@ class _Heard(NamedTuple):
 class Plans:
     """The plans of the robots that one station hears."""
 
-    def __init__(self, mission: Mission, position: Array) -> None:
-        """Start from the itinerary, for a station at `position`."""
-        self._mission, self._position = mission, position
+    def __init__(self, mission: Mission, station: str) -> None:
+        """Start from the itinerary."""
+        self._mission, self._station = mission, station
+        self._position = mission.stations.places[station]
         self._itinerary = itinerary_of(mission)
         self._heard: dict[str, _Heard] = {}
         self._lost: set[str] = set()
@@ -53,6 +54,8 @@ class Plans:
     def update(self, step: int, cells: Mapping[str, Voronoi], space: PathSpace) -> dict[str, Array]:
         """Return the plan of each robot that works in a step, from its position on."""
         robots, pace = self._mission.robots, self._itinerary.pace
+        if self._station in cells:  # it is on that robot
+            self._position = cells[self._station].position
         if step == 1:  # one that never speaks is lost too
             for index in np.flatnonzero(self._in_earshot(robots.starts)):
                 plan = np.vstack([robots.starts[index], self._itinerary.waypoints[index]])

@@ -87,7 +87,7 @@ class AdaptiveStation(Station):
         self._itinerary = itinerary_of(mission)
         self._pace = self._itinerary.pace
         self._space = space_of(mission, self._pace)
-        self._plans = Plans(mission, mission.stations.places[name])
+        self._plans = Plans(mission, name)
         self._obstacles = ObstacleMap(mission)
         self._number = mission.robots.numbers
         self._horizon = horizon_of(mission)
@@ -123,7 +123,7 @@ class AdaptiveStation(Station):
 
     def prepare(self, channel: Channel) -> Routine[None]:
         """Revise the itinerary for rough ground, now and then."""
-        if revision.is_due(self.mission, channel.step):
+        if revision.is_due(self.mission, channel.step) and not self.topology.roaming:
             own = (partial(self._worth, channel.step), self._trail, self._own_plans)
             new = yield from revision.revise(channel, self.mission, self.topology, self.model, *own)
             self._plans.revise(channel.step + 1, new)
@@ -208,7 +208,7 @@ class AdaptiveStation(Station):
     def _exchange(self, steps: range, paths: dict[str, Array]) -> Exchange:
         step, peers = steps[0] - 1, self.among_answered(self._peers)
         channel = Channel(self, step, peers, planning_deadline(self.mission, step))
-        return Exchange(channel, len(steps) * self._pace.per_step + 1, paths)
+        return Exchange(channel, len(steps) * self._pace.per_step + 1, paths, self.topology.roaming)
 
     def _ascent(self, exchange: Exchange, robot: Voronoi, anchor: Array | None = None) -> Ascent:
         stride = STRIDE * min(self._pace.spacing, self.topology.reach)

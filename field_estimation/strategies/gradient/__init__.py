@@ -25,6 +25,8 @@ def _least_range(mission: Mission) -> float:
     if mission.options["broadcast"]:
         return 0.0
     topology, positions = topology_of(mission), mission.stations.positions
+    if mission.stations.carried:  # they may be anywhere, and must not lose touch
+        return topology.span
     # shapely 2.0 fails on an array together with a view of it.
     gaps = shapely.distance(topology.cells[:, None].copy(), topology.cells)
     near = gaps <= topology.reach + mission.robots.max_step
