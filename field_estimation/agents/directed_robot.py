@@ -1,7 +1,5 @@
 """A robot that goes where the station of its cell tells it."""
 
-import math
-
 from field_estimation.agents.robot import Robot, Surroundings
 from field_estimation.geometry import Array
 from field_estimation.mission.mission import Mission
@@ -12,9 +10,10 @@ from field_estimation.network.messages import Waypoints
 def planning_deadline(mission: Mission, step: int) -> float:
     """Return when stations send their paths as they stand, if the radio has held them up."""
     robots, period = mission.robots, mission.schedule.period
-    driving = robots.max_step / robots.max_speed + math.pi / robots.max_turn_rate
     # Time that driving can well spare goes to planning, but the estimate needs its share too.
-    spare = period - mission.window - (0.0 if robots.motion == "ideal" else 1.5 * driving)
+    spare = (
+        period - mission.window - (0.0 if robots.motion == "ideal" else 1.5 * robots.driving_time)
+    )
     return mission.schedule.due(step) + max(
         2 * mission.window + 0.2 * period, min(spare, 0.55 * period)
     )

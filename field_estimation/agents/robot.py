@@ -89,6 +89,8 @@ class Robot(Agent):
         #: The mission's `strategy` section, with its defaults filled in.
         self.options = mission.options
         self.index = mission.robots.numbers[name]
+        #: Its own `max_step`, `max_speed` and `budget`.
+        self.limits = mission.robots.of(name)
         #: The waypoints that it means to visit after the one that it is driving to.
         self.path = NO_POINTS
         self._measurements: dict[int, Measurement] = {}
@@ -96,7 +98,7 @@ class Robot(Agent):
         self.station = ""
         #: Whether the fleet's plans can count on it: it has a reading, and is not stuck.
         self.useful = True
-        self._progress = ProgressChecker(mission.robots.max_step)
+        self._progress = ProgressChecker(self.limits.stride)
         self._homing = Homing(mission, self.index)
         #: Whether the stations have said that the target is met, and the robots were then home.
         self._done = self._all_home = False
@@ -288,7 +290,7 @@ class Robot(Agent):
     def _longest_leg(self, step: int, unfinished: Array) -> float:
         """Return the metres that its limits and its budget allow."""
         mission, ahead = self.mission, polyline.length(unfinished)
-        most, schedule = mission.robots.max_step, mission.schedule
+        most, schedule = self.limits.stride, mission.schedule
         if mission.streams:  # what the usual pace covers, less what is left of the last leg by now
             share = max(1 - (self.now - schedule.due(step)) / mission.overlap, 0.0)
             most = most / schedule.period * (mission.leg_end(step) - self.now) - share * ahead

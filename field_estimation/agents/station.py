@@ -253,7 +253,7 @@ class Station(Agent):
         a model that has seen no peak expect one, so no question is answered during the survey.
         """
         mission, robots = self.mission, self.mission.robots
-        lasts = robots.budget / robots.max_step if mission.streams else np.inf
+        lasts = max(own.budget / own.stride for own in robots.limits) if mission.streams else np.inf
         if mission.objective.tolerance and step <= SURVEYED * min(mission.schedule.steps, lasts):
             return True
         if not mission.unknown:

@@ -96,7 +96,7 @@ class CollisionMonitor:
         length = polyline.length(route)
         # The corners that were moved must not take a leg over the robot's limit.
         most = (
-            mission.robots.max_step * (1 - 1e-7) if length <= mission.robots.max_step else math.inf
+            self._settings.max_step * (1 - 1e-7) if length <= self._settings.max_step else math.inf
         )
         return polyline.cut(np.vstack([route[0], moved]), most)
 

@@ -231,7 +231,7 @@ class Controller:
 
     def _has_passed(self, corner: Pose, after: Pose) -> bool:
         position = self._pose.position
-        near = math.dist(position, corner.position) < _NEAR * self._mission.robots.max_step
+        near = math.dist(position, corner.position) < _NEAR * self._settings.max_step
         # A streaming robot's corners are there to be read along, and not only to avoid obstacles.
         return near or (not self._pacer and self.collision_monitor.sees(position, after.position))
 
@@ -277,11 +277,15 @@ class Controller:
     def _hurried(self) -> str:
         mission, rest = self._mission, self.sampler.rest(self.readings.interval)
         standing = 0.0 if mission.streams else mission.window + rest
-        needed = standing + self._settings.driving_time(mission.robots.max_step)
+        needed = standing + self._settings.driving_time(self._settings.max_step)
         if needed <= mission.schedule.period:
             return ""
+        own, assumed = self._settings.max_speed, mission.robots.of(self._robot).max_speed
+        slower = (
+            f" Its profile's max_speed is {own:g} m/s, where the mission assumes {assumed:.3g}."
+        )
         return (
             f"schedule.period is too short: at its speed limits, a step of max_step and a reading "
             f"take {needed:.1f} s, not {mission.schedule.period:g} s, so legs will be cut short. "
-            "Lengthen the period, or shorten robots.max_step."
+            f"Lengthen the period, or shorten its robots.max_step.{slower * (own < assumed)}"
         )

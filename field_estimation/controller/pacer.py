@@ -25,8 +25,8 @@ class Pacer:
         """Start before the first step."""
         self._schedule, self._settings = mission.schedule, settings
         # Its path is a little longer than its route, from which it may stray.
-        self._max_step = mission.robots.max_step - settings.tolerance / 2
-        self._usual = mission.robots.max_step / self._schedule.period
+        self._max_step = settings.max_step - settings.tolerance / 2
+        self._usual = settings.max_step / self._schedule.period
         self.due, self.kept = self._schedule.due(1), _KEPT * self._usual * mission.overlap
         #: The metres of route that must still be left when the period ends.
         self._beyond = 0.0

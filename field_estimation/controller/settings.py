@@ -15,6 +15,7 @@ SIMULATED_TOLERANCE = 0.002
 class Settings:
     """In metres, seconds and radians. `read` describes each."""
 
+    max_step: float
     max_speed: float
     max_turn_rate: float
     max_acceleration: float
@@ -31,10 +32,13 @@ class Settings:
     average: float
 
     @classmethod
-    def read(cls, mission: Mission, setting: Callable[[str, float, str], float]) -> "Settings":
-        """Ask for each `setting(name, default, description)`. The defaults suit the mission."""
+    def read(
+        cls, mission: Mission, setting: Callable[[str, float, str], float], robot: str = "robot_1"
+    ) -> "Settings":
+        """Ask for each `setting(name, default, description)`. The defaults suit the robot."""
         robots, moment = mission.robots, min(1.0, 0.05 * mission.schedule.period)
-        values: dict[str, float] = {}
+        own = robots.of(robot)
+        values = {"max_step": own.max_step}
 
         def ask(name: str, default: float, about: str, most: float = math.inf) -> float:
             value, may_be_zero = setting(name, default, about), name in ("settle", "average")
@@ -44,14 +48,14 @@ class Settings:
             values[name] = min(value, most)
             return values[name]
 
-        speed = ask("max_speed", robots.max_speed, "The top speed, in m/s.", robots.max_speed)
+        speed = ask("max_speed", own.max_speed, "The top speed, in m/s.", own.max_speed)
         turn = robots.max_turn_rate
         turn = ask("max_turn_rate", turn, "The fastest turn, in rad/s.", turn)
         ask("max_acceleration", speed / moment, "How hard it speeds up and brakes, in m/s^2.")
         ask("max_turn_acceleration", turn / moment, "The same for turning, in rad/s^2.")
         ask("control_rate", 20.0, "Commands a second.")
         ask("latency", 0.1, "Seconds from a command until the wheels follow it.")
-        ask("tolerance", 0.02 * robots.max_step, "Metres by which it may stray from its route.")
+        ask("tolerance", 0.02 * own.max_step, "Metres by which it may stray from its route.")
         ask("pose_timeout", 0.5, "The age in seconds at which a pose is stale.")
         ask("fix_timeout", 2.5, "Seconds for which it drives on after a NavSatFix.")
         ask("scan_timeout", 1.0, "The age in seconds at which a scan is stale.")
@@ -62,18 +66,19 @@ class Settings:
         return cls(**values)
 
     @classmethod
-    def simulated(cls, mission: Mission) -> "Settings":
+    def simulated(cls, mission: Mission, robot: str = "robot_1") -> "Settings":
         """Return the profile of the built-in simulator's unicycle: no inertia, slip or delay."""
         robots, period = mission.robots, mission.schedule.period
-        moment = 1e-6 * period
+        own, moment = robots.of(robot), 1e-6 * period
         return cls(
-            max_speed=robots.max_speed,
+            max_step=own.max_step,
+            max_speed=own.max_speed,
             max_turn_rate=robots.max_turn_rate,
-            max_acceleration=robots.max_speed / moment,
+            max_acceleration=own.max_speed / moment,
             max_turn_acceleration=robots.max_turn_rate / moment,
             control_rate=mission.control_ticks / period,
             latency=0.0,
-            tolerance=SIMULATED_TOLERANCE * robots.max_step,
+            tolerance=SIMULATED_TOLERANCE * own.max_step,
             pose_timeout=period,
             fix_timeout=period,
             scan_timeout=period,

@@ -13,6 +13,7 @@ from field_estimation.geometry.area import Area, rings_of
 from field_estimation.geometry.geography import Projection
 from field_estimation.mission.faults import build_faults
 from field_estimation.mission.mission import (
+    Limits,
     Mission,
     Radio,
     Robots,
@@ -30,6 +31,7 @@ from field_estimation.mission.site import Site, build_site
 from field_estimation.model.kernels import distances
 from field_estimation.model.objective import Objective
 from field_estimation.model.prior import Model
+from field_estimation.wording import counted
 
 #: An area farther than this from (0, 0), in metres, is worked on in a frame of its own.
 FAR = 10_000.0
@@ -132,7 +134,7 @@ def _robots(
     document: dict[str, Any], area: Area, origin: Array, projection: Projection | None
 ) -> Robots:
     section, period = document["robots"], document["schedule"]["period"]
-    section.setdefault("max_speed", section["max_step"] / (0.5 * period))
+    section.setdefault("max_speed", (np.array(section["max_step"]) / (0.5 * period)).tolist())
     section.setdefault("max_turn_rate", math.pi / (0.15 * period))
     bounds = area.inset(section["clearance"])
     room = rooms(area, section["clearance"])
@@ -153,14 +155,31 @@ def _robots(
             starts = placement.scatter(bounds, count, section["separation"], rng)
         else:
             starts = placement.scatter_within(room[0], count, section["separation"], rng)
-    limits = ("max_step", "separation", "clearance", "max_speed", "max_turn_rate")
+    steps, speeds, budgets = (
+        for_each_robot(section.get(key, math.inf), f"robots.{key}", count)
+        for key in ("max_step", "max_speed", "budget")
+    )
+    strides = steps if section["motion"] == "ideal" else np.minimum(steps, speeds * period)
     return Robots(
         starts,
+        tuple(Limits(*own) for own in np.transpose([steps, speeds, budgets, strides]).tolist()),
+        max_step=float(steps.max()),
+        max_speed=float(speeds.max()),
+        budget=float(budgets.max()),
         motion=section["motion"],
-        budget=float(section.get("budget", math.inf)),
         return_to_start=section["return_to_start"],
-        **{key: float(section[key]) for key in limits},
+        **{key: float(section[key]) for key in ("separation", "clearance", "max_turn_rate")},
     )
+
+
+def for_each_robot(value: float | list[float], key: str, count: int) -> Array:
+    """Return one number for each robot, from one for all or from a list."""
+    if isinstance(value, list) and len(value) != count:
+        raise InputError(
+            f"{key} lists {counted(len(value), 'number')}, but the mission has "
+            f"{counted(count, 'robot')}. Give one for each, in the order of their names."
+        )
+    return np.broadcast_to(np.array(value, dtype=float), count)
 
 
 def _closest_pair(points: Array) -> tuple[int, int, float]:

@@ -5,7 +5,7 @@ import math
 import zlib
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -70,11 +70,24 @@ class Schedule:
         return found
 
 
+class Limits(NamedTuple):
+    """What one robot can do. Its `stride` is `max_step`, or less if it is too slow for that."""
+
+    max_step: float
+    max_speed: float
+    budget: float
+    stride: float
+
+
 @dataclass(frozen=True, eq=False)
 class Robots:
-    """The robots' starts and limits, in metres, seconds and radians."""
+    """The robots' starts and limits, in metres, seconds and radians.
+
+    `limits` has each robot's own. `max_step`, `max_speed` and `budget` are the largest of any.
+    """
 
     starts: Array
+    limits: tuple[Limits, ...]
     max_step: float
     separation: float
     clearance: float
@@ -93,6 +106,16 @@ class Robots:
     def numbers(self) -> dict[str, int]:
         """Each robot's index in `names`."""
         return {name: index for index, name in enumerate(self.names)}
+
+    def of(self, name: str) -> Limits:
+        """Return a robot's own limits."""
+        return self.limits[self.numbers[name]]
+
+    @cached_property
+    def driving_time(self) -> float:
+        """The most seconds that any robot needs to turn round and drive its `max_step`."""
+        longest = max(own.max_step / own.max_speed for own in self.limits)
+        return longest + math.pi / self.max_turn_rate
 
     @property
     def keep_apart(self) -> bool:
@@ -259,7 +282,7 @@ class Mission:
         than the field itself, or than a station has room for.
         """
         robots, space = self.robots, self.model.space
-        path = len(robots.names) * self.schedule.steps * robots.max_step
+        path = self.schedule.steps * math.fsum(own.max_step for own in robots.limits)
         length = self.area.shape.area / path / _BINS_A_GAP
         cell = self.area.shape.area / max(len(self.stations.names), 1)
         length = max(length, math.sqrt(cell / _BINS_A_CELL))
@@ -285,8 +308,7 @@ class Mission:
         It follows the period, not the second, so a long mission costs no more than a short one. It
         is finer where a turn and a full step leave little time to spare.
         """
-        robots, period = self.robots, self.schedule.period
-        driving = robots.max_step / robots.max_speed + math.pi / robots.max_turn_rate
+        driving, period = self.robots.driving_time, self.schedule.period
         spare = max(1 - (self.handshake_time + driving) / period, _TICKS_LOST / _MOST_TICKS)
         return max(round(_TICKS_LOST / spare), _FEWEST_TICKS)
 

@@ -72,7 +72,7 @@ def _number(value: float, schema: dict[str, Any], path: tuple[str | int, ...]) -
         raise InputError(f"{_name(path)} must be a finite number below 1e50.")
     if schema.get("exclusiveMinimum") == 0 and 0 < value < 1e-50:
         raise InputError(f"{_name(path)} must be at least 1e-50.")
-    if schema.get("type") == "number" and abs(value) > 2**53:
+    if "number" in schema.get("type", "") and abs(value) > 2**53:
         return float(value)  # NumPy has no integers this large
     if isinstance(value, float) and schema.get("type") == "integer" and value.is_integer():
         return int(value)
@@ -104,7 +104,7 @@ def _explain(error: ValidationError, prefix: tuple[str, ...]) -> list[str]:
         wanted = " or ".join(
             _TYPES[kind] for kind in ([limit] if isinstance(limit, str) else limit)
         )
-        if limit in ("number", "integer") and _SPELLED_NUMBER.fullmatch(shown):
+        if ("number" in limit or limit == "integer") and _SPELLED_NUMBER.fullmatch(shown):
             cure = "Write it without quotes or units, and with a point as the decimal mark."
             return [f"{_name(path)} must be {wanted}, not the text {shown}. {cure}"]
     elif error.validator in _LIMITS:

@@ -13,8 +13,10 @@ from field_estimation.network.messages import Voronoi
 
 #: A robot is home within this share of max_step of its start.
 HOME = 0.05
-#: It allows this many times the length of its way home, and these steps more, for giving way.
+#: It allows this many times the time of its way home, and these steps more, for giving way.
 _DETOURS, _SPARE_STEPS = 1.2, 2
+#: Giving way costs little distance: this share of a step, and a separation for each robot at home.
+_DETOUR = 0.4
 #: Robots that start within this many separations of each other come home in turn.
 _NEAR = 3.0
 #: Steps more for each of those that comes later, that is there before, and that is more than two.
@@ -30,7 +32,8 @@ def reserves(robots: Robots, indices: slice = slice(None)) -> tuple[Array, Array
     later = (near & (numbers > numbers[indices, None])).sum(axis=1)
     steps = _SPARE_STEPS + _STEPS_LATER * later + _STEPS_BEFORE * before
     steps += _STEPS_CROWDED * np.maximum(before + later - 2, 0)
-    return steps, robots.max_step / 2 + (before + later) * robots.separation
+    strides = np.array([own.stride for own in robots.limits[indices]])
+    return steps, _DETOUR * strides + (before + later) * robots.separation
 
 
 class Homing:
@@ -44,7 +47,7 @@ class Homing:
     def __init__(self, mission: Mission, index: int) -> None:
         """Start with the whole budget."""
         robots, start = mission.robots, mission.robots.starts[index]
-        self._mission, self.start = mission, start
+        self._mission, self.start, self._limits = mission, start, robots.limits[index]
         self.driven, self.homeward = 0.0, False
         self._last = start
         steps, metres = reserves(robots, slice(index, index + 1))
@@ -53,12 +56,12 @@ class Homing:
     @property
     def left(self) -> float:
         """How far it may still drive, in metres."""
-        return max(self._mission.robots.budget - self.driven, 0.0)
+        return max(self._limits.budget - self.driven, 0.0)
 
     @property
     def is_empty(self) -> bool:
         """Whether its budget is used up."""
-        return self.left < HOME * self._mission.robots.max_step
+        return self.left < HOME * self._limits.stride
 
     @property
     def is_spent(self) -> bool:
@@ -80,19 +83,20 @@ class Homing:
         steps = mission.schedule.steps - step - 1 - self._spare_steps
         # A unicycle loses time at each corner.
         steps -= (robots.motion != "ideal") * _STEPS_A_CORNER * (len(way_back) - 2)
-        reach = min(self.left - polyline.length(leg) - self._spare_metres, steps * robots.max_step)
-        self.homeward |= _DETOURS * polyline.length(way_back) > reach
+        left = self.left - polyline.length(leg) - self._spare_metres
+        self.homeward |= polyline.length(way_back) > min(
+            left, steps * self._limits.stride / _DETOURS
+        )
 
     def allowance(self, step: int, driven: float, way_back: float) -> tuple[float, float]:
         """Return the steps and the metres that a plan made in a step may use before it turns back.
 
         The robot has `driven` so far by then, and the plan ends `way_back` metres from its start.
         """
-        robots = self._mission.robots
-        steps, metres = float(self._mission.schedule.steps - step), robots.budget - driven
-        if robots.return_to_start:
-            steps -= self._spare_steps + _DETOURS * way_back / robots.max_step
-            metres -= self._spare_metres + _DETOURS * way_back
+        steps, metres = float(self._mission.schedule.steps - step), self._limits.budget - driven
+        if self._mission.robots.return_to_start:
+            steps -= self._spare_steps + _DETOURS * way_back / self._limits.stride
+            metres -= self._spare_metres + way_back
         return max(steps, 0.0), max(metres, 0.0)
 
     def checkpoint(self) -> list[float]:

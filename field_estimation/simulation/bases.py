@@ -90,10 +90,12 @@ class IdealBase(SimulatedBase):
 
     def __init__(self, robot: str, mission: Mission) -> None:
         """Start with no track."""
-        super().__init__(robot, mission, make_sampler(robot, mission, Settings.simulated(mission)))
+        super().__init__(
+            robot, mission, make_sampler(robot, mission, Settings.simulated(mission, robot))
+        )
         self._track: list[tuple[float, float, float]] = []
         self._corners: list[list[float]] = []
-        exact = Settings.simulated(mission).wall_tolerance
+        exact = Settings.simulated(mission, robot).wall_tolerance
         self._detector = ObstacleDetector(mission, 0.0, exact) if self._lidar else None
 
     def drive(self, leg: Leg) -> list[Message]:
@@ -136,7 +138,7 @@ class UnicycleBase(SimulatedBase):
 
     def __init__(self, robot: str, mission: Mission) -> None:
         """Start the controller."""
-        self._controller = Controller(robot, mission, Settings.simulated(mission))
+        self._controller = Controller(robot, mission, Settings.simulated(mission, robot))
         super().__init__(robot, mission, self._controller.sampler)
         self._controller.needs_scans = bool(self._lidar)
 

@@ -68,7 +68,7 @@ class Vehicles:
             step = self._schedule.step_from(self._schedule.after(self.now)) - 1
             vehicle.go_on_to(message.x, message.y, self.now, self._mission.leg_end(step))
         elif isinstance(message, Velocity):
-            vehicle.speed = _limit(message.speed, limits.max_speed)
+            vehicle.speed = _limit(message.speed, limits.of(message.robot).max_speed)
             vehicle.turn_rate = _limit(message.turn_rate, limits.max_turn_rate)
 
     def _driving(self) -> list[str]:

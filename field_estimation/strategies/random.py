@@ -18,7 +18,7 @@ class RandomRobot(Robot):
         """Return a random waypoint."""
         rng = random_stream(self.mission.seed, "walk", self.name, here.step)
         angles = rng.uniform(0, 2 * np.pi, _TRIES)
-        steps = self.mission.robots.max_step * np.column_stack([np.cos(angles), np.sin(angles)])
+        steps = self.limits.max_step * np.column_stack([np.cos(angles), np.sin(angles)])
         targets = here.position + steps
         free = np.all(convex.project(here.safe_region, targets) == targets, axis=1)
         space = free_space(self.mission.area, self.mission.robots.clearance)

@@ -83,7 +83,7 @@ def test_no_simple_move_improves_the_tours(seed):
     rng = np.random.default_rng(seed)
     places = 1000 * rng.random((18, 2))
     D = np.round(distances(places, places))
-    tours = shorten(D, nearest_first(D, 3))
+    tours = shorten(D, nearest_first(D, np.ones(3)))
     assert [tour[0] for tour in tours] == [0, 1, 2]
     assert sorted(itertools.chain(*tours)) == list(range(18))
     least = np.sum(lengths_of(D, tours) ** 4) * (1 - 1e-8)

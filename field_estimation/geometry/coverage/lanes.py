@@ -98,7 +98,7 @@ def _in_order(space: FreeSpace, blocks: list[Array]) -> Array:
     # A toll on every link but a block itself is more than parting a block's ends could save.
     block = np.arange(len(ends)) // 2
     D = (np.minimum(D, D.T) + 3 * D.max()) * (block[:, None] != block)
-    (tour,) = shorten(D, nearest_first(D, 1))
+    (tour,) = shorten(D, nearest_first(D, np.ones(1)))
     return np.vstack([blocks[i // 2][::-1, ::-1] if i % 2 else blocks[i // 2] for i in tour[::2]])
 
 

@@ -1,10 +1,12 @@
-"""Sharing places among robots, as open tours that are short and about equally long.
+"""Sharing places among robots, as open tours that are short and take each about equally long.
 
-Local search lowers sum_r L_r^4, where L_r is the length of robot r's tour. Each move is the best of
-all that reverse a stretch, swap two tours' tails, or move a few places elsewhere.
+Local search lowers sum_r (L_r / v_r)^4, where L_r is the length of robot r's tour and v_r its
+speed. Each move is the best of all that reverse a stretch, swap two tours' tails, or move a few
+places elsewhere.
 """
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -15,15 +17,17 @@ Tours = list[list[int]]
 _RUN = 3
 
 
-def shorten(D: Array, tours: Tours) -> Tours:
+def shorten(D: Array, tours: Tours, speeds: Array | float = 1.0, toll: float = 0.0) -> Tours:
     """Return tours from the same starts that no move improves, given the distances `D`.
 
-    Whole numbers in `D` make the search the same on every computer.
+    Whole numbers in `D` make the search the same on every computer. Each tour's length holds a
+    `toll`, which costs the same at any speed.
     """
     D = np.pad(D, (0, 1))  # every tour ends at a place -1, which is no distance from any other
+    paces = 1 / np.broadcast_to(speeds, len(tours))
     while True:
-        change, better = min(_moves(D, tours), key=lambda move: move[0])
-        if change > -1e-9 * _cost(lengths_of(D, tours)).sum() - 0.5:
+        change, better = min(_moves(D, tours, paces, toll), key=lambda move: move[0])
+        if change > -1e-9 * _cost(lengths_of(D, tours), paces, toll).sum() - 0.5:
             return tours
         tours = better
 
@@ -33,26 +37,40 @@ def lengths_of(D: Array, tours: Tours) -> Array:
     return np.array([D[tour[:-1], tour[1:]].sum() for tour in tours])
 
 
-def _cost(length: Array) -> Array:
-    return np.square(np.square(length))
+def _cost(length: Array, pace: Array, toll: float) -> Array:
+    return np.square(np.square(length * pace + toll * (1 - pace)))
 
 
-def nearest_first(D: Array, robots: int) -> Tours:
-    """Return tours in which whoever has driven least goes on to the nearest place left.
+def by_sectors(places: Array, speeds: Array) -> Tours:
+    """Return tours that each take a sector round the starts, which are the first `places`."""
+    robots = len(speeds)
+    bearings = np.angle((places[robots:] - places[:robots].mean(axis=0)) @ [1, 1j]).round(9)
+    order = np.argsort(bearings, kind="stable")
+    if len(order):  # begin after the widest gap
+        order = np.roll(
+            order, -1 - np.diff(bearings[order], append=bearings.min() + 2 * np.pi).argmax()
+        )
+    cuts = np.round(np.cumsum(speeds)[:-1] / speeds.sum() * len(order)).astype(int)
+    return [[robot, *own.tolist()] for robot, own in enumerate(np.split(order + robots, cuts))]
+
+
+def nearest_first(D: Array, speeds: Array) -> Tours:
+    """Return tours in which whoever has driven for least time goes on to the nearest place left.
 
     `D` holds the distances between the robots' starts and then the places.
     """
+    robots = len(speeds)
     tours, driven = [[robot] for robot in range(robots)], np.zeros(robots)
     left = list(range(robots, len(D)))
     while left:
-        robot = int(np.argmin(driven))
+        robot = int(np.argmin(driven / speeds))
         place = left.pop(int(np.argmin(D[tours[robot][-1], left])))
         driven[robot] += D[tours[robot][-1], place]
         tours[robot].append(place)
     return tours
 
 
-def _moves(D: Array, tours: Tours) -> Iterator[tuple[float, Tours]]:
+def _moves(D: Array, tours: Tours, paces: Array, toll: float) -> Iterator[tuple[float, Tours]]:
     """Yield the best move of each kind: the change in cost, and the tours after it.
 
     A move acts on two legs, e in the rows and f in the columns. Leg e goes from a[e] to b[e].
@@ -63,21 +81,24 @@ def _moves(D: Array, tours: Tours) -> Iterator[tuple[float, Tours]]:
     leg, L = D[a, b], lengths_of(D, tours)[owner]
     head = np.cumsum(leg) - leg
     head -= head[np.arange(len(a)) - rank]
-    tail, cost, same = L - head - leg, _cost(L), owner[:, None] == owner
+    in_row, in_column = (
+        partial(_cost, pace=paces[at], toll=toll) for at in (owner[:, None], owner)
+    )
+    tail, cost, same = L - head - leg, in_column(L), owner[:, None] == owner
     aa, ab, bb = D[a][:, a], D[a][:, b], D[b][:, b]
 
     def best(changes: Array) -> tuple[float, int, int, Tours]:
         e, f = divmod(int(np.argmin(changes)), len(a))
         return changes[e, f], e, f, [*map(list, tours)]
 
-    within = _cost((L - leg)[:, None] - leg + aa + bb) - cost[:, None]
+    within = in_row((L - leg)[:, None] - leg + aa + bb) - cost[:, None]
     change, e, f, new = best(np.where(np.triu(same, 1), within, 0.0))
     r, (i, j) = owner[e], rank[[e, f]] + 1
     new[r][i:j] = new[r][i:j][::-1]
     yield change, new
 
-    straight = _cost(head[:, None] + ab + tail) - cost[:, None]
-    backwards = _cost(head[:, None] + D[a][:, [t[-1] for t in tours]][:, owner] + tail)
+    straight = in_row(head[:, None] + ab + tail) - cost[:, None]
+    backwards = in_row(head[:, None] + D[a][:, [t[-1] for t in tours]][:, owner] + tail)
     backwards = np.where(b < 0, np.inf, backwards - cost[:, None])
     swapped = np.minimum(straight, backwards)
     change, e, f, new = best(np.where(same, 0.0, swapped + swapped.T))
@@ -93,7 +114,7 @@ def _moves(D: Array, tours: Tours) -> Iterator[tuple[float, Tours]]:
         rest = (L - leg - inside - leg[last] + ab[legs, last])[:, None]
         forward, backward = ab.T + ab[last], aa[last] + bb
         added = np.minimum(forward, backward) + inside[:, None] - leg
-        moved = _cost(rest + added * same) - cost[:, None] + (_cost(L + added) - cost) * ~same
+        moved = in_row(rest + added * same) - cost[:, None] + (in_column(L + added) - cost) * ~same
         whole = (rank[last] == rank + run)[:, None]
         apart = (legs < legs[:, None]) | (legs > last[:, None])
         change, e, f, new = best(np.where(whole & apart, moved, 0.0))

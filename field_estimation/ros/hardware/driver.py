@@ -36,7 +36,7 @@ class Driver(Part):
         if kind not in _COMMAND_TYPES:
             cure = suggest(kind, _COMMAND_TYPES)
             raise InputError(f"The parameter command_type cannot be '{kind}'. {cure}")
-        settings = Settings.read(node.mission, node.setting)
+        settings = Settings.read(node.mission, node.setting, node.get_name())
         steers, self._speed = kind != "nav2", 0.0
         self._controller = Controller(node.get_name(), node.mission, settings, steers)
         self._poses = PoseInput(node, self._controller, settings, steers)

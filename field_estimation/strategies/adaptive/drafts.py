@@ -12,7 +12,14 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from field_estimation.geometry import Array, polyline
-from field_estimation.geometry.coverage.tours import Tours, nearest_first, shorten
+from field_estimation.geometry.coverage.tours import (
+    Tours,
+    by_sectors,
+    lengths_of,
+    nearest_first,
+    shorten,
+)
+from field_estimation.strategies.adaptive.pace import Pace
 from field_estimation.strategies.adaptive.paths import PathSpace
 
 _RELAXATIONS = 30
@@ -32,7 +39,8 @@ class Task(NamedTuple):
     Attributes:
         points: A quadrature of the ground.
         weights: The area that each point stands for, in m^2.
-        starts: Where each robot starts.
+        team: The robots' indices in the mission.
+        starts: Where each starts.
         homes: Where each must end, or None.
         legs: How many legs each has.
         worth: What the variance at each point counts for, about 1 on average.
@@ -41,6 +49,7 @@ class Task(NamedTuple):
 
     points: Array
     weights: Array
+    team: Array
     starts: Array
     homes: Array | None
     legs: int
@@ -56,9 +65,10 @@ class Task(NamedTuple):
         unseen = gaps > _SEEN * np.sqrt(self.weights.mean())
         return _REVISITED + (1 - _REVISITED) * float(unseen.mean())
 
-    def places(self, spacing: float) -> float:
+    def places(self, pace: Pace) -> float:
         """Return about how many even places the robots can visit."""
         most = self.legs * len(self.starts)
+        spacing = pace.spacing * np.take(pace.abilities, self.team).mean()
         # A tour of n places in a triangular lattice over an area A is sqrt(n A / 0.87) long.
         return min(0.87 * (most * spacing) ** 2 / (self.weights.sum() * self.share_left), most)
 
@@ -66,7 +76,7 @@ class Task(NamedTuple):
 def tours(space: PathSpace, task: Task) -> Iterator[list[Array]]:
     """Yield a line for each robot, without end. Each try corrects the length of the last."""
     rng, robots = np.random.default_rng(0), len(task.starts)
-    wanted = task.places(space.spacing)
+    wanted, abilities = task.places(space.pace), np.take(space.pace.abilities, task.team)
     while True:
         count = max(min(round(wanted), task.legs * robots, MOST_PLACES), robots)
         places = np.vstack([task.starts, space.free.project(_spread(task, count, rng))])
@@ -74,27 +84,32 @@ def tours(space: PathSpace, task: Task) -> Iterator[list[Array]]:
         reached = np.isfinite(D[:robots]).any(axis=0)
         places, D = places[reached], np.minimum(D, D.T)[reached][:, reached]
         D[np.isinf(D)] = len(D) * D[np.isfinite(D)].max()
-        found = nearest_first(D * rng.uniform(1, 1.3, D.shape), robots)
+        found = nearest_first(D * rng.uniform(1, 1.3, D.shape), abilities)
         if task.homes is None:
-            lines = [space.way(places[tour]) for tour in shorten(D, found)]
+            lines = [space.way(places[tour]) for tour in shorten(D, found, abilities)]
         else:
             back = space.free.distances(task.homes, places) / (_GRAIN * space.spacing)
-            pairs = zip(_round_trips(D, np.round(back), found), task.homes, strict=True)
+            firsts = [found, by_sectors(places, abilities)]
+            pairs = zip(_round_trips(D, np.round(back), firsts, abilities), task.homes, strict=True)
             lines = [space.way(np.vstack([places[tour], home])) for tour, home in pairs]
         yield lines
-        length = np.mean([polyline.length(line) for line in lines]) / space.spacing
+        length = np.mean([polyline.length(line) for line in lines] / abilities) / space.spacing
         wanted = count * (task.legs / max(length, 1.0)) ** 2
 
 
-def _round_trips(D: Array, back: Array, found: Tours) -> Tours:
-    """Return short tours, counting the way `back` from each place to each home.
+def _round_trips(D: Array, back: Array, firsts: list[Tours], abilities: Array) -> Tours:
+    """Return the best that `firsts` shorten to, counting the way `back` from places to homes.
 
     Homes become places with a toll on every link, so that it pays to have one at each tour's end.
     """
     size, toll = len(D), 2 * D.max()
     back = np.minimum(back, toll) + toll
     whole = np.block([[D, back.T], [back, 3 * toll * (1 - np.eye(len(back)))]])
-    closed = shorten(whole, [[*tour, size + robot] for robot, tour in enumerate(found)])
+    tries = (
+        shorten(whole, [[*tour, size + robot] for robot, tour in enumerate(first)], abilities, toll)
+        for first in firsts
+    )
+    closed = min(tries, key=lambda each: ((lengths_of(whole, each) - toll) / abilities).max())
     return [[place for place in tour if place < size] for tour in closed]
 
 

@@ -124,11 +124,14 @@ class _Runner:
         self._model, self._space, self._task = model, space, task
         counts = np.r_[task.read[:, 2], np.full(len(lines) * (task.legs + 1), space.pace.readings)]
         self._nuggets = np.maximum(model.nugget / counts, ASCENT_NUGGET)
-        self._paths = [space.divide(line, task.legs) for line in lines]
+        self._spaces = spaces = [space.of_robot(index) for index in task.team]
+        self._paths = [own.divide(line, task.legs) for own, line in zip(spaces, lines, strict=True)]
         gap = math.sqrt(task.weights.sum() / (task.legs * len(lines)))
-        stride = _STRIDE * min(space.spacing, gap)
         homes = [None] * len(lines) if task.homes is None else task.homes
-        self._ascents = [Ascent(space, task.legs, stride, anchor=home) for home in homes]
+        self._ascents = [
+            Ascent(own, task.legs, _STRIDE * min(own.spacing, gap), anchor=home)
+            for own, home in zip(spaces, homes, strict=True)
+        ]
         #: The least mean variance that it has reached, and the paths that do so.
         self.score, self._best = math.inf, self._paths
 
@@ -142,7 +145,7 @@ class _Runner:
             )
             each = zip(self._ascents, self._paths, pulls, strict=True)
             self._paths = [ascent.improve(path, pull) for ascent, path, pull in each]
-        paths = [self._space.drivable(path) for path in self._paths]
+        paths = [own.drivable(path) for own, path in zip(self._spaces, self._paths, strict=True)]
         # Mirror images tie, and rounding error must not choose between them.
         score = float(f"{self._kriging(points, paths, _TO_SCORE).variances @ weights:.5g}")
         if score < self.score:
@@ -163,13 +166,14 @@ class _Runner:
 def _whole_race(mission: Mission, pace: Pace, round_trip: bool) -> _Runner:
     space, starts = space_of(mission, pace), mission.robots.starts
     homes = starts if round_trip else None
-    task = Task(*ground_of(mission, pace), starts, homes, pace.waypoints)
+    task = Task(*ground_of(mission, pace), np.arange(len(starts)), starts, homes, pace.waypoints)
     # Tours that must leave out places fall behind the lanes, and soon are not worth a try.
-    tries = min(_TOURS, int(2 * MOST_PLACES / max(task.places(pace.spacing), len(starts))))
+    tries = min(_TOURS, int(2 * MOST_PLACES / max(task.places(pace), len(starts))))
     drafts = []
     if tries < 2 or shapely.get_num_interior_rings(space.free.shape) <= _CLUTTERED:
         # At rest, lanes that are closer than the samples along them would waste the samples.
-        leg = pace.spacing if mission.streams else min(pace.spacing, _LATTICE * pace.gap)
+        leg = pace.spacing * np.array(pace.abilities)
+        leg = leg if mission.streams else np.minimum(leg, _LATTICE * pace.gap)
         drafts = ranked_surveys(mission, starts, task.legs * leg, homes)[:_SURVEYS]
     return race(mission.model, space, task, [*drafts, *islice(tours(space, task), tries)])
 

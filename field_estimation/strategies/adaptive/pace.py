@@ -29,10 +29,11 @@ class Pace:
     Attributes:
         steps: How many steps they drive for.
         per_step: How many waypoints a step has.
-        spacing: The longest way from one waypoint to the next, in metres.
+        spacing: The longest way from one waypoint to the next, in metres, for the ablest robot.
         share: Where on a leg its readings count as taken, as a share of the way.
         readings: How many readings a leg has.
         gap: How far apart the fleet's waypoints, or else its lines, are once spread evenly.
+        abilities: Each robot's spacing, as a share of the ablest one's.
     """
 
     steps: int
@@ -41,6 +42,7 @@ class Pace:
     share: float
     readings: float
     gap: float
+    abilities: tuple[float, ...] = (1.0,)
 
     @property
     def waypoints(self) -> int:
@@ -61,23 +63,31 @@ class Pace:
 def pace_of(mission: Mission, most_steps: float = math.inf) -> Pace:
     """Return a mission's pace. If only the last map counts, the budget lasts to the end."""
     robots, schedule = mission.robots, mission.schedule
-    steps, budget = float(schedule.steps - 1), math.inf if mission.model.time else robots.budget
-    if robots.return_to_start and not mission.model.time:
-        spare_steps, spare_metres = np.mean(reserves(robots), axis=1)
-        steps, budget = steps - spare_steps, max(budget - spare_metres, budget / 2)
+    budgets, strides = np.transpose([(own.budget, own.stride) for own in robots.limits])
+    steps, budgets = float(schedule.steps - 1), budgets + (math.inf if mission.model.time else 0)
+    round_trip = robots.return_to_start and not mission.model.time
+    if round_trip:
+        spare_steps, spare_metres = reserves(robots)
+        budgets = np.maximum(budgets - spare_metres, budgets / 2)
+        # If that costs no path, the plan ends in time for the robot that must be home first.
+        in_time = (budgets <= (steps - spare_steps.max()) * strides).all()
+        steps -= spare_steps.max() if in_time else spare_steps.mean()
     if mission.streams:  # it cannot save its budget by driving slowly
-        steps = min(steps, np.ceil(budget / robots.max_step))
+        steps = min(steps, np.ceil(budgets / strides).max())
     steps = max(int(min(steps, most_steps)), 1)
-    stride = min(robots.max_step, budget / steps)
+    # At rest, the way from the last waypoint to home is a whole step.
+    strides = np.minimum(strides, budgets / (steps + (round_trip and not mission.streams)))
+    stride, abilities = float(strides.max()), tuple((strides / strides.max()).tolist())
     ground = mission.area.shape.area / (len(robots.names) * steps)
+    lanes = ground / stride / float(np.mean(abilities))
     if not mission.streams:
-        return Pace(steps, 1, stride, 1.0, 1.0, max(ground / stride, math.sqrt(ground)))
+        return Pace(steps, 1, stride, 1.0, 1.0, max(lanes, math.sqrt(ground)), abilities)
     readings, space = mission.sensor.rate * schedule.period, mission.model.space
-    spacing = _SHARE_OF_GAP * ground / stride
+    spacing = _SHARE_OF_GAP * lanes
     if mission.model.time:
         spacing = space.range(_DRIFTING)
     elif "space.length" not in mission.unknown:
         spacing = float(np.clip(spacing, space.range(_CLOSEST), space.range(_FARTHEST)))
     per_step = math.ceil(min(stride / spacing, readings, _MOST_PER_STEP))
-    gap = max(ground / stride, math.sqrt(ground / per_step))
-    return Pace(steps, per_step, stride / per_step, 0.5, readings / per_step, gap)
+    gap = max(lanes, math.sqrt(ground / per_step))
+    return Pace(steps, per_step, stride / per_step, 0.5, readings / per_step, gap, abilities)

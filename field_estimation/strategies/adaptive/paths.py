@@ -1,6 +1,7 @@
 """Paths for one robot: shape (h + 1, 2), its position and then its waypoints (see `pace`)."""
 
 from collections.abc import Sequence
+from copy import copy
 from functools import cached_property, lru_cache
 from itertools import pairwise
 
@@ -58,6 +59,12 @@ class PathSpace:
         self._walls = Walls.of(self.bounds)
         self._corner = mission.area.low
         self._lattice = self.spacing * 1e-3 / np.sqrt(3)
+
+    def of_robot(self, index: int) -> "PathSpace":
+        """Return the same space, with the spacing that one of the robots can keep to."""
+        own = copy(self)
+        own.spacing = self.pace.spacing * self.pace.abilities[index]
+        return own
 
     def snap(self, paths: Array) -> Array:
         """Round waypoints to a fine lattice.

@@ -121,8 +121,8 @@ class Plans:
             return {}
         starts = np.array([plans[name][0] for name in team])
         robots, count = mission.robots, self._itinerary.steps_left(step) * pace.per_step
-        homes = robots.starts[[robots.numbers[name] for name in team]]
-        ends = homes if self._itinerary.round_trip else None
-        task = Task(points[ours], weights[ours], starts, ends, count)
+        numbers = np.array([robots.numbers[name] for name in team])
+        ends = robots.starts[numbers] if self._itinerary.round_trip else None
+        task = Task(points[ours], weights[ours], numbers, starts, ends, count)
         shares = zip(team, starts, share_ground(mission, space, task), strict=True)
         return {name: np.vstack([start, waypoints]) for name, start, waypoints in shares}

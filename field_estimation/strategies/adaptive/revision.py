@@ -93,7 +93,8 @@ def _revised(mission: Mission, model: Model, pooled: bytes) -> dict[str, Array]:
         [np.c_[points, counts][counts > 0], np.c_[coming, np.full(len(coming), pace.readings)]]
     )
     homes = robots.starts[team] if itinerary.round_trip else None
-    task = Task(points, weights, rest[:, 0], homes, rest.shape[1] - 1, worth / worth.mean(), read)
+    legs, worth = rest.shape[1] - 1, worth / worth.mean()
+    task = Task(points, weights, team, rest[:, 0], homes, legs, worth, read)
     old = race(model, space, task, [list(rest)])
     new = race(model, space, task, islice(tours(space, task), _TOURS))
     best = new if new.score < _BETTER * old.score else old

@@ -34,7 +34,7 @@ from field_estimation.strategies.adaptive.cell import CellView, WindowView
 from field_estimation.strategies.adaptive.distant_goals import first_best
 from field_estimation.strategies.adaptive.exchange import Exchange
 from field_estimation.strategies.adaptive.itinerary import follows_readings, itinerary_of
-from field_estimation.strategies.adaptive.paths import space_of
+from field_estimation.strategies.adaptive.paths import PathSpace, space_of
 from field_estimation.strategies.adaptive.plans import Plans
 
 #: Pairs of rounds spent on choosing. The first step, which has no path to start from, takes more.
@@ -199,11 +199,15 @@ class AdaptiveStation(Station):
     def _carried_on(self, robot: Voronoi, steps: int) -> Array:
         """Return what is left of a robot's path, continued straight on."""
         angle, rest = 2 * np.pi * _GOLDEN * (self._number[robot.sender] + 1), robot.path
+        space = self._space_of(robot.sender)
         if self.mission.streams:
             line = np.vstack([robot.position, rest])
-            rest = self._space.divide(line, round(polyline.length(line) / self._pace.spacing))[1:]
+            rest = space.divide(line, round(polyline.length(line) / space.spacing))[1:]
         heading = np.array([np.cos(angle), np.sin(angle)])
-        return self._space.carry_on(robot.position, rest, steps * self._pace.per_step + 1, heading)
+        return space.carry_on(robot.position, rest, steps * self._pace.per_step + 1, heading)
+
+    def _space_of(self, robot: str) -> PathSpace:
+        return self._space.of_robot(self._number[robot])
 
     def _exchange(self, steps: range, paths: dict[str, Array]) -> Exchange:
         step, peers = steps[0] - 1, self.among_answered(self._peers)
@@ -211,10 +215,11 @@ class AdaptiveStation(Station):
         return Exchange(channel, len(steps) * self._pace.per_step + 1, paths, self.topology.roaming)
 
     def _ascent(self, exchange: Exchange, robot: Voronoi, anchor: Array | None = None) -> Ascent:
-        stride = STRIDE * min(self._pace.spacing, self.topology.reach)
+        space = self._space_of(robot.sender)
+        stride = STRIDE * min(space.spacing, self.topology.reach)
         if self._itinerary.steps_left(robot.step):
-            stride = min(stride, FINE_STRIDE * min(self._pace.spacing, self._pace.gap))
-        return Ascent(self._space, exchange.length - 1, stride, robot.safe_region, anchor)
+            stride = min(stride, FINE_STRIDE * min(space.spacing, self._pace.gap))
+        return Ascent(space, exchange.length - 1, stride, robot.safe_region, anchor)
 
     def _target(self, model: Model) -> float:
         """Return the variance to aim for, as a share of the field's, or 0 for the least on average.
@@ -283,7 +288,7 @@ class AdaptiveStation(Station):
         for place, (name, path) in enumerate(known.items()):
             if (self._number[name] + step - turn) % TURNS == 0:
                 twist = _GOLDEN * (step + turn + self._number[name]) % 1
-                choices[name] = self._space.alternatives(path, twist)
+                choices[name] = self._space_of(name).alternatives(path, twist)
                 gains[name] = view.gains(np.delete(everyone, place, axis=0), choices[name])
         for name, total in (yield from exchange.add_up("gains", gains)).items():
             total[0] *= 1 + KEEP
@@ -293,10 +298,9 @@ class AdaptiveStation(Station):
     def _way_to_distant_goal(self, exchange: Exchange, robot: Voronoi) -> Array | None:
         """Return the way to a goal that beats the robot's path. Its navigator passes any robots."""
         path, left = exchange.paths[robot.sender], self.mission.schedule.steps - robot.step
-        place = exchange.goals.best(
-            path, exchange.gains[robot.sender], self._space, left * self._pace.per_step
-        )
+        space, gain = self._space_of(robot.sender), exchange.gains[robot.sender]
+        place = exchange.goals.best(path, gain, space, left * self._pace.per_step)
         if place is None:
             return None
-        route = self._space.free.route(robot.position, place)
-        return self._space.snap(polyline.along(route, self._space.spacing * np.arange(len(path))))
+        route = space.free.route(robot.position, place)
+        return space.snap(polyline.along(route, space.spacing * np.arange(len(path))))

@@ -48,7 +48,7 @@ class BroadcastStation(GradientStation):
         fresh = [[*each.sample, 1.0] for each in reports.values() if np.isfinite(each.sample).all()]
         self._flooded = np.vstack([self._known_since(oldest), *fresh])
         reaches = {
-            name: Reach(report.sample[:2], report.region, mission.robots.max_step)
+            name: Reach(report.sample[:2], report.region, mission.robots.of(name).max_step)
             for name, report in reports.items()
             if len(report.region)
         }

@@ -40,7 +40,7 @@ class GradientStation(Station):
     def plan(self, step: int) -> Routine[None]:
         """Descend with the peers, and send each robot of the cell its waypoint."""
         own = {
-            name: Reach(robot.position, robot.safe_region, self.mission.robots.max_step)
+            name: Reach(robot.position, robot.safe_region, self.mission.robots.of(name).max_step)
             for name, robot in self.own_robots(step).items()
         }
         goals = {name: reach.position for name, reach in own.items()}

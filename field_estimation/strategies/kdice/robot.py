@@ -135,7 +135,7 @@ class KdiceRobot(Robot):
         return list(heard.values())
 
     def _move(self, here: Surroundings, own: OnboardMap) -> Array:
-        mission, model, max_step = self.mission, self.mission.model, self.mission.robots.max_step
+        mission, model, max_step = self.mission, self.mission.model, self.limits.max_step
         if self.options["movement"] == "none":
             return here.position
         if self.options["movement"] == "random":

@@ -47,7 +47,7 @@ class LawnmowerRobot(Robot):
         taken = max((sample.step for sample in samples), default=0)
         self._roster.restore(taken)
         if self.mission.streams:
-            driven = taken * self.mission.robots.max_step
+            driven = taken * self.limits.stride
             rest = polyline.beyond(self._line, driven)
             self._line = np.vstack([polyline.along(self._line, driven), rest])
 
@@ -90,7 +90,7 @@ class LawnmowerRobot(Robot):
         if not able:  # it is fenced in, and maps what it can of its line
             return polyline.along(line, mission.reach)
         space = free_space(mission.area, mission.robots.clearance)
-        return tightened(space, line, path_left(mission, step))[1:]
+        return tightened(space, line, path_left(mission, step) * self.limits.stride)[1:]
 
 
 STRATEGY = Strategy(LawnmowerRobot)

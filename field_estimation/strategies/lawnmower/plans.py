@@ -52,45 +52,38 @@ def _ground(mission: Mission, lines: Sequence[Array]) -> shapely.Geometry:
 
 
 def path_left(mission: Mission, step: int) -> float:
-    """Return the metres that a streaming robot can drive from the leg that it chooses in a step."""
+    """Return the strides that a streaming robot can drive from the leg chosen in a step."""
     schedule = mission.schedule
     late = mission.overlap if step > 1 else mission.handshake_time
-    return max(schedule.steps - step - late / schedule.period, 0.0) * _pace(mission)
-
-
-def _pace(mission: Mission) -> float:
-    """Return the metres that a robot can drive in a step."""
-    limits = mission.robots
-    fastest = limits.max_speed * mission.schedule.period
-    return limits.max_step if limits.motion == "ideal" else min(limits.max_step, fastest)
+    return max(schedule.steps - step - late / schedule.period, 0.0)
 
 
 def _plan(
     mission: Mission, step: int, team: Sequence[str], starts: Array, ground: shapely.Geometry
 ) -> list[Array]:
-    limits, pace = mission.robots, _pace(mission)
+    limits, pace = mission.robots, np.array([mission.robots.of(name).stride for name in team])
     numbers, probes = [limits.numbers[name] for name in team], probes_in(ground, 100)[:, :2]
     homes = limits.starts[numbers]
     back = np.linalg.norm(homes[:, None] - probes, axis=-1).mean(axis=1) * limits.return_to_start
     steps, metres = np.transpose(
         [
-            Homing(mission, number).allowance(step, (step - 1) * pace, way)
-            for number, way in zip(numbers, back, strict=True)
+            Homing(mission, number).allowance(step, (step - 1) * stride, way)
+            for number, stride, way in zip(numbers, pace, back, strict=True)
         ]
     )
+    ends = homes if limits.return_to_start else None
     if mission.streams:
-        lengths = np.minimum(np.minimum(steps * pace, metres) + back, path_left(mission, step))
-        return best_survey(
-            mission, starts, lengths, homes if limits.return_to_start else None, ground
-        )
-    if not limits.return_to_start:
+        lengths = np.minimum(steps * pace, metres) + back
+        lengths = np.minimum(lengths, path_left(mission, step) * pace)
+        return best_survey(mission, starts, lengths, ends, ground)
+    if ends is None and len(set(limits.limits)) == 1:
         count = int(steps[0])
         most = min(limits.max_step, metres[0] / max(count, 1))
         return list(best_timetable(mission, starts, count + 1, most, ground))
-    # The way home is part of the pattern. Samples are no further apart on a lane than across.
+    # Any way home is part of the pattern. Samples are no further apart on a lane than across.
     counts = (steps + back / pace).astype(int)
-    stride = min(pace, 1.2 * np.sqrt(ground.area / max(counts.sum(), 1)))
-    lines = best_survey(mission, starts, np.minimum(counts * stride, metres + back), homes, ground)
+    stride = np.minimum(pace, 1.2 * np.sqrt(ground.area / max(counts.sum(), 1)))
+    lines = best_survey(mission, starts, np.minimum(counts * stride, metres + back), ends, ground)
     return [
         polyline.along(line, np.linspace(0, polyline.length(line), count + 1))
         for line, count in zip(lines, counts, strict=True)

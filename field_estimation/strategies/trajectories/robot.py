@@ -82,7 +82,7 @@ class TrajectoriesRobot(Robot):
         return path
 
     def _limits(self, here: Surroundings) -> Limits:
-        bounds, max_step = self.mission.bounds, self.mission.robots.max_step
+        bounds, max_step = self.mission.bounds, self.limits.max_step
         if not self.options["constrained"]:
             return Limits(bounds, bounds, np.inf, None)
         if self._unanchored(here.step):
