@@ -26,6 +26,11 @@ class Carrier(Agent):
         self.hears = tuple(dict.fromkeys(robot.hears + station.hears))
         self.says = tuple(dict.fromkeys(robot.says + station.says))
 
+    @property
+    def has_ended(self) -> bool:
+        """Whether the robot will plan no further leg."""
+        return self.robot.has_ended
+
     def run(self) -> Routine[None]:
         """Do nothing, as `advance` runs the two."""
         yield from ()

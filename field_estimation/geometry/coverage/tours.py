@@ -42,16 +42,18 @@ def _cost(length: Array, pace: Array, toll: float) -> Array:
 
 
 def by_sectors(places: Array, speeds: Array) -> Tours:
-    """Return tours that each take a sector round the starts, which are the first `places`."""
+    """Return tours that each take a sector round the starts, which are the first `places`.
+
+    The sectors are in the order in which the robots stand, so that their ways out do not cross.
+    """
     robots = len(speeds)
-    bearings = np.angle((places[robots:] - places[:robots].mean(axis=0)) @ [1, 1j]).round(9)
-    order = np.argsort(bearings, kind="stable")
-    if len(order):  # begin after the widest gap
-        order = np.roll(
-            order, -1 - np.diff(bearings[order], append=bearings.min() + 2 * np.pi).argmax()
-        )
-    cuts = np.round(np.cumsum(speeds)[:-1] / speeds.sum() * len(order)).astype(int)
-    return [[robot, *own.tolist()] for robot, own in enumerate(np.split(order + robots, cuts))]
+    offsets = (places - places[:robots].mean(axis=0)) @ [1, 1j]
+    offsets = offsets * np.exp(-1j * np.angle(offsets[robots:].sum()))
+    order = robots + np.argsort(np.angle(offsets[robots:]).round(9), kind="stable")
+    abreast = np.argsort(offsets[:robots].imag.round(6), kind="stable")
+    cuts = np.round(np.cumsum(speeds[abreast])[:-1] / speeds.sum() * len(order)).astype(int)
+    shares = zip(abreast.tolist(), np.split(order, cuts), strict=True)
+    return sorted([robot, *own[np.argsort(abs(offsets[own]))].tolist()] for robot, own in shares)
 
 
 def nearest_first(D: Array, speeds: Array) -> Tours:

@@ -6,6 +6,7 @@ that start in one corner.
 """
 
 from collections.abc import Iterator
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,8 @@ from field_estimation.strategies.adaptive.pace import Pace
 from field_estimation.strategies.adaptive.paths import PathSpace
 
 _RELAXATIONS = 30
+#: Robots whose abilities differ by less than this are alike.
+_ALIKE = 0.05
 #: The search for short tours costs the cube of their places, so there are no more than this.
 MOST_PLACES = 200
 #: Distances are rounded to this share of the spacing of waypoints.
@@ -77,7 +80,8 @@ def tours(space: PathSpace, task: Task) -> Iterator[list[Array]]:
     """Yield a line for each robot, without end. Each try corrects the length of the last."""
     rng, robots = np.random.default_rng(0), len(task.starts)
     wanted, abilities = task.places(space.pace), np.take(space.pace.abilities, task.team)
-    while True:
+    # Robots that differ cannot swap the rest of their tours where those cross.
+    for sectors in cycle((np.ptp(abilities) > _ALIKE, np.ptp(abilities) > _ALIKE, False)):
         count = max(min(round(wanted), task.legs * robots, MOST_PLACES), robots)
         places = np.vstack([task.starts, space.free.project(_spread(task, count, rng))])
         D = np.round(space.free.distances(places, places) / (_GRAIN * space.spacing))
@@ -86,6 +90,7 @@ def tours(space: PathSpace, task: Task) -> Iterator[list[Array]]:
         D[np.isinf(D)] = len(D) * D[np.isfinite(D)].max()
         found = nearest_first(D * rng.uniform(1, 1.3, D.shape), abilities)
         if task.homes is None:
+            found = by_sectors(places, abilities) if sectors else found
             lines = [space.way(places[tour]) for tour in shorten(D, found, abilities)]
         else:
             back = space.free.distances(task.homes, places) / (_GRAIN * space.spacing)

@@ -16,7 +16,7 @@ import numpy as np
 import shapely
 
 from field_estimation.agents.survey_plan import ranked_surveys
-from field_estimation.geometry import Array
+from field_estimation.geometry import Array, polyline
 from field_estimation.mission.mission import Mission
 from field_estimation.model.design.local_variance import NeighbourKriging
 from field_estimation.model.kriging.factor import ASCENT_NUGGET
@@ -45,6 +45,8 @@ _TO_MOVE, _TO_SCORE = 8, 16
 #: A shorter itinerary must promise this share of the target deviation. Each try is this share of
 #: the last one's steps.
 _SAFELY, _SHORTER = 0.9, 0.7
+#: A robot whose path crosses another's in so many first steps loses about so many.
+_CROWDED_STEPS, _LOST_STEPS = 2, 2.0
 
 
 class Itinerary(NamedTuple):
@@ -146,10 +148,21 @@ class _Runner:
             each = zip(self._ascents, self._paths, pulls, strict=True)
             self._paths = [ascent.improve(path, pull) for ascent, path, pull in each]
         paths = [own.drivable(path) for own, path in zip(self._spaces, self._paths, strict=True)]
+        variance = self._kriging(points, paths, _TO_SCORE).variances @ weights
         # Mirror images tie, and rounding error must not choose between them.
-        score = float(f"{self._kriging(points, paths, _TO_SCORE).variances @ weights:.5g}")
+        score = float(f"{variance * self._hindrance(paths):.5g}")
         if score < self.score:
             self.score, self._best = score, paths
+
+    def _hindrance(self, paths: list[Array]) -> float:
+        """Return what the variance grows by, as robots that differ cross in their first steps."""
+        pace, count = self._space.pace, len(paths)
+        if not self._space.keep_apart or len({round(own, 1) for own in pace.abilities}) == 1:
+            return 1.0
+        lines = [polyline.shape(path[: 1 + _CROWDED_STEPS * pace.per_step]) for path in paths]
+        pairs = shapely.STRtree(lines).query(lines, "intersects")
+        lost = _LOST_STEPS * len(np.unique(pairs[0, pairs[0] != pairs[1]]))
+        return (1 + lost * pace.per_step / (count * self._task.legs)) ** 3
 
     def variances(self, probes: Array) -> Array:
         return self._kriging(probes, self._best, _TO_SCORE).variances

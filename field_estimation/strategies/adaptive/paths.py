@@ -45,6 +45,7 @@ class PathSpace:
         """
         robots = mission.robots
         self.bounds, self.pace, self.spacing = mission.bounds, pace, pace.spacing
+        self.keep_apart = robots.keep_apart
         self.free = free or free_space(mission.area, robots.clearance)
         if free:
             self.bounds = corners_of(free.shape.convex_hull)

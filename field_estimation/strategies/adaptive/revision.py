@@ -1,4 +1,4 @@
-"""Drafting the rest of the itinerary again, once some ground has proved rougher than the rest.
+"""Drafting the rest of the itinerary again, if some ground proves rough or a robot falls behind.
 
 A few times in a mission, stations pool three things by maximum consensus: the worth of each point
 of a common quadrature, the readings that are nearest to it, and each robot's plan. Each station
@@ -13,7 +13,7 @@ from itertools import islice
 import numpy as np
 from scipy.spatial import KDTree
 
-from field_estimation.geometry import Array
+from field_estimation.geometry import Array, polyline
 from field_estimation.mission.mission import Mission
 from field_estimation.mission.topology import StationTopology
 from field_estimation.model.prior import Model
@@ -33,16 +33,23 @@ _UNEVEN = 3.0
 #: New plans must leave less than this share of the old ones' error variance.
 _BETTER = 0.99
 _TOURS = 2
+#: A robot is behind if its plan is this many times as long as it can still drive.
+_BEHIND = 1.05
 
 
 def is_due(mission: Mission, step: int) -> bool:
     """Return whether the itinerary is revised in a step."""
     itinerary = itinerary_of(mission)
-    if mission.model.stationary or mission.objective.kind != "map":
+    if (mission.model.stationary and not _is_mixed(mission)) or mission.objective.kind != "map":
         return False
     steps = {round(share * itinerary.pace.steps) for share in _SHARES}
     affordable = itinerary.waypoints[..., 0].size <= _MOST_WAYPOINTS
     return affordable and step in steps and itinerary.steps_left(step) > 2
+
+
+def _is_mixed(mission: Mission) -> bool:
+    """Return whether the robots differ, so that the slow can hold up the fast for many steps."""
+    return len(set(mission.robots.limits)) > 1
 
 
 def revise(
@@ -85,9 +92,11 @@ def _revised(mission: Mission, model: Model, pooled: bytes) -> dict[str, Array]:
         return {}
     seen = KDTree(points[counts > 0]).query(points)[0] <= pace.gap
     low, high = np.quantile(worth[seen], [0.1, 0.9])
-    if high <= _UNEVEN * low:
-        return {}
     driven, rest = paths[team, : pace.per_step + 1], paths[team, pace.per_step :]
+    able = np.take(pace.abilities, team) * pace.spacing * (rest.shape[1] - 1)
+    behind = _is_mixed(mission) and (np.array([*map(polyline.length, rest)]) > _BEHIND * able).any()
+    if high <= _UNEVEN * low and not behind:
+        return {}
     coming = pace.points(driven).reshape(-1, 2)
     read = np.vstack(
         [np.c_[points, counts][counts > 0], np.c_[coming, np.full(len(coming), pace.readings)]]
