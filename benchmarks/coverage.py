@@ -16,7 +16,7 @@ import numpy as np
 from scipy.signal import lfilter
 
 from field_estimation.model.bins import bin_streams
-from field_estimation.model.fitting.fit import fit_bins
+from field_estimation.model.fitting.fit import fit_rows
 from field_estimation.model.kernels import SHAPES, Kernel
 from field_estimation.model.kriging.posterior import Posterior
 from field_estimation.model.lag import Lag
@@ -85,7 +85,7 @@ def stream_scores(rate: float, memory: float, lag: Lag, seed: int) -> list[float
     for given in (GIVEN, None):
         bins = bin_streams([readings], lag, given)
         used, (x, y, t, values, counts) = (
-            model if given else fit_bins(bins, None).model,
+            model if given else fit_rows(bins.rows, None, bins.noise_variance).model,
             bins.rows.T,
         )
         mapped = Posterior(used, np.c_[x, y], values, t, _counts=counts).predict(points, t[-1])

@@ -14,12 +14,14 @@ from field_estimation.export.folder import (
     write_results,
     writing_to,
 )
+from field_estimation.formats.prior import PRIOR, write_prior
 from field_estimation.formats.tables.survey_rows import READINGS
 from field_estimation.formats.yaml_text import as_yaml
 from field_estimation.geometry.area import rings_of
 from field_estimation.mission.places import as_section
 from field_estimation.results.outcome import Run
 from field_estimation.survey.area import area_of, grid_of
+from field_estimation.survey.prior import inherited
 from field_estimation.survey.screening import rejects, screened
 from field_estimation.survey.sensor import apply_sensor
 from field_estimation.survey.settings import settings_of
@@ -75,7 +77,7 @@ def make_map(
         targets = read_targets(Path(at).expanduser(), survey, columns) if at else None
         notes += targets.warnings if targets else []
         survey = replace(survey, warnings=[*survey.warnings, *notes])
-        mapped = SurveyMap(found.name, survey, area, grid, settings)
+        mapped = SurveyMap(found.name, survey, area, grid, settings, inherited(found))
         settings["sensor"] = mapped.sensor_section
         folder = empty_folder(found.name, out, overwrite, RESULTS, ("mission.yaml",))
         with writing_to(folder):
@@ -107,7 +109,10 @@ def _write_mission(mapped: SurveyMap, settings: Mapping[str, Any], folder: Path)
         "area": as_section(rings, geographic=projection is not None),
         **({"schedule": {"steps": steps.steps, "period": steps.period}} if steps else {}),
         **{key: settings[key] for key in ("sensor", "objective") if settings.get(key)},
+        **({"prior": {"file": PRIOR}} if len(prior := mapped.map_data.prior) else {}),
         "model": settings["model"] if mapped.readings else mapped.fit.section,
         "map": {"resolution": mapped.grid.resolution},
     }
+    if len(prior):
+        write_prior(folder / PRIOR, prior, projection)
     (folder / "mission.yaml").write_text(as_yaml(document), encoding="utf-8")

@@ -59,7 +59,13 @@ def load_mission(mission: str | Path, overrides: Mapping[str, Any] | None = None
     path = find_mission(mission)
     document = read_document(path, overrides or {})
     try:
-        return _with_strategy(build_mission(path.stem, document))
+        built = build_mission(path.stem, document)
+        if "prior" in built.document:
+            # It is read as `map` reads a survey, which may be a bag with a mission of its own.
+            from field_estimation.survey.prior import with_prior
+
+            built = with_prior(built)
+        return _with_strategy(built)
     except InputError as error:
         lines = (f"{path}: {line}" for line in str(error).splitlines())
         raise InputError("\n".join(lines)) from error

@@ -231,9 +231,8 @@ class Robot(Agent):
         }
         self.publish(Checkpoint(stamp=self.now, robot=self.name, content=checkpoint))
         others = {other: state.position for other, state in heard.items()}
-        return Surroundings(
-            step, start, taken.value, others, own.neighbours, own.cell, region, live
-        )
+        value = taken.value - (mission.sensor.bias[self.index] if mission.sensor.bias else 0.0)
+        return Surroundings(step, start, value, others, own.neighbours, own.cell, region, live)
 
     def _judge_itself(self, taken: Measurement) -> None:
         """Set `useful` and `trouble`."""

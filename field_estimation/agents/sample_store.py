@@ -55,11 +55,14 @@ class SampleStore:
         self._screens = mission.sensor.screened and not mission.reads_densely
         #: The outliers, which are in neither of those.
         self._suspects: dict[tuple[int, str], Array] = {}
+        self._numbers = mission.robots.numbers
+        #: What has been taken off each robot's readings.
+        self.bias = np.zeros(len(self._numbers)) + (mission.sensor.bias or 0)
 
     def add(self, step: int, heard: Iterable[tuple[str, Array]], model: Model) -> Array:
         """Take in robots' rows (step, x, y, t, value, count), heard in a step, and make room.
 
-        Return those that are newly admitted, without their step.
+        Those of step 0 are the prior's. Return those that are newly admitted, without their step.
         """
         doubted = self._suspects
         for robot, rows in heard:
@@ -67,6 +70,7 @@ class SampleStore:
                 own = rows[(rows[:, 0] == taken) & np.isfinite(rows[:, 4]), 1:]
                 if len(own) and not self._seen[robot] >> taken & 1:
                     self._seen[robot] |= 1 << taken
+                    own[:, 3] -= self.bias[self._numbers[robot]] if taken else 0.0
                     doubted[taken, robot] = own
                     self.taken += len(own)
         self._samples |= doubted
@@ -88,6 +92,22 @@ class SampleStore:
         }
         self._suspects = {key: own for key, own in self._suspects.items() if key[0] >= oldest}
         return np.vstack([np.empty((0, 5)), *fresh])
+
+    def as_read(self) -> tuple[Array, Array]:
+        """Return the robots' rows that it has, with their biases in, and whose each one is."""
+        keys = [key for key in sorted(self._samples) if key[0]]
+        sizes = [len(self._samples[key]) for key in keys]
+        owners = np.repeat([self._numbers[robot] for _, robot in keys], sizes).astype(int)
+        rows = np.vstack([np.empty((0, 5)), *(self._samples[key] for key in keys)])
+        rows[:, 3] += self.bias[owners]
+        return rows, owners
+
+    def correct(self, bias: Array) -> None:
+        """Take a new estimate of the bias off the rows. Merged places keep the one they had."""
+        for (step, robot), own in (*self._samples.items(), *self._suspects.items()):
+            if step:
+                own[:, 3] -= (bias - self.bias)[self._numbers[robot]]
+        self.bias = bias
 
     def since(self, time: float) -> Array:
         """Return the rows (x, y, t, value, count) that it still has as they came, from `time`."""
@@ -116,7 +136,8 @@ class SampleStore:
                 [rows, self._places[self._places[:, 2] < rows[:, 2].min(initial=np.inf)]]
             )
         found = find_outliers(rows[:, :3], rows[:, 3])[: len(owners)]
-        return {keys[k]: self._samples.pop(keys[k]) for k in np.unique(owners[found > 0])}
+        wild = [keys[index] for index in np.unique(owners[found > 0])]
+        return {key: self._samples.pop(key) for key in wild if key[0]}
 
     def _merge(self, fresh: list[Array], model: Model) -> None:
         places = self._whole() if self._places is None else np.vstack([self._places, *fresh])

@@ -27,17 +27,19 @@ from field_estimation.agents.sample_store import SampleStore
 from field_estimation.geometry import Array
 from field_estimation.geometry.area import Grid
 from field_estimation.mission.mission import Mission
-from field_estimation.mission.topology import BLOCK, topology_around
+from field_estimation.mission.topology import BLOCK, StationTopology, topology_around
+from field_estimation.model.bias import bias_from, bias_terms
 from field_estimation.model.fitting.model_grid import ModelGrid
 from field_estimation.model.kernels import distances
 from field_estimation.model.kriging.parameters import Parameters
 from field_estimation.model.kriging.posterior import Posterior, Prediction
 from field_estimation.model.objective import SURVEYED
-from field_estimation.model.thinning import evenly
+from field_estimation.model.thinning import evenly, most_telling
 from field_estimation.navigation.homing import all_home
 from field_estimation.navigation.safe_region import has_quorum
 from field_estimation.network.agent import Agent, Kinds, Routine
 from field_estimation.network.channel import Channel, PeerSilentError
+from field_estimation.network.distributed.consensus import total
 from field_estimation.network.membership import Membership
 from field_estimation.network.messages import (
     Backlog,
@@ -54,6 +56,8 @@ from field_estimation.network.messages import (
 _TILE_POINTS = 1000
 #: The estimate rests on at most this many of a station's bins, spread evenly over the block.
 _MOST_BINS = 150
+#: It takes in at most this many of the prior's rows.
+_MOST_EARLIER = 300
 #: It learns from its bins afresh whenever they have grown by this factor.
 _RENEWAL = 1.1
 #: A learned model can end a mission only if it rests on this many degrees of freedom.
@@ -83,6 +87,9 @@ class Station(Agent):
         )
         self.appraisal = Appraisal()
         self._store = SampleStore(mission)
+        #: Which of the prior's rows it has yet to take in, and for which cells it last looked.
+        self._unseen = np.ones(len(mission.prior.rows), bool)
+        self._seeded: StationTopology | None = None
         self._tile = self._tile_points()
         self._membership = Membership(name, self.topology.peers_within(self.index, np.inf))
         self._since, self._done = 0, False
@@ -195,7 +202,7 @@ class Station(Agent):
         )
 
     def _collect(self, step: int) -> None:
-        heard: list[tuple[str, Array]] = []
+        heard = [(f"prior {step}", self._earlier())] if self._unseen.any() else []
         for sent in (step - 1, step):  # one that came late still counts
             if self.mission.streams:
                 for round in (Bins.FRESH, Bins.RESENT):
@@ -206,6 +213,24 @@ class Station(Agent):
             heard += [(s.sender, np.array([[s.step, s.x, s.y, s.t, s.value, 1]])) for s in samples]
         self.take_samples(step, self._store.add(step, heard, self.model))
 
+    def _earlier(self) -> Array:
+        """Return the prior's rows that have come to matter to the cell, as those of a step 0."""
+        if self._seeded is self.topology:
+            return np.empty((0, 6))
+        rows, self._seeded = self.mission.prior.rows, self.topology
+        near = self._unseen & self.topology.near(self.index, rows)
+        self._unseen &= ~near
+        rows = rows[near][most_telling(self.model, rows[near, :3], 0.0, _MOST_EARLIER)]
+        return np.insert(rows, 0, 0, axis=1)
+
+    def _learn_bias(self, channel: Channel) -> Routine[None]:
+        """Agree on the robots' biases, and take them off the samples."""
+        rows, owners = self._store.as_read()
+        own = np.flatnonzero(self.topology.owners(rows) == self.index)
+        own = own[evenly(len(own), _MOST_BINS)] if len(own) > _MOST_BINS else own
+        terms = bias_terms(self.model, rows[own], owners[own], len(self._store.bias))
+        self._store.correct(bias_from((yield from total(channel, self.topology.graph, terms))))
+
     def _channel(self, step: int) -> Channel:
         peers = self.topology.named(self.topology.coupled[self.index])
         return Channel(self, step, peers, self.mission.schedule.due(step + 1))
@@ -213,6 +238,8 @@ class Station(Agent):
     def _estimate(self, channel: Channel) -> Routine[bool]:
         """Renew `estimate`, and `model` if it is being learned. Return whether the fleet did."""
         mission, topology = self.mission, self.topology
+        if mission.sensor.learns_bias:
+            yield from self._learn_bias(channel)
         if not mission.unknown:
             own = self._own_since(mission.schedule.due(channel.step - BLOCK + 1))
             if mission.streams and len(own) > _MOST_BINS:

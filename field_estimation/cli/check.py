@@ -2,6 +2,7 @@
 
 import argparse
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 
 from field_estimation.cli.common import add_mission, add_out, mission_of, progress
@@ -17,6 +18,9 @@ from field_estimation.wording import duration, number
 
 _NO_STATIONS = "none, as radio.range is too short for them; so there is no live map"
 _PICTURE, _ROWS = "check.png", 10
+
+#: A robot that drives this share of its budget is held back by it.
+_SPENT = 0.85
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -76,7 +80,7 @@ def _prediction(forecast: Forecast) -> list[str]:
     elif forecast.target:
         lines.append(
             f"The target is not met: the worst ends at {show(forecast.after(last).worst)}. "
-            "Add robots or steps, or raise schedule.target_deviation."
+            f"{_cure(forecast)}, or raise schedule.target_deviation."
         )
     farthest = max(driven, key=driven.__getitem__)
     lines.append(
@@ -84,6 +88,23 @@ def _prediction(forecast: Forecast) -> list[str]:
         f"{farthest} the most: {number(driven[farthest])} m."
     )
     return lines + forecast.caveats
+
+
+def _cure(forecast: Forecast) -> str:
+    """Name the limit that the fleet comes up against."""
+    robots = forecast.mission.robots
+    spent = (
+        driven > _SPENT * robots.of(name).budget for name, driven in forecast.distances.items()
+    )
+    return (
+        "The limit is robots.budget. Raise it, add robots" if all(spent) else "Add robots or steps"
+    )
+
+
+def _each(numbers: Iterable[float]) -> str:
+    """Return a limit that all robots share, or the range of their own."""
+    low, *_, high = sorted([*numbers] * 2)
+    return f"{low:g}" if low == high else f"{low:g} to {high:g}"
 
 
 def _unforeseen(mission: Mission) -> list[str]:
@@ -120,16 +141,19 @@ def _objective(objective: Objective) -> str:
 def _facts(mission: Mission) -> dict[str, str]:
     robots, schedule, radio = mission.robots, mission.schedule, mission.radio
     width, height = mission.area.size
-    budget = "unlimited" if robots.budget == math.inf else f"{robots.budget:g} m for each robot"
+    steps, _, budgets, _ = zip(*robots.limits, strict=True)
+    budget = "unlimited" if robots.budget == math.inf else f"{_each(budgets)} m for each robot"
     target = schedule.target_deviation
     given = "unlimited" if radio.range == math.inf else f"{radio.range:g} m"
     return {
         "area": f"{mission.area.shape.area:.6g} m^2 within {width:.6g} x {height:.6g} m",
-        "robots": f"{len(robots.names)}, {robots.motion}, at most {robots.max_step:g} m a step"
+        "robots": f"{len(robots.names)}, {robots.motion}, at most {_each(steps)} m a step"
         + ", from random starts" * ("start" not in mission.document["robots"]),
         "sensor": _sensor(mission),
         "budget": budget + ", ending at the start" * robots.return_to_start,
-        "stations": str(len(station_names(mission)) or _NO_STATIONS),
+        "stations": "none: the robots do their work"
+        if mission.stations.carried
+        else str(len(station_names(mission)) or _NO_STATIONS),
         "schedule": f"{schedule.steps} steps in {schedule.due(schedule.steps):g} s, "
         f"for up to {schedule.steps * len(robots.names)} samples",
         "target": f"a standard deviation of at most {target:g} everywhere" if target else "none",
@@ -166,11 +190,11 @@ def _model(mission: Mission) -> str:
 def _warnings(mission: Mission) -> list[str]:
     robots, warnings = mission.robots, []
     period, unicycle = mission.schedule.period, robots.motion == "unicycle"
-    needed = robots.max_step / robots.max_speed + math.pi / robots.max_turn_rate
-    speed = min(robots.max_step / period, robots.max_speed if unicycle else math.inf)
-    if mission.streams and speed < 0.99 * robots.max_step / period:
+    needed, speed = robots.driving_time, max(own.stride for own in robots.limits) / period
+    slowest = min(robots.limits, key=lambda own: own.stride / own.max_step)
+    if mission.streams and slowest.stride < 0.99 * slowest.max_step:
         warnings.append(
-            f"At robots.max_speed a robot drives {number(speed * period)} m in a period, so its "
+            f"At robots.max_speed a robot drives {number(slowest.stride)} m in a period, so its "
             "legs will fall short of robots.max_step. Lower that, or raise schedule.period."
         )
     elif unicycle and not mission.streams and needed > period - mission.window:

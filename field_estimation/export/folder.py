@@ -10,6 +10,7 @@ from tempfile import TemporaryFile
 from typing import TYPE_CHECKING, Any
 
 from field_estimation.errors import FieldEstimationError, InputError, RunError
+from field_estimation.formats.prior import PRIOR
 from field_estimation.formats.rasters.raster import SAMPLE_TERRAIN
 from field_estimation.formats.strict_json import strict_json
 from field_estimation.formats.yaml_text import as_yaml
@@ -35,7 +36,13 @@ def claim_folder(mission: Mission, out: str | Path | None, overwrite: bool = Fal
 
     This comes before the run, so that a folder that cannot be written costs no mission.
     """
-    inputs = ("mission.yaml", *_FIELD_FILES.values())
+    if out and (source := mission.prior.source):
+        target, source = Path(out).expanduser().resolve(), source.resolve()
+        if source == target or (source.parent == target and source.name in RESULTS):
+            raise InputError(
+                f"The run would write over its prior, {source}. Choose another folder."
+            )
+    inputs = ("mission.yaml", PRIOR, *_FIELD_FILES.values())
     folder = empty_folder(mission.name, out, overwrite, RESULTS, inputs)
     with writing_to(folder, InputError):
         _write_mission(mission, folder)
@@ -94,8 +101,11 @@ def _new_folder(name: str) -> Path:
 
 
 def _write_mission(mission: Mission, folder: Path) -> None:
-    """Write the mission with a copy of its field file, so that the folder is enough by itself."""
+    """Write the mission with copies of its files, so that the folder is enough by itself."""
     document = dict(mission.document)
+    if "prior" in document:
+        shutil.copyfile(document["prior"]["file"], folder / PRIOR)
+        document["prior"] = {"file": PRIOR}
     source = document.get("field", {}).get("file", SAMPLE_TERRAIN)
     if source != SAMPLE_TERRAIN:
         name = _FIELD_FILES.get(Path(source).suffix.lower(), _FIELD_FILES[".csv"])

@@ -26,12 +26,11 @@ from field_estimation.mission.obstacles import build_obstacles
 from field_estimation.mission.places import locate
 from field_estimation.mission.reach import out_of_reach, rooms
 from field_estimation.mission.schema import mission_schema, validate
-from field_estimation.mission.sensor import Sensor
+from field_estimation.mission.sensor import Sensor, for_each_robot
 from field_estimation.mission.site import Site, build_site
 from field_estimation.model.kernels import distances
 from field_estimation.model.objective import Objective
 from field_estimation.model.prior import Model
-from field_estimation.wording import counted
 
 #: An area farther than this from (0, 0), in metres, is worked on in a frame of its own.
 FAR = 10_000.0
@@ -172,16 +171,6 @@ def _robots(
     )
 
 
-def for_each_robot(value: float | list[float], key: str, count: int) -> Array:
-    """Return one number for each robot, from one for all or from a list."""
-    if isinstance(value, list) and len(value) != count:
-        raise InputError(
-            f"{key} lists {counted(len(value), 'number')}, but the mission has "
-            f"{counted(count, 'robot')}. Give one for each, in the order of their names."
-        )
-    return np.broadcast_to(np.array(value, dtype=float), count)
-
-
 def _closest_pair(points: Array) -> tuple[int, int, float]:
     gaps = distances(points, points)
     np.fill_diagonal(gaps, np.inf)
@@ -255,6 +244,9 @@ def _check_whole(mission: Mission) -> None:
         )
     schedule, shape = mission.schedule, mission.area.shape
     mission.sensor.check(len(mission.robots.names), schedule.steps, schedule.period)
+    for key in ("sensor", "field"):
+        if isinstance(bias := mission.document.get(key, {}).get("bias"), list):
+            for_each_robot(bias, f"{key}.bias", len(mission.robots.names))
     for name, cell in zip(mission.stations.names, mission.station_cells, strict=True):
         if len(cell) < 3 or shapely.Polygon(cell).intersection(shape).area < 1e-9 * shape.area:
             raise InputError(

@@ -18,6 +18,7 @@ _RIVALS = {
     "area.file": ("polygon", "holes", "notes"),
     "area.polygon": ("file", "notes"),
     "field.file": ("crs",),
+    "prior.file": ("value", "pose", "where", "age"),
     "robots.count": ("start",),
     "robots.start": ("count",),
     "stations.count": ("positions",),
@@ -83,8 +84,9 @@ def parse_overrides(settings: Iterable[str]) -> dict[str, Any]:
 
 
 def in_order(overrides: Mapping[str, Any]) -> list[tuple[str, Any]]:
-    """Return overrides with those last that a change of objective.kind would otherwise drop."""
-    last = ("objective.value", "objective.tolerance")
+    """Return overrides with those last that a new objective.kind or prior.file would drop."""
+    last = ["objective.value", "objective.tolerance"]
+    last += [f"prior.{key}" for key in _RIVALS["prior.file"]]
     return sorted(overrides.items(), key=lambda item: item[0] in last)
 
 
@@ -112,7 +114,7 @@ def override(document: dict[str, Any], key: str, value: Any) -> None:
 
 def resolve_files(document: dict[str, Any], folders: list[Path]) -> None:
     """Make the paths in a document absolute, each by the first of `folders` that has it."""
-    for key in ("area", "field"):
+    for key in ("area", "field", "prior"):
         section = document.get(key)
         name = section.get("file") if isinstance(section, dict) else None
         if isinstance(name, str) and name and name != SAMPLE_TERRAIN:

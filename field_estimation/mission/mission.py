@@ -3,8 +3,9 @@
 import json
 import math
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -173,6 +174,22 @@ class Radio:
 
 
 @dataclass(frozen=True, eq=False)
+class Prior:
+    """Earlier readings from a `source`, as `rows` (x, y, t, value, count) with times up to 0."""
+
+    rows: Array = field(default_factory=lambda: np.empty((0, 5)))
+    source: Path | None = None
+
+    @property
+    def digest(self) -> list[str]:
+        """What tells priors apart. It leaves out the times, which depend on when one is loaded."""
+        columns = self.rows[:, [0, 1, 3]].T
+        return [
+            f"{number:.5g}" for own in columns if len(own) for number in (len(own), abs(own).sum())
+        ]
+
+
+@dataclass(frozen=True, eq=False)
 class Mission:
     """A mission in the fleet's working frame. Add `origin` to get the file's coordinates.
 
@@ -198,6 +215,7 @@ class Mission:
     projection: Projection | None = None
     #: What the user should know of the area, such as the parts that no robot can reach.
     notes: tuple[str, ...] = ()
+    prior: Prior = field(default_factory=Prior)
     #: Only a simulation may look at these.
     unmapped_obstacles: tuple[UnmappedObstacle, ...] = ()
 
@@ -230,7 +248,7 @@ class Mission:
         content = [[self.document.get(key) for key in shared], area]
         # These count only where they are given, so that stored checksums still hold.
         sensor = {key: v for key, v in self.document.get("sensor", {}).items() if key != "outliers"}
-        content += filter(None, (sensor, self.document.get("objective")))
+        content += filter(None, (sensor, self.document.get("objective"), self.prior.digest))
         # Reading it back makes 1 and 1.0 one number.
         plain = json.loads(json.dumps(content), parse_int=float)
         return zlib.crc32(json.dumps(plain, sort_keys=True).encode())

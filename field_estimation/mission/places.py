@@ -50,9 +50,10 @@ def locate(places: Sequence[Any], projection: Projection | None, key: str) -> Ar
             < _NEAR
             < min(np.abs(origin))
         ):
+            lon, lat = min(point, point[::-1], key=lambda pair: np.abs(pair - origin).max())
             raise InputError(
                 f"{key}: {point.tolist()} would be metres, but looks like degrees. Write "
-                f"{{lat: {projection.latitude}, lon: {projection.longitude}}} and so on."
+                f"{{lat: {lat}, lon: {lon}}} and so on."
             )
     if geographic.any():
         points[geographic] = in_metres(points[geographic], projection)

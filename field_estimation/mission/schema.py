@@ -107,6 +107,8 @@ def _explain(error: ValidationError, prefix: tuple[str, ...]) -> list[str]:
         if ("number" in limit or limit == "integer") and _SPELLED_NUMBER.fullmatch(shown):
             cure = "Write it without quotes or units, and with a point as the decimal mark."
             return [f"{_name(path)} must be {wanted}, not the text {shown}. {cure}"]
+    elif error.validator == "pattern":
+        wanted = f"a list, or {limit.strip('^$')}"
     elif error.validator in _LIMITS:
         wanted = _LIMITS[error.validator].format(limit)
     else:

@@ -4,8 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from field_estimation.errors import InputError
+from field_estimation.geometry import Array
 from field_estimation.model.lag import Lag
+from field_estimation.wording import counted
 
 #: The most readings in a mission. The monitor holds them all, to make the map.
 MOST_READINGS = 5_000_000
@@ -20,12 +24,16 @@ class Sensor:
         lag: Its dead time and first-order response.
         offset: Metres ahead and to the left of the robot's centre.
         screened: Whether its spikes and dropouts are left out of every map.
+        bias: What each robot's is known to add to its readings, or nothing.
+        learns_bias: Whether that is to be estimated.
     """
 
     rate: float = 0.0
     lag: Lag = field(default_factory=Lag)
     offset: tuple[float, float] = (0.0, 0.0)
     screened: bool = False
+    bias: tuple[float, ...] = ()
+    learns_bias: bool = False
 
     @classmethod
     def from_section(cls, section: Mapping[str, Any]) -> "Sensor":
@@ -33,7 +41,9 @@ class Sensor:
         rate, delay, response = (section.get(key, 0) for key in ("rate", "delay", "time_constant"))
         ahead, left = section.get("offset", (0, 0))
         lag, screened = Lag(float(delay), float(response)), section.get("outliers") == "reject"
-        return cls(float(rate), lag, (float(ahead), float(left)), screened)
+        learns = section.get("bias") == "unknown"
+        bias = () if learns else tuple(map(float, section.get("bias", ())))
+        return cls(float(rate), lag, (float(ahead), float(left)), screened, bias, learns)
 
     def check(self, robots: int, steps: int, period: float) -> None:
         """Refuse a sensor that does not fit a fleet and its schedule."""
@@ -59,3 +69,14 @@ class Sensor:
                 f"sensor.delay and sensor.time_constant add up to {self.lag.mean:g} s, which is "
                 "longer than the mission. Give them in seconds."
             )
+
+
+def for_each_robot(value: float | list[float], key: str, count: int) -> Array:
+    """Return one number for each robot, from one for all or from a list."""
+    if isinstance(value, list) and len(value) != count:
+        raise InputError(
+            f"{key} lists {counted(len(value), 'number')}, but there "
+            f"{'is' if count == 1 else 'are'} {counted(count, 'robot')}. Give one for each, in "
+            "the order of their names."
+        )
+    return np.broadcast_to(np.array(value, dtype=float), count)

@@ -67,6 +67,8 @@ def draw_map(
     if final.truth is not None:
         panels.insert(0, ("Truth", "the simulated field", final.truth, *values))
 
+    if len(map_data.prior):
+        header = (*header[:-1], f"{header[-1]} Green dots are the prior's readings.".strip())
     if map_data.crossed_out:
         header = (*header[:-1], f"{header[-1]} Red crosses are rejected readings.".strip())
     if words := answer_lines(answer.summary):
@@ -84,6 +86,8 @@ def draw_map(
         bar.set_xlabel(detail, color=_MUTED, fontsize=9, labelpad=2)
         bar.tick_params(colors=_MUTED, labelsize=8, length=2)
         axes.set_title(title, loc="left", color=INK, fontsize=12, fontweight="bold")
+    x, y = (map_data.earlier[:, :2] + map_data.origin).T
+    slots[-1][0].plot(x, y, "s", ms=2, mfc=style.PRIOR_COLOUR, mew=0, zorder=3.5)
     _draw_stations(slots[-1][0], stations, map_data.origin)
     _draw_samples(slots[-1][0], map_data)
     _draw_paths(slots[-2][0], map_data, since)

@@ -19,6 +19,7 @@ _ROBOT_COLOURS = (
 #: The colour of an objective's answer, which neither scale nor any robot has.
 ANSWER_COLOUR = "#ff2d55"
 OBSTACLE_COLOUR = "#ff7ab8"
+PRIOR_COLOUR = "#5fe08a"
 #: Paths show this many of the latest steps, as a longer tangle would hide the map.
 TRAIL = 100
 #: About this many of a stream's readings are drawn. More would slow the page, and hide the map.

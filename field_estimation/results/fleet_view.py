@@ -21,6 +21,7 @@ def map_data_of(record: Record) -> MapData:
         tracks=record.tracks,
         paths=paths(record),
         readings=record.readings if mission.streams else None,
+        prior=mission.prior.rows,
     )
 
 

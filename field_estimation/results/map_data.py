@@ -1,7 +1,7 @@
 """What every run folder holds, whether it comes from a mission or from a survey."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import compress
 
 import numpy as np
@@ -12,7 +12,7 @@ from field_estimation.geometry import Array
 from field_estimation.geometry.area import Area
 from field_estimation.geometry.geography import Projection
 
-_MOST_CROSSES = 2000
+_MOST_MARKS = 2000
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,7 @@ class MapData:
         paths: The same, joined to the samples and in order of time, as they are drawn.
         readings: If the sensor streams, each robot's rows (t, x, y, value) in order of time.
         rejected: The rows that were left out of the map, in the user's frame.
+        prior: The rows (x, y, t, value, count) of earlier readings, which are in the map too.
     """
 
     area: Area
@@ -59,12 +60,18 @@ class MapData:
     paths: dict[str, Array]
     readings: dict[str, Array] | None = None
     rejected: Sequence[Rejection] = ()
+    prior: Array = field(default_factory=lambda: np.empty((0, 5)))
+
+    @property
+    def earlier(self) -> Array:
+        """The prior's rows, or an even share of them if they are many."""
+        return self.prior[:: len(self.prior) // _MOST_MARKS + 1]
 
     @property
     def crossed_out(self) -> list[Rejection]:
         """The rejected rows that have a place, or an even share of them if they are many."""
         placed = [each for each in self.rejected if np.isfinite(each.x)]
-        return placed[:: len(placed) // _MOST_CROSSES + 1]
+        return placed[:: len(placed) // _MOST_MARKS + 1]
 
     @property
     def reading_count(self) -> int:

@@ -25,6 +25,11 @@ def describe(summary: Mapping[str, Any], folder: Path) -> str:
     read = summary.get("readings_used")
     lines = answer_lines(summary)
     lines += [f"Mapped from {counted(read or usable, 'reading' if read else 'sample')}{steps}."]
+    if earlier := summary.get("prior"):
+        lines.append(f"The prior adds {earlier:,} earlier samples or bins.")
+    if bias := summary.get("bias"):
+        each = (f"{name} {own['value']:+.3g}" for name, own in list(bias.items())[:10])
+        lines.append(f"Biases were estimated and taken off: {', '.join(each)}.")
     if lag := summary.get("lag"):
         lines.append(_lag_line(lag["delay"], lag["time_constant"]))
     if "map_time" in summary:

@@ -12,7 +12,7 @@ from field_estimation.geometry import Array
 from field_estimation.geometry.area import Grid
 from field_estimation.mission.model import check_partial
 from field_estimation.model.bins import BinnedStreams, bin_streams
-from field_estimation.model.fitting.fit import Fit, fit, fit_bins
+from field_estimation.model.fitting.fit import Fit, fit_rows
 from field_estimation.model.kriging.posterior import Posterior
 from field_estimation.model.prior import Model
 from field_estimation.model.thinning import most_telling
@@ -20,6 +20,7 @@ from field_estimation.model.transform import negative_warnings
 from field_estimation.navigation.homing import HOME
 from field_estimation.results import fleet_view
 from field_estimation.results.answer import Answer, answer_of
+from field_estimation.results.bias import debias
 from field_estimation.results.doubts import range_warnings, unchecked_warnings
 from field_estimation.results.failures import reading_warnings
 from field_estimation.results.obstacles import findings
@@ -45,25 +46,32 @@ class Result:
         """Wrap a record that holds at least one sample, and any `warnings` about it."""
         self.record, self.mission, self.objective = record, record.mission, record.mission.objective
         shown, mission = fleet_view.map_data_of(record), self.mission
-        source = shown.source
-        found = screen(source, mission.sensor.screened)
+        found = screen(shown.source, mission.sensor.screened)
+        source = shown.source.take(found.kept)
         #: What the run folder's tables and pictures show.
         self.map_data = replace(shown, rejected=found.rejected)
+        setting = mission.document.get("sensor", {}).get("bias")
+        self._bias = debias(source, setting, self.given, mission.robots.names)
+        values = np.zeros(len(found.kept))
+        values[found.kept] = source.values - self._bias.taken_off
         #: The finite readings that are in the map.
-        self._values = source.values[found.kept & np.isfinite(source.values)]
-        self._warnings = [*warnings, *found.warnings]
-        rows = [(s.x, s.y, s.t, s.value, s.step, 1.0) for s in record.samples]
-        #: Rows (x, y, t, value, step, count) that the maps are made from: samples, or else bins.
-        self._rows = np.reshape(rows, (-1, 6))
+        self._values = values[found.kept & np.isfinite(values)]
+        self._warnings = [*warnings, *found.warnings, *self._bias.warnings]
+        rows = np.reshape([(s.x, s.y, s.t, s.value, s.step, 1.0) for s in record.samples], (-1, 6))
         self.bins: BinnedStreams | None = None
         if streams := [*record.readings.values()]:
-            kept = np.split(found.kept, np.cumsum([len(own) for own in streams[:-1]], dtype=int))
-            streams = [own[rows] for own, rows in zip(streams, kept, strict=True)]
+            cuts = np.cumsum([len(own) for own in streams[:-1]], dtype=int)
+            parts = zip(streams, np.split(values, cuts), np.split(found.kept, cuts), strict=True)
+            streams = [np.column_stack([own[:, :3], read])[kept] for own, read, kept in parts]
             self.bins = bins = bin_streams(streams, mission.sensor.lag, self.given)
-            self._rows = np.insert(bins.rows, 4, self.steps_of(bins.ends), axis=1)
+            rows = np.insert(bins.rows, 4, self.steps_of(bins.ends), axis=1)
         else:
-            read = np.flatnonzero(np.isfinite(self._rows[:, 3]))
-            self._rows = np.delete(self._rows, read[~found.kept], axis=0)
+            read = np.flatnonzero(np.isfinite(rows[:, 3]))
+            rows[read, 3] = values
+            rows = np.delete(rows, read[~found.kept], axis=0)
+        #: Rows (x, y, t, value, step, count) that the maps are made from: the prior's, of step 0,
+        #: and the samples or else the bins.
+        self._rows = np.vstack([np.insert(mission.prior.rows, 4, 0, axis=1), rows])
 
     def steps_of(self, times: Array) -> Array:
         """Return the step in whose map each reading is first. The last map has all."""
@@ -94,9 +102,8 @@ class Result:
         if not np.isfinite(rows[:, 3]).any():
             return None
         given = check_partial(mission.document.get("model"))
-        if self.bins:
-            return fit_bins(self.bins, given, mission.model.origin)
-        return fit(rows[:, :2], rows[:, 3], rows[:, 2], given, mission.model.origin)
+        noise, timed = self.bins.noise_variance if self.bins else None, not self._bias.steady
+        return fit_rows(np.delete(rows, 4, axis=1), given, noise, timed, mission.model.origin)
 
     @property
     def model(self) -> Model:
@@ -213,7 +220,9 @@ class Result:
         warnings = [*self._checked.warnings] if self._checked else []
         if self.fit:
             warnings += unchecked_warnings(self._rows, self.final)
-            warnings += range_warnings(self._values, self.final, self.model.transform)
+            warnings += range_warnings(
+                np.r_[self.mission.prior.rows[:, 3], self._values], self.final, self.model.transform
+            )
         if self.bins:  # which hide a negative reading from the posterior
             warnings += negative_warnings(self.model.transform, self._values)
         if self.field:
@@ -263,6 +272,8 @@ class Result:
             **({"rejected": len(self.map_data.rejected)} if self.map_data.rejected else {}),
             "score": self.score,
             **errors,
+            **self._bias.summary,
+            **({"prior": len(mission.prior.rows)} if len(mission.prior.rows) else {}),
             **instant(self.model, final.time),
             **self.answer.summary,
             **({"target_met": self.target_met} if mission.schedule.target_deviation else {}),

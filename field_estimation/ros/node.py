@@ -178,7 +178,7 @@ class FleetNode(MailboxNode, Part):
         self.strangers[wire.node] = time.monotonic()
         self.complain(
             f"mission of {wire.node}",
-            f"{wire.node} has loaded a different mission ({wire.checksum:08x}, not "
+            f"{wire.node} has loaded a different mission or prior ({wire.checksum:08x}, not "
             f"{self.mission.checksum:08x}), and is ignored. Give every node the same file.",
         )
         return None

@@ -43,6 +43,9 @@ class Sensors:
         self._counts = dict.fromkeys(mission.robots.names, 0)
         self._noises: dict[str, np.random.Generator] = {}
         self._spikes = Spikes(mission, self.field)
+        biases = np.zeros(len(mission.robots.names)) + (mission.sensor.bias or 0)
+        biases += mission.document["field"].get("bias", 0)
+        self._biases = dict(zip(mission.robots.names, biases.tolist(), strict=True))
 
     def answer(self, pose: Odometry) -> list[Reading | ReadingBatch]:
         """Return what a sensor says at a pose. At a step it always says something."""
@@ -61,7 +64,7 @@ class Sensors:
         noise = random_stream(self._mission.seed, "noise", *keys).normal()
         times = np.array([pose.stamp])
         values = self._noisy(self._sense(pose, times), np.array(noise))
-        value = self._spikes.add(pose.robot, times, values)[0]
+        value = self._spikes.add(pose.robot, times, values)[0] + self._biases[pose.robot]
         return Reading(stamp=pose.stamp, robot=pose.robot, value=float(value))
 
     def stream(self, pose: Odometry) -> ReadingBatch:
@@ -73,7 +76,7 @@ class Sensors:
         if robot not in self._noises:
             self._noises[robot] = random_stream(self._mission.seed, "noise", robot)
         values = self._noisy(self._sense(pose, times), self._noises[robot].normal(size=len(times)))
-        values = self._spikes.add(robot, times, values)
+        values = self._spikes.add(robot, times, values) + self._biases[robot]
         return ReadingBatch(stamp=pose.stamp, robot=robot, times=times, values=values)
 
     def _noisy(self, values: Array, draws: Array) -> Array:

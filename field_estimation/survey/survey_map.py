@@ -13,9 +13,8 @@ from field_estimation.formats.survey import Survey
 from field_estimation.geometry import Array
 from field_estimation.geometry.area import Area, Grid
 from field_estimation.mission.mission import Schedule
-from field_estimation.mission.sensor import Sensor
-from field_estimation.model.bins import BinnedStreams, bin_streams
-from field_estimation.model.fitting.fit import fit, fit_bins
+from field_estimation.model.bins import BinnedStreams
+from field_estimation.model.fitting.fit import fit_rows
 from field_estimation.model.kriging.posterior import Posterior
 from field_estimation.model.objective import Objective
 from field_estimation.model.transform import negative_warnings
@@ -24,7 +23,8 @@ from field_estimation.results.doubts import range_warnings, unchecked_warnings
 from field_estimation.results.map_data import MapData, Samples
 from field_estimation.results.snapshot import Snapshot
 from field_estimation.results.summary import instant, summarise
-from field_estimation.survey.sensor import lag_shown, streams_of, without_lag
+from field_estimation.survey.evidence import Evidence
+from field_estimation.survey.sensor import streams_of
 from field_estimation.survey.strays import clock_warnings, stray_warnings
 from field_estimation.wording import counted
 
@@ -45,33 +45,34 @@ class SurveyMap:
     """
 
     def __init__(
-        self, name: str, survey: Survey, area: Area, grid: Grid, settings: Mapping[str, Any]
+        self,
+        name: str,
+        survey: Survey,
+        area: Area,
+        grid: Grid,
+        settings: Mapping[str, Any],
+        prior: Array,
     ) -> None:
-        """Fit the `model` of a mission's `settings`, and condition it on the survey."""
+        """Fit the `model` of a mission's `settings`, and condition it on the survey and `prior`."""
         self.name, self.survey, self.area, self.grid = name, survey, area, grid
         self.given = given = settings["model"]
         _check_signs(survey, given.get("transform", "none"))
-        self._lag_shown = lag_shown(survey, settings)
-        self.lag_estimated = bool(self._lag_shown)
-        self.sensor_section = {**settings["sensor"], **self._lag_shown}
-        self.sensor = Sensor.from_section(self.sensor_section)
+        self._evidence = evidence = Evidence(survey, settings)
+        self.lag_estimated, self.sensor_section = bool(evidence.lag_shown), evidence.sensor_section
+        self.sensor, self._prior, bins = evidence.sensor, prior, evidence.bins
         self.objective = Objective.from_section(settings.get("objective", {}))
-        self.readings = streams_of(survey) if self.sensor.rate else None
+        self.readings = streams_of(survey) if bins else None
         self.time = 0.0 if survey.times is None else float(survey.times.max())
-        _check_lag(survey, self.sensor)
-        if self.readings:
-            bins = bin_streams([*self.readings.values()], self.sensor.lag, given)
-            self.rows, self.fit = bins.rows, fit_bins(bins, given)
+        self.rows = np.vstack([prior, evidence.rows])
+        timed = survey.times is not None and not evidence.bias.steady
+        self.fit = fit_rows(self.rows, given, bins.noise_variance if bins else None, timed)
+        if self.readings and bins:
             self.schedule = _schedule_kept(survey, settings.get("schedule"))
             self._samples = _last_readings(self.readings, bins, self.schedule)
             last = int(self.time / self.schedule.period + 1e-6) if self.schedule else 0
         else:
             self.schedule, steps = _steps(survey, settings.get("schedule"))
             self._samples, last = _samples_of(survey, steps), int(steps.max())
-            felt = without_lag(survey, self.sensor.lag)
-            ones = np.ones(len(felt.values))
-            self.rows = np.c_[_samples_of(felt, ones).rows, felt.values, ones]
-            self.fit = fit(felt.points, felt.values, felt.times, given)
         self.posterior = self.posterior_of(self.rows)
         if self.schedule and last:
             self.time = self.schedule.due(last)
@@ -92,7 +93,7 @@ class SurveyMap:
             timed = np.column_stack([survey.times, survey.points])
             paths = {name: timed[own] for name, own in survey.rows_by_robot().items()}
         moving = {name: rows for name, rows in paths.items() if np.ptp(rows[:, 1:], axis=0).any()}
-        shown = self._samples, moving, moving, self.readings, survey.rejected
+        shown = self._samples, moving, moving, self.readings, survey.rejected, self._prior
         return MapData(self.area, np.zeros(2), survey.projection, *shown)
 
     @property
@@ -125,7 +126,10 @@ class SurveyMap:
         found += stray_warnings(survey) + clock_warnings(survey) + self.answer.warnings
         if self.fit.fitted:
             found += unchecked_warnings(self.rows, self.final)
-        found += range_warnings(survey.values, self.final, self.fit.model.transform)
+        found += [*self._evidence.bias.warnings]
+        found += range_warnings(
+            np.r_[self._prior[:, 3], survey.values], self.final, self.fit.model.transform
+        )
         if self.readings:  # whose bins hide a negative reading from the posterior
             found += negative_warnings(self.fit.model.transform, survey.values)
         return [*found, *survey.warnings, *self.fit.warnings, *self.posterior.warnings]
@@ -142,7 +146,9 @@ class SurveyMap:
             "cross_validation": checked and {"rmse": checked.rmse, "coverage": checked.coverage},
             **self.answer.summary,
             "fitted": self.fit.fitted,
-            **({"lag": self._lag_shown} if self.lag_estimated else {}),
+            **({"lag": self._evidence.lag_shown} if self.lag_estimated else {}),
+            **self._evidence.bias.summary,
+            **({"prior": len(self._prior)} if len(self._prior) else {}),
             **instant(self.fit.model, self.time),
         }
         section = self.fit.section
@@ -154,14 +160,6 @@ def _check_signs(survey: Survey, transform: str) -> None:
         raise InputError(
             f"model.transform is {transform}, which needs readings of zero or more, but these are "
             f"negative, down to {np.nanmin(survey.values):.3g}. Set model.transform=none."
-        )
-
-
-def _check_lag(survey: Survey, sensor: Sensor) -> None:
-    if survey.times is not None and 0 < abs(sensor.lag.mean) >= np.ptp(survey.times):
-        raise InputError(
-            f"sensor.delay and sensor.time_constant add up to {sensor.lag.mean:g} s, which is "
-            "longer than the survey. Give them in seconds."
         )
 
 

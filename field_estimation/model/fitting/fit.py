@@ -11,7 +11,6 @@ from scipy.special import chdtri
 
 from field_estimation.errors import InputError
 from field_estimation.geometry import Array
-from field_estimation.model.bins import BinnedStreams
 from field_estimation.model.fitting.calibration import (
     allow_for_fit,
     allow_for_roughness,
@@ -139,17 +138,24 @@ def fit(
     )
 
 
-def fit_bins(
-    bins: BinnedStreams, given: Mapping[str, Any] | None, origin: tuple[float, float] = (0.0, 0.0)
+def fit_rows(
+    rows: Array,
+    given: Mapping[str, Any] | None,
+    noise_variance: float | None = None,
+    timed: bool = True,
+    origin: tuple[float, float] = (0.0, 0.0),
 ) -> Fit:
-    """Fit what `given` leaves out to binned streams, which show their noise best before binning."""
-    given, rows = dict(given or {}), bins.rows
-    shown = "noise_variance" not in given and bins.noise_variance is not None
-    known = given | ({"noise_variance": bins.noise_variance} if shown else {})
-    found = fit(rows[:, :2], rows[:, 3], rows[:, 2], known, origin, rows[:, 4])
+    """Fit what `given` leaves out to rows (x, y, t, value, count), whose times count if `timed`.
+
+    Streams show their `noise_variance` best before they are binned.
+    """
+    given, times = dict(given or {}), rows[:, 2] if timed else None
+    shown = "noise_variance" not in given and noise_variance is not None
+    known = given | ({"noise_variance": noise_variance} if shown else {})
+    found = fit(rows[:, :2], rows[:, 3], times, known, origin, rows[:, 4])
     if shown and found.validation and np.median(rows[:, 4]) < _SPARSE:
         # Between readings so far apart, the field's own roughness can pass for noise.
-        free = fit(rows[:, :2], rows[:, 3], rows[:, 2], given, origin, rows[:, 4])
+        free = fit(rows[:, :2], rows[:, 3], times, given, origin, rows[:, 4])
         better = free.validation and free.validation.rmse < found.validation.rmse
         if better and free.model.noise_variance < found.model.noise_variance / _OVERRULED:
             return free

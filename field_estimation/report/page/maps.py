@@ -55,6 +55,7 @@ def frame_data(
             "value": _scale(style.VALUE_COLOURS, values, log=False),
             "deviation": _scale(style.DEVIATION_COLOURS, _deviations(variance, frames), log=True),
         },
+        "prior": {"colour": style.PRIOR_COLOUR, "points": placed(area, map_data.earlier[:, :2])},
         "rejected": [
             [placed(area, np.array([each.x, each.y]) - map_data.origin), each.value, each.reason]
             for each in map_data.crossed_out

@@ -1,11 +1,9 @@
 """That a fitted model is as unsure as it should be, and a given one is checked."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from field_estimation.model.bins import bin_streams
-from field_estimation.model.fitting.fit import fit, fit_bins
+from field_estimation.model.fitting.fit import fit, fit_rows
 from field_estimation.model.kernels import Kernel
 from field_estimation.model.kriging.posterior import Posterior
 from field_estimation.model.lag import Lag
@@ -53,4 +51,4 @@ def test_sparse_bins_overrule_a_stream_that_takes_the_field_for_noise():
     points, times = np.c_[x.ravel(), y.ravel()], np.arange(x.size, dtype=float)
     values = RandomField(MODEL, np.zeros(2), np.random.default_rng(0))(points, times)
     bins = bin_streams([np.column_stack([times, points, values])], Lag())
-    assert fit_bins(replace(bins, noise_variance=0.3), None).model.noise_variance < 0.02
+    assert fit_rows(bins.rows, None, 0.3).model.noise_variance < 0.02

@@ -46,6 +46,10 @@ const LAYERS = [
         }
       });
     } },
+  { name: "Earlier readings", on: true, there: map.prior.points.length > 0,
+    draw(panel) {
+      for (const place of map.prior.points) panel.mark(place, map.prior.colour, 2, 4);
+    } },
   { name: "Paths", on: !fleet.survey || Boolean(fleet.readings), there: fleet.robots.length > 0,
     draw(panel, index) {
       if (!panel.quantity.estimate) return;
