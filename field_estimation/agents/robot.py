@@ -26,6 +26,7 @@ from field_estimation.navigation.homing import Homing, all_home
 from field_estimation.navigation.navigator import Navigator
 from field_estimation.navigation.progress_checker import ProgressChecker
 from field_estimation.navigation.safe_region import SPARE, SafeRegionTracker
+from field_estimation.navigation.ties import Ties
 from field_estimation.network.agent import Agent, Kinds, Routine, Wait
 from field_estimation.network.messages import (
     Backlog,
@@ -107,6 +108,7 @@ class Robot(Agent):
         self._publisher = SamplePublisher(self, mission)
         self._navigator = Navigator(name, mission, self._safe_regions.gap)
         self._obstacles = ObstacleMap(mission)
+        self._ties = Ties(name, mission) if mission.sensor.learns_bias else None
         self._recovered: tuple[Sequence[Sample], Array] = ((), np.empty((0, 4)))
         #: Its latest sample. That of a streaming, lagging or offset sensor is not at its position.
         self.measurement: Measurement | None = None
@@ -183,7 +185,10 @@ class Robot(Agent):
             self.path, self.trouble = NO_POINTS, f"{self.name} has no pose."
             return None
         # First act on what was said after the robot had chosen, in the step before.
-        self._safe_regions.note(self.received(Voronoi, step - 1, Voronoi.COMMIT))
+        legs = self.received(Voronoi, step - 1, Voronoi.COMMIT)
+        self._safe_regions.note(legs)
+        if self._ties:
+            self._ties.note({name: leg.route for name, leg in legs.items() if name != self.name})
         if self.measurement and self.measurement.step == step - 1:
             self._publisher.catch_up(step, self.received(Roll, step - 1), self.measurement.route[0])
         self._progress.arrive(taken.route[0])
@@ -267,10 +272,14 @@ class Robot(Agent):
 
     def _commit(self, here: Surroundings, unfinished: Array, path: Array) -> None:
         """Announce the next leg and drive it. It joins on to the `unfinished` end of the last."""
+        if self._ties and np.isfinite(path).all():
+            path = self._ties.by_way_of(here.position, path, here.safe_region)
         route = self._next_leg(here, self._longest_leg(here.step, unfinished), path)
         self._progress.set_out(here.position, route[-1])
         (x, y), plan = here.position.tolist(), np.vstack([route[-1], self.path])
         whole = np.vstack([unfinished[:-1], route])
+        if self._ties:
+            self._ties.note({self.name: whole})
         self.send(Voronoi, here.step, round=Voronoi.COMMIT, x=x, y=y, path=plan, route=whole)
         # A robot that must wait first finishes its last leg, in that leg's safe region.
         finishing = len(unfinished) > 1 and len(here.safe_region) < 3

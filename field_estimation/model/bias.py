@@ -23,7 +23,7 @@ from field_estimation.model.prior import Model
 from field_estimation.model.thinning import evenly
 
 #: An estimate rests on so many readings from all over, and on so many close pairs.
-_SPREAD, _PAIRS, _SEARCHED = 300, 75, 5000
+_SPREAD, _PAIRS, _SEARCHED = 280, 120, 20_000
 #: The models that are tried, in units of the survey's extent, its duration and its variance.
 _LENGTHS, _MEMORIES = (0.04, 0.12, 0.35, 1.0), (3.0, 1.0, 0.3, 0.1)
 _NUGGETS = np.geomspace(1e-5, 3.0, 12)
@@ -131,10 +131,10 @@ def _telling(rows: Array, owners: Array) -> Array:
         return np.arange(len(rows))
     order = np.lexsort((rows[:, 2], owners))
     pool, spread = (order[evenly(len(rows), min(n, len(rows)))] for n in (_SEARCHED, _SPREAD))
-    gaps, partners = np.zeros(len(spread)), spread.copy()
-    for robot in np.unique(owners[spread]):
-        own, others = owners[spread] == robot, pool[owners[pool] != robot]
-        if len(others):
-            gaps[own], nearest = KDTree(rows[others, :2]).query(rows[spread[own], :2])
-            partners[own] = others[nearest]
-    return np.unique(np.r_[spread, partners[np.argsort(gaps, kind="stable")[: 2 * _PAIRS]]])
+    chosen, robots = [spread], np.unique(owners[pool])
+    for robot in robots if len(robots) > 1 else ():
+        own, others = pool[owners[pool] == robot], pool[owners[pool] != robot]
+        gaps, nearest = KDTree(rows[others, :2]).query(rows[own, :2])
+        closest = np.argsort(gaps, kind="stable")[: max(_PAIRS // len(robots), 1)]
+        chosen += [own[closest], others[nearest[closest]]]
+    return np.unique(np.concatenate(chosen))

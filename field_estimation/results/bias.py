@@ -15,6 +15,8 @@ from field_estimation.wording import number
 
 #: Unasked, only so many robots are compared, and only if they have so many places each.
 _MOST_ROBOTS, _FEWEST_PLACES = 50, 8
+#: A bias is loose if its deviation is over the noise, and over this share of the readings'.
+_LOOSE = 0.02
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,13 @@ def debias(
         summary = {
             name: {"value": value, "deviation": max(v, 0.0) ** 0.5} for name, value, v in each
         }
-        return Debiasing(found.values[owners], none, {"bias": summary})
+        name, unsure = max(((k, v["deviation"]) for k, v in summary.items()), key=lambda e: e[1])
+        doubt = (
+            f"The bias of {name} is known only to within {number(unsure)}, which the map's "
+            "uncertainty leaves out. Have its track cross the others' more often."
+        )
+        loose = unsure > max(found.noise_variance**0.5, _LOOSE * np.nanstd(survey.values))
+        return Debiasing(found.values[owners], none, {"bias": summary}, [doubt] * bool(loose))
     if not found.is_clear:
         return Debiasing(none, none)
     high, low = names[found.values.argmax()], names[found.values.argmin()]
