@@ -37,7 +37,8 @@ class Run:
     def assert_within_limits(self):
         limits, area = self.mission.robots, self.mission.area
         legs = np.linalg.norm(np.diff(self.places(), axis=1), axis=-1)
-        assert legs.max(initial=0) <= limits.max_step
+        steps, speeds, _, _ = np.transpose(limits.limits)
+        assert (legs.max(axis=1, initial=0) <= steps).all()
         times = np.unique([pose.stamp for pose in self.said(Odometry)])
         tracks = self.places(times)
         for first, second in combinations(tracks, 2):

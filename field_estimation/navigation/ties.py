@@ -1,8 +1,8 @@
 """Crossing another robot's track, so that the two sensors can be compared.
 
-Plans keep tracks apart, and then a sensor's bias cannot be told from the field. Robots are *tied* if
-their tracks meet, directly or through others. One that is not yet tied to the first robot makes a
-short detour to a place where a robot outside its own group has read.
+Plans keep tracks apart, and then a sensor's bias cannot be told from the field. Robots are *tied*
+if their tracks meet, directly or through others. One that is not yet tied to the first robot makes
+a short detour to a place where a robot outside its own group has read.
 """
 
 from collections.abc import Mapping

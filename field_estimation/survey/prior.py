@@ -111,6 +111,7 @@ def _starting_model(mission: Mission, rows: Array) -> Model:
     """Return the first guess, with what the mission leaves out fitted to the rows if they allow."""
     given, guess = check_partial(mission.document.get("model")), mission.model
     rows = rows[coarse_to_fine(rows[:, :2])[:_FITTED]]
+    given = {**given, "space": {"kernel": guess.space.name, **given.get("space", {})}}
     found = fit_rows(rows, given, None, guess.time is not None, guess.origin)
     model, space = found.model, found.model.space
     if not found.validation or model.noise_variance >= model.variance:

@@ -22,7 +22,6 @@ from field_estimation.model.design.local_variance import NeighbourKriging
 from field_estimation.model.kriging.factor import ASCENT_NUGGET
 from field_estimation.model.objective import SURVEYED
 from field_estimation.model.prior import Model
-from field_estimation.model.thinning import most_telling
 from field_estimation.strategies.adaptive.ascent import Ascent
 from field_estimation.strategies.adaptive.drafts import MOST_PLACES, Task, tours
 from field_estimation.strategies.adaptive.pace import Pace, pace_of
@@ -182,8 +181,11 @@ def _whole_race(mission: Mission, pace: Pace, round_trip: bool) -> _Runner:
     homes = starts if round_trip else None
     task = Task(*ground_of(mission, pace), np.arange(len(starts)), starts, homes, pace.waypoints)
     if len(earlier := mission.prior.rows):
-        chosen = most_telling(mission.model, earlier[:, :3], 0.0, len(task.points) // 2)
-        task = task._replace(read=earlier[chosen][:, [0, 1, 4]])
+        # As far apart as waypoints, or a place's nearest readings would all be on one track.
+        squares = np.floor(earlier[:, :2] / min(pace.spacing, pace.gap)) @ [1, 1j]
+        group = np.unique(squares, return_inverse=True)[1]
+        sums = [np.bincount(group, earlier[:, 4] * each) for each in (*earlier[:, :2].T, 1.0)]
+        task = task._replace(read=np.column_stack([sums[0] / sums[2], sums[1] / sums[2], sums[2]]))
     # Tours that must leave out places fall behind the lanes, and soon are not worth a try.
     tries = min(_TOURS, int(2 * MOST_PLACES / max(task.places(pace), len(starts))))
     drafts = []
