@@ -3,17 +3,18 @@
 PYTHONPATH=. python test/chaos.py 1000
 """
 
+import copy
 import sys
 
 import numpy as np
 import shapely
 
-from field_estimation.mission.build import build_mission
+from field_estimation.formats.scratch import scratch_folder
 from field_estimation.network.messages import Readings, Sample
-from field_estimation.registry import NAMES, find_strategy
+from field_estimation.registry import NAMES, find_strategy, load_mission
 from field_estimation.studies.parallel import run_all
 from fleet import Run
-from support import small_mission
+from support import SMALL, small_mission
 
 AREAS = [
     [[0, 0], [10, 0], [10, 8], [0, 8]],
@@ -65,6 +66,28 @@ def random_faults(rng, robots, stations, steps):
     return faults
 
 
+def as_it_comes(mission, rng):
+    """Return the mission with any of: no stations, different robots, biases and a prior."""
+    document, count = copy.deepcopy(mission.document), len(mission.robots.names)
+    if rng.random() < 0.5:
+        document["stations"] = {"count": 0}
+        faults = document["faults"]
+        document["faults"] = [each for each in faults if "station" not in str(each["target"])]
+    if rng.random() < 0.5:
+        shares = rng.uniform(0.3, 1, count)
+        document["robots"]["max_step"] = (mission.robots.max_step * shares).tolist()
+        document["robots"]["max_speed"] = (mission.robots.max_speed * shares).tolist()
+    if rng.random() < 0.3:
+        document["sensor"]["bias"] = "unknown"
+        document["field"]["bias"] = rng.normal(size=count).tolist()
+    if rng.random() < 0.5:
+        points = rng.permutation(mission.grid.points)[:12]
+        document["prior"] = {"file": str(scratch_folder() / "earlier.csv")}
+        rows = np.c_[points, np.sin(points.sum(axis=1))]
+        np.savetxt(document["prior"]["file"], rows, "%g", ",", header="x,y,value", comments="")
+    return load_mission(SMALL, document)
+
+
 def with_obstacles(mission):
     """Return the mission with boxes that are not on its map, clear of the starts."""
     rng, boxes = np.random.default_rng(mission.seed), []
@@ -74,7 +97,7 @@ def with_obstacles(mission):
         if clear and box.intersects(mission.area.shape):
             times = [{}, {}, {"until_step": 3.5}, {"after_step": 2, "until_step": 6}]
             boxes.append({"polygon": shapely.get_coordinates(box).tolist(), **rng.choice(times)})
-    return build_mission(mission.name, mission.document | {"unmapped_obstacles": boxes})
+    return load_mission(SMALL, mission.document | {"unmapped_obstacles": boxes})
 
 
 def random_mission(seed):
@@ -107,6 +130,7 @@ def random_mission(seed):
         map__resolution=1.0,
         **OBJECTIVES[rng.integers(len(OBJECTIVES))],
     )
+    mission = as_it_comes(mission, rng) if seed // 2 % 2 else mission
     return with_obstacles(mission) if rng.random() < 0.3 else mission
 
 

@@ -37,8 +37,8 @@ class Run:
     def assert_within_limits(self):
         limits, area = self.mission.robots, self.mission.area
         legs = np.linalg.norm(np.diff(self.places(), axis=1), axis=-1)
-        steps, speeds, _, _ = np.transpose(limits.limits)
-        assert (legs.max(axis=1, initial=0) <= steps).all()
+        longest = np.array([own.max_step for own in limits.limits])
+        assert (legs.max(axis=1, initial=0) <= longest).all()
         times = np.unique([pose.stamp for pose in self.said(Odometry)])
         tracks = self.places(times)
         for first, second in combinations(tracks, 2):
@@ -55,4 +55,4 @@ class Run:
         moves = np.linalg.norm(np.diff(tracks, axis=1), axis=-1).T
         steps = np.searchsorted(self.mission.schedule.times(1, self.mission.schedule.steps), times)
         for step in np.unique(steps):
-            assert moves[steps[1:] == step].sum(axis=0).max() <= 1.001 * limits.max_step
+            assert (moves[steps[1:] == step].sum(axis=0) <= 1.001 * longest).all()

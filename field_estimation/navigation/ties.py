@@ -41,8 +41,8 @@ class Ties:
     def by_way_of(self, position: Array, path: Array, safe_region: Array) -> Array:
         """Return a path, with a place to tie in at put first if one is wanted and near."""
         own = self._groups[self._name]
-        tracks = [track for name, track in self._tracks.items() if self._groups[name] < own]
-        if not (tracks and len(path) and len(safe_region) > 2):
+        tracks = [track for name, track in self._tracks.items() if self._groups[name] != own]
+        if not (own and tracks and len(path) and len(safe_region) > 2):
             return path
         within = shapely.union_all(tracks) & shapely.Polygon(safe_region)
         places = shapely.get_coordinates(shapely.segmentize(within, _MET * self._stride))

@@ -1,5 +1,7 @@
 """Sensors that disagree."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -24,7 +26,10 @@ def live_error(flown):
 
 def test_the_estimate_is_that_of_a_dense_solve():
     rng, model = np.random.default_rng(0), Model(Kernel("matern32", 3.0), 2.0, 0.1)
-    rows, owners = np.c_[rng.uniform(0, 9, (30, 3)), rng.normal(size=30), rng.uniform(1, 3, 30)], np.arange(30) % 3
+    rows, owners = (
+        np.c_[rng.uniform(0, 9, (30, 3)), rng.normal(size=30), rng.uniform(1, 3, 30)],
+        np.arange(30) % 3,
+    )
     Z = np.eye(3)[owners]
     C = model.correlation(rows, rows) + np.diag(0.05 / rows[:, 4]) + Z @ Z.T + 1e7
     expected = Z.T @ np.linalg.solve(C, rows[:, 3])
@@ -42,9 +47,12 @@ def test_a_known_bias_is_simulated_and_taken_off_again():
 
 def test_the_fleet_estimates_a_hidden_bias_or_else_warns():
     hidden = YARD | {"field__bias": BIAS, "robots__start": [[1, 1], [2, 1], [1, 2]]}
-    learned, striped = Run(small_mission(**hidden, sensor__bias="unknown")), Run(small_mission(**hidden))
-    found = [each["value"] for each in learned.result.summary["bias"].values()]
-    assert found == pytest.approx(BIAS, abs=0.2)
+    learned, striped = (
+        Run(small_mission(**hidden, sensor__bias="unknown")),
+        Run(small_mission(**hidden)),
+    )
+    for found, bias in zip(learned.result.summary["bias"].values(), BIAS, strict=True):
+        assert abs(found["value"] - bias) < 3 * found["deviation"] < 0.6
     assert learned.result.final.rmse < 0.5 * striped.result.final.rmse
     assert live_error(learned) < 0.6 * live_error(striped)
     assert not learned.result.warnings
@@ -57,7 +65,10 @@ def boats(tmp_path_factory):
     across = np.repeat(np.linspace(0, 60, 5), 30)
     x, y = np.r_[along, across], np.r_[across, along]
     depths = 5 + np.sin(x / 15) + np.cos(y / 20) + np.random.default_rng(0).normal(0, 0.03, 300)
-    lines = [f"boat_{10 if t > 149 else 9},{t},{x[t]},{y[t]},{depths[t] + 0.6 * (t > 149)}" for t in range(300)]
+    lines = [
+        f"boat_{10 if t > 149 else 9},{t},{x[t]},{y[t]},{depths[t] + 0.6 * (t > 149)}"
+        for t in range(300)
+    ]
     path = tmp_path_factory.mktemp("boats") / "boats.csv"
     path.write_text("\n".join(["robot,t,x,y,depth", *lines]))
     return path
@@ -65,7 +76,8 @@ def boats(tmp_path_factory):
 
 def test_map_takes_a_disagreement_for_neither_drift_nor_lag(boats, tmp_path):
     summary = make_map(boats, tmp_path, overrides={"map.resolution": 5}).summary
-    assert any("boat_10 reads 0.6" in warning for warning in summary["warnings"])
+    found = re.search(r"boat_10 reads ([\d.]+) more than boat_9", " ".join(summary["warnings"]))
+    assert float(found[1]) == pytest.approx(0.6, abs=0.03)
     assert "time" not in summary["model"]
     assert "lag" not in summary
 

@@ -41,7 +41,9 @@ def test_the_others_take_over_the_share_of_any_robot(lost):
 
 
 def test_they_end_the_mission_at_its_target():
-    flown = Run(small_mission(stations__count=0, schedule={"steps": 40, "period": 10, "target_deviation": 0.9}, model__time=None))
+    schedule = {"steps": 40, "period": 10, "target_deviation": 0.9}
+    settings = {"model__time": None, "model__variance_dof": None, "schedule": schedule}
+    flown = Run(small_mission(stations__count=0, **settings))
     assert flown.record.last_step < 30
     assert flown.result.target_met
 
@@ -60,4 +62,6 @@ def test_robots_on_a_short_radio_pass_on_what_was_missed_when_they_meet():
 
 def test_there_is_no_station_to_fail():
     with pytest.raises(InputError, match=r"agents, robot_1 to robot_3\. Change it"):
-        small_mission(stations__count=0, faults=[{"target": "station_1", "event": "stop", "after_step": 1}])
+        small_mission(
+            stations__count=0, faults=[{"target": "station_1", "event": "stop", "after_step": 1}]
+        )

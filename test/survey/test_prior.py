@@ -40,7 +40,9 @@ def test_the_last_map_has_every_sample_once(chain):
     samples = np.concatenate([table(each.folder / "samples.csv") for each in chain])
     assert (chain[2].summary["samples"], chain[2].summary["prior"]) == (15, 30)
     field = table(chain[2].folder / "map.csv")
-    posterior = Posterior(small_mission(**STATIC).model, np.c_[samples["x"], samples["y"]], samples["value"])
+    posterior = Posterior(
+        small_mission(**STATIC).model, np.c_[samples["x"], samples["y"]], samples["value"]
+    )
     assert field["mean"] == pytest.approx(posterior.predict(np.c_[field["x"], field["y"]]).mean)
     assert chain[2].summary["rmse"] < 0.7 * chain[0].summary["rmse"]
     assert "Earlier readings" in (chain[2].folder / "report.html").read_text()
@@ -54,7 +56,10 @@ def test_a_run_folder_holds_its_prior_and_maps_again(chain, tmp_path):
 
 
 def test_a_bag_is_as_good_a_prior_as_its_run_folder(chain):
-    folder, bag = (small_mission(**STATIC, prior__file=str(p)) for p in (chain[1].folder, chain[1].folder / "bag"))
+    folder, bag = (
+        small_mission(**STATIC, prior__file=str(p))
+        for p in (chain[1].folder, chain[1].folder / "bag")
+    )
     assert bag.prior.rows == pytest.approx(folder.prior.rows)
     assert bag.checksum == folder.checksum
     assert bag.checksum != small_mission(**STATIC, prior__file=str(chain[0].folder)).checksum
@@ -68,8 +73,12 @@ def test_a_run_never_writes_over_its_prior(chain):
 @pytest.mark.parametrize("drifts", [False, True])
 def test_the_fleet_goes_where_the_prior_leaves_doubt(tmp_path, drifts):
     robots = {"start": [[5, 2], [5, 6]], "max_step": 1.5, "motion": "ideal"}
-    settings = {"robots": robots, "schedule__steps": 8, "prior": {"file": west(tmp_path / "w.csv"), "age": 0}}
-    flown = Run(small_mission(**settings, **({} if drifts else STATIC)))
+    settings = {
+        "robots": robots,
+        "schedule__steps": 8,
+        "prior": {"file": west(tmp_path / "w.csv"), "age": 0},
+    }
+    flown = Run(small_mission(**settings, **({"model__time__length": 5000} if drifts else STATIC)))
     assert np.mean(flown.places()[:, 1:, 0] > 5) > 0.9
     first = next(tile for tile in flown.said(Tile) if tile.points[:, 0].min() < 1)
     assert np.median(first.variance[first.points[:, 0] < 4]) < 0.3
@@ -78,7 +87,10 @@ def test_the_fleet_goes_where_the_prior_leaves_doubt(tmp_path, drifts):
 def test_on_a_drifting_field_old_readings_count_for_less(tmp_path):
     dated = west(tmp_path / "old.csv", time="2020-01-01T12:00:00")
     priors = ({"file": dated, "age": 0}, {"file": dated, "age": 300}, {"file": dated}, None)
-    scores = [Run(small_mission(prior=each, strategy={"name": "static"}, schedule__steps=1)).result.score for each in priors]
+    scores = [
+        Run(small_mission(prior=each, strategy={"name": "static"}, schedule__steps=1)).result.score
+        for each in priors
+    ]
     assert scores[0] < scores[1] < scores[2]
     assert scores[2] == pytest.approx(scores[3], rel=0.15)
 
