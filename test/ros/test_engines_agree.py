@@ -88,3 +88,16 @@ def test_with_the_papers_strategies(strategy, tmp_path):
     stations = 2 if strategy["name"] == "gradient" else 1
     small = {"robots__count": 2, "stations__count": stations, "schedule__steps": 3}
     assert len(both(small_mission(strategy=strategy, **small), tmp_path)) == 6
+
+
+def test_with_no_stations_different_robots_a_bias_a_prior_and_an_obstacle(tmp_path):
+    (tmp_path / "earlier.csv").write_text("x,y,value\n8,2,0.5\n8,6,-0.3\n5,7,1\n")
+    mission = small_mission(
+        stations__count=0,
+        robots={"start": [[1, 1], [3, 1]], "max_step": [1.5, 0.8], "separation": 0.4},
+        sensor={"rate": 1, "bias": "unknown"},
+        prior__file=str(tmp_path / "earlier.csv"),
+        unmapped_obstacles=[{"polygon": [[1, 2], [3, 2], [2, 3]]}],
+        schedule__steps=4,
+    )
+    assert len(both(mission, tmp_path)) == 8

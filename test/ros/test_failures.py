@@ -97,14 +97,14 @@ def test_a_station_a_robot_and_the_monitor_are_killed_and_restarted(tmp_path):
     assert max(steps) > 6
 
 
-def test_a_best_effort_stream_is_placed_and_kept_whole_through_kills(tmp_path):
+def test_with_no_stations_a_best_effort_stream_is_placed_and_kept_whole_through_kills(tmp_path):
     with processes() as start:
         site = Site(
-            tmp_path, start, steps=11, stations=1, sensor={"rate": RATE, "offset": [AHEAD, 0]}
+            tmp_path, start, steps=11, stations=0, sensor={"rate": RATE, "offset": [AHEAD, 0]}
         )
         for robot in ROBOTS:
             site.base(robot, options=["--stream"])
-        for name in (*ROBOTS, "station_1", "monitor"):
+        for name in (*ROBOTS, "monitor"):
             site.node(name)
         site.await_step(2, "logs/*/monitor.csv")
         site.kill("monitor")
