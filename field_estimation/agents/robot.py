@@ -273,7 +273,7 @@ class Robot(Agent):
     def _commit(self, here: Surroundings, unfinished: Array, path: Array) -> None:
         """Announce the next leg and drive it. It joins on to the `unfinished` end of the last."""
         if self._ties and np.isfinite(path).all():
-            path = self._ties.by_way_of(here.position, path, here.safe_region)
+            path = self._ties.by_way_of(here.position, path)
         route = self._next_leg(here, self._longest_leg(here.step, unfinished), path)
         self._progress.set_out(here.position, route[-1])
         (x, y), plan = here.position.tolist(), np.vstack([route[-1], self.path])
