@@ -143,13 +143,11 @@ class CollisionMonitor:
             (self.detector.points, self._standoff),
             (self.detector.fellows, beside),
         ):
-            if len(points := points[np.hypot(*(points - here).T) < gap + reach]):
-                seen = shapely.multipoints(points)
-                if (
-                    seen.distance(stretch)
-                    < min(gap, seen.distance(shapely.Point(here))) - _ROUNDING
-                ):
-                    return "something is in its way"
+            gaps = np.hypot(*(points - here).T)
+            near = gaps < gap + reach
+            passing = shapely.distance(stretch, shapely.points(points[near]))
+            if (passing < np.minimum(gap, gaps[near]) - _ROUNDING).any():
+                return "something is in its way"
         return ""
 
 

@@ -133,7 +133,7 @@ class Controller:
     def see(self, scan: Scan, stamp: float) -> None:
         """Take a scan."""
         self._scanned = self._clock - self.scans.note(stamp, self._clock)
-        if not self.is_blind:
+        if self._state == Control.RUNNING and not self.is_blind:
             self._detector.add_scan(self._scanned, scan)
 
     def drive(self, leg: Leg) -> None:

@@ -64,7 +64,7 @@ class ObstacleDetector:
         #: Rows (x, y, first seen, last seen) of echoes that have not yet stayed.
         self._new = np.empty((0, 4))
         self._poses: deque[tuple[float, float, float, float]] = deque(maxlen=_POSES)
-        self._scans: deque[tuple[float, Scan]] = deque(maxlen=_SCANS)
+        self._scans: deque[tuple[float, Scan]] = deque()
 
     @property
     def points(self) -> Array:
@@ -79,7 +79,11 @@ class ObstacleDetector:
 
     def add_scan(self, clock: float, scan: Scan) -> None:
         """Keep a scan until the pose at its time is known."""
-        self._scans.append((clock, scan))
+        if self._scans and clock < self._scans[-1][0]:
+            self._scans.clear()
+        # Were the oldest dropped, poses that lag by more than the queue would never place any.
+        if len(self._scans) < _SCANS:
+            self._scans.append((clock, scan))
 
     def update(self, now: float, others: Array) -> None:
         """Take in the latest scan that can be placed. `others` are the other robots' stretches."""

@@ -25,7 +25,8 @@ def is_prior(path: Path) -> bool:
     """Return whether a file is one that `write_prior` wrote."""
     try:
         with path.open("rb") as file:
-            return file.read(100).startswith(",".join(_COLUMNS).encode())
+            header = file.readline(100).strip().removesuffix(b",lat,lon")
+        return path.name == PRIOR and header == ",".join(_COLUMNS).encode()
     except OSError:
         return False
 

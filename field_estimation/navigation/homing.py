@@ -13,10 +13,10 @@ from field_estimation.network.messages import Voronoi
 
 #: A robot is home within this share of max_step of its start.
 HOME = 0.05
-#: It allows this many times the time of its way home, and these steps more, for giving way.
+#: It allows this many times the length of its way home, and these steps more, for giving way.
 _DETOURS, _SPARE_STEPS = 1.2, 2
-#: Giving way costs little distance: this share of a step, and a separation for each robot at home.
-_DETOUR = 0.4
+#: A robot that reads at rest gives way mostly by standing, which costs time but little distance.
+_DETOURS_AT_REST = 1.03
 #: Robots that start within this many separations of each other come home in turn.
 _NEAR = 3.0
 #: Steps more for each of those that comes later, that is there before, and that is more than two.
@@ -33,7 +33,7 @@ def reserves(robots: Robots, indices: slice = slice(None)) -> tuple[Array, Array
     steps = _SPARE_STEPS + _STEPS_LATER * later + _STEPS_BEFORE * before
     steps += _STEPS_CROWDED * np.maximum(before + later - 2, 0)
     strides = np.array([own.stride for own in robots.limits[indices]])
-    return steps, _DETOUR * strides + (before + later) * robots.separation
+    return steps, strides / 2 + (before + later) * robots.separation
 
 
 class Homing:
@@ -49,6 +49,7 @@ class Homing:
         robots, start = mission.robots, mission.robots.starts[index]
         self._mission, self.start, self._limits = mission, start, robots.limits[index]
         self.driven, self.homeward = 0.0, False
+        self._detours = _DETOURS if mission.streams else _DETOURS_AT_REST
         self._last = start
         steps, metres = reserves(robots, slice(index, index + 1))
         self._spare_steps, self._spare_metres = steps.item(), metres.item()
@@ -83,7 +84,7 @@ class Homing:
         steps = mission.schedule.steps - step - 1 - self._spare_steps
         # A unicycle loses time at each corner.
         steps -= (robots.motion != "ideal") * _STEPS_A_CORNER * (len(way_back) - 2)
-        left = self.left - polyline.length(leg) - self._spare_metres
+        left = (self.left - polyline.length(leg) - self._spare_metres) / self._detours
         self.homeward |= polyline.length(way_back) > min(
             left, steps * self._limits.stride / _DETOURS
         )
@@ -96,7 +97,7 @@ class Homing:
         steps, metres = float(self._mission.schedule.steps - step), self._limits.budget - driven
         if self._mission.robots.return_to_start:
             steps -= self._spare_steps + _DETOURS * way_back / self._limits.stride
-            metres -= self._spare_metres + way_back
+            metres -= self._spare_metres + self._detours * way_back
         return max(steps, 0.0), max(metres, 0.0)
 
     def checkpoint(self) -> list[float]:

@@ -27,8 +27,12 @@ class Evidence:
 
     def __init__(self, survey: Survey, settings: Mapping[str, Any]) -> None:
         """Follow the `sensor` and `model` of a mission's `settings`."""
-        given, fleet = settings["model"], settings.get("robots", ())
-        self.bias = debias(survey, settings["sensor"].get("bias"), given, fleet)
+        given, bias = settings["model"], settings["sensor"].get("bias")
+        # A robot of a fleet keeps its place in a list, though others may have read nothing.
+        fleet = [f"robot_{k + 1}" for k in range(len(bias))] if isinstance(bias, list) else []
+        self.bias = debias(
+            survey, bias, given, fleet if {*(survey.robots or [""])} <= {*fleet} else ()
+        )
         survey = replace(survey, values=survey.values - self.bias.taken_off)
         agreeing = replace(survey, values=survey.values - self.bias.suspected)
         self.lag_shown = lag_shown(agreeing, settings)

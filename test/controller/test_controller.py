@@ -274,7 +274,8 @@ def test_a_profile_sets_only_parameters_that_the_guide_describes(name):
     profile = yaml.safe_load((ROOT / f"config/robots/{name}.yaml").read_text())
     parameters = profile["/**"]["ros__parameters"]
     guide = "".join((ROOT / f"docs/{page}.md").read_text() for page in ("deployment", "obstacles"))
-    assert all(f"| `{key}` |" in guide for key in [*parameters, *vars(settings())])
+    keys = {*parameters, *vars(settings())} - {"max_step"}  # which is the mission's
+    assert all(f"| `{key}` |" in guide for key in keys)
     assert settings(**parameters).max_speed == min(parameters["max_speed"], 0.5)
 
 

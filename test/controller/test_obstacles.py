@@ -175,4 +175,23 @@ def test_a_laser_scan_is_read_as_its_standard_says():
     )
     assert scan.mount == Pose(0.1, 0, -0.5)
     assert np.isnan(read(SimpleNamespace(ranges=ranges, **limits), CENTRE, 0.2).ranges[5])
-    assert read(SimpleNamespace(ranges=[], **limits), CENTRE) is None
+    for nothing in ([], [0.0] * 8):
+        assert read(SimpleNamespace(ranges=nothing, **limits), CENTRE) is None
+
+
+def test_poses_that_lag_by_many_scans_still_place_them():
+    detector, pose = ObstacleDetector(MISSION, patience=0.0), Pose(2, 4, 0)
+    scan = scan_of(BOX, pose)
+    for now in np.arange(0, 1, 0.02):
+        detector.add_pose(now - 0.4, pose)
+        detector.add_scan(now, scan)
+        detector.update(now, NOBODY)
+    assert len(detector.points)
+
+
+def test_something_close_beside_it_does_not_let_it_near_what_is_ahead():
+    rover = Rover()
+    assert (
+        rover.drive(shapely.box(2.25, 3.5, 2.6, 4.5) | shapely.box(1.9, 4.1, 2, 4.2), 3).speed == 0
+    )
+    assert rover.pose.x < 2.05

@@ -23,6 +23,7 @@ def both(mission, tmp_path):
     return names
 
 
+@pytest.mark.slow
 def test_with_ideal_motion_and_a_robot_that_stops_and_resumes(tmp_path):
     faults = [
         {"target": "robot_2", "event": "stop", "after_step": 2},
@@ -46,6 +47,7 @@ def test_with_unicycles_on_a_short_slow_and_lossy_radio(tmp_path):
 
 
 @pytest.mark.parametrize("motion", ["ideal", "unicycle"])
+@pytest.mark.slow
 def test_with_a_lagging_sensor_that_streams_and_a_robot_that_crashes(motion, tmp_path):
     sensor = {"rate": 3.3, "delay": 0.5, "time_constant": 1.0, "offset": [0.2, 0.1]}
     faults = [
@@ -64,6 +66,7 @@ def test_with_a_lagging_sensor_that_streams_and_a_robot_that_crashes(motion, tmp
     np.testing.assert_allclose(ros, local, rtol=0, atol=1e-6)
 
 
+@pytest.mark.slow
 def test_with_an_objective_and_no_model(tmp_path):
     leak = {
         "kind": "diffusion",
@@ -84,6 +87,7 @@ def test_with_an_objective_and_no_model(tmp_path):
     ],
     ids=lambda strategy: strategy["name"],
 )
+@pytest.mark.slow
 def test_with_the_papers_strategies(strategy, tmp_path):
     stations = 2 if strategy["name"] == "gradient" else 1
     small = {"robots__count": 2, "stations__count": stations, "schedule__steps": 3}

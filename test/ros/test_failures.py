@@ -77,6 +77,7 @@ class Site:
         return [int(row["step"]) for row in self.rows("samples.csv") if row["robot"] == robot]
 
 
+@pytest.mark.slow
 def test_a_station_a_robot_and_the_monitor_are_killed_and_restarted(tmp_path):
     with processes() as start:
         site = Site(tmp_path, start, steps=11, stations=1)

@@ -255,6 +255,7 @@ def test_a_robot_takes_its_pose_from_tf_and_gives_goals_to_nav2(tmp_path):
     assert site.log("truth")[-1]["cancelled"] > cancelled >= 1
 
 
+@pytest.mark.slow
 def test_a_robot_drives_by_satellite_fixes_and_stops_without_them(tmp_path):
     with processes() as start:
         site = Site(start, tmp_path, 1, "--gps")

@@ -207,6 +207,7 @@ def test_a_fleet_starts_pauses_survives_a_reset_clock_and_ends(bench_for):
         assert "No sample was taken" in bench.ends(*nodes)[0]
 
 
+@pytest.mark.slow
 def test_a_station_in_a_long_solve_still_answers_and_ends_with_no_monitor(bench_for, tmp_path):
     mission = small_mission(stations__count=1, schedule__steps=2, strategy={"name": "static"})
     with bench_for(mission) as bench:

@@ -42,6 +42,7 @@ def observe(start, fleet, *topics):
     return dict(line.split() for line in observer.communicate(timeout=LIMIT)[0].splitlines())
 
 
+@pytest.mark.slow
 def test_start_order_does_not_matter_and_the_fleet_needs_no_monitor(tmp_path):
     mission = small_mission(robots__count=2)
     fleet = prepare_fleet(mission, tmp_path / "ros", False, Options())

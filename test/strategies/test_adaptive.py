@@ -157,6 +157,7 @@ def test_the_volcano_mission():
     assert max(run.record.rounds().values()) <= 100
 
 
+@pytest.mark.slow
 def test_the_papers_mission():
     run = Run(load_mission(shared("missions/paper.yaml")))
     run.assert_within_limits()

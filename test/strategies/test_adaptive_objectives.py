@@ -106,6 +106,7 @@ def half_rough(path):
     return {"kind": "grid", "file": str(path), "noise_variance": 1e-4}
 
 
+@pytest.mark.slow
 def test_a_map_spends_its_path_on_rough_ground(tmp_path):
     settings = {"field": half_rough(tmp_path / "ground.csv"), "schedule__steps": 30}
     free, even = (Run(yard(**settings, model=model)) for model in (None, {"stationary": True}))

@@ -150,6 +150,7 @@ def test_the_step_is_beta_times_the_mass_but_never_past_the_centroid():
     np.testing.assert_array_equal(towards_centroid(SQUARE, at, lambda p: -p[:, 0], 10.0), at)
 
 
+@pytest.mark.slow
 def test_movement_improves_the_robots_own_maps_in_the_papers_setting():
     def error(movement):
         overrides = {"schedule.steps": 40, "strategy.movement": movement, "map.resolution": 0.05}

@@ -106,6 +106,7 @@ def test_a_budget_thins_the_lanes_and_robots_get_home(streams):
         (["crash"], False, "robot_3"),
     ],
 )
+@pytest.mark.slow
 def test_a_lost_robots_lanes_are_taken_over(events, streams, lost, plans, monkeypatch):
     def fly(event):
         return worst(survey(streams, 42, faults=faults(event, 14, target=lost)))
@@ -120,6 +121,7 @@ def test_a_lost_robots_lanes_are_taken_over(events, streams, lost, plans, monkey
 
 
 @pytest.mark.parametrize("event", ["crash", "blind"])
+@pytest.mark.slow
 def test_a_robot_that_comes_back_gets_a_share_of_what_is_left(event, plans):
     run = survey(faults=faults(event, 6, 14))
     assert [len(team) for _, team in plans] == [3] * 3 + [4] * 4
@@ -141,6 +143,7 @@ def test_on_a_short_radio_a_robot_out_of_range_is_not_taken_for_lost(plans):
     assert not plans
 
 
+@pytest.mark.slow
 def test_the_papers_mission():
     changes = {"strategy.name": "lawnmower", "stations.count": 1}
     run = Run(load_mission(shared("missions/paper.yaml"), changes))

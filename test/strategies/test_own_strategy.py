@@ -93,6 +93,7 @@ def test_one_that_asks_is_given_its_cell_of_the_tiles_of_the_step_before(install
 
 
 @pytest.mark.ros
+@pytest.mark.slow
 def test_one_that_reads_the_map_does_the_same_as_ros_nodes_on_a_lossy_radio(install, tmp_path):
     install("hopeful = hopeful:STRATEGY")
     small = {"robots__count": 2, "radio": {"delay": 0.005, "loss": 0.2}, "schedule__steps": 4}

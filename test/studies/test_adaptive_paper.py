@@ -3,6 +3,7 @@
 import csv
 
 import numpy as np
+import pytest
 
 from field_estimation.cli.main import main
 from field_estimation.model.kriging.posterior import Posterior
@@ -39,6 +40,7 @@ def test_costs_count_a_message_once_for_each_channel():
     assert costs["bytes"] == sum(3 * (message.size - other_names) for message in said)
 
 
+@pytest.mark.slow
 def test_reproduce_writes_the_figures_the_table_and_the_findings(tmp_path, monkeypatch):
     monkeypatch.setattr(parallel, "cores", lambda: 1)
     monkeypatch.setattr(adaptive, "QUICK", adaptive.Sizes(3, 2, 2, 1, 2, ((2, 2), (2, 3), (3, 2))))

@@ -67,6 +67,7 @@ def test_the_command_writes_positions_in_the_missions_coordinates(tmp_path):
     assert main(command) == 2
 
 
+@pytest.mark.slow
 def test_the_reproduction_draws_its_figures(tmp_path, monkeypatch):
     monkeypatch.setattr(multicenter, "QUICK", multicenter.Sizes(1, 1, 3, 1, (1, 15)))
     findings = multicenter.reproduce(Study(tmp_path, quick=True, progress=progress))

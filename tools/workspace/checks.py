@@ -24,6 +24,7 @@ VARIABLES = {
 def run_checks(env: Environment) -> int:
     """Run every check in the current folder, even after one fails, and return an exit status."""
     variables = env.run_variables() | VARIABLES | {"ROS_PYTHON_CHECK_FIELDS": "1"}
+    quick = [] if variables.get("SLOW") == "1" else ["-m", "not slow"]
     failed = []
     for name, command in LINTERS.items():
         try:
@@ -31,7 +32,7 @@ def run_checks(env: Environment) -> int:
         except SetupError as error:
             say(str(error))
             failed.append(name)
-    if subprocess.call(PYTEST, env=variables) != 0:
+    if subprocess.call([*PYTEST, *quick], env=variables) != 0:
         failed.append("pytest")
     if failed:
         say(f"Failed: {', '.join(failed)}")

@@ -30,6 +30,11 @@ class ScanInput:
         self._nearest = node.setting("scan_min_range", 0.0, "Nearer echoes are the robot's own.")
         if not math.isfinite(self._mount.x + self._mount.y + self._nearest):
             raise InputError("scan_ahead, scan_left and scan_min_range must be numbers of metres.")
+        if self._subscription.topic and not node.mission.robots.clearance:
+            raise InputError(
+                "With a scan_topic, the mission needs a robots.clearance: how far the robot's "
+                "centre keeps from what it sees. Set it to more than the robot's radius."
+            )
         controller.needs_scans = bool(self._subscription.topic)
         self._error = ""
 
@@ -64,12 +69,12 @@ def scan_of(wire: Any, mount: Pose, nearest: float = 0.0) -> Scan | None:
     """
     ranges = np.array(wire.ranges, dtype=float)
     with np.errstate(invalid="ignore"):
-        ranges[ranges == -np.inf] = wire.range_min  # too near to measure
+        ranges[ranges == -np.inf] = max(wire.range_min, 1e-3)  # too near to measure
         silent = (ranges < max(wire.range_min, nearest)) | (ranges == 0)
         ranges[ranges >= wire.range_max] = np.inf
+    ranges[silent] = np.nan
     sound = 0 < abs(wire.angle_increment) < math.pi and math.isfinite(wire.angle_min)
     if not sound or np.isnan(ranges).all() or not wire.range_max > 0:
         return None
-    ranges[silent] = np.nan
     first = mount.place(Pose(0.0, 0.0, wire.angle_min))
     return Scan(first, wire.angle_increment, ranges, wire.range_max)

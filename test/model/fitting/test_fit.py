@@ -162,6 +162,7 @@ def test_a_partial_section_is_checked():
         fit(POINTS, VALUES, None, {"time": {}})
 
 
+@pytest.mark.slow
 def test_public_surveys_meet_their_targets():
     benchmark = runpy.run_path(str(ROOT / "benchmarks" / "holdout.py"))
     shares = {}

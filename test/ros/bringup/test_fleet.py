@@ -39,6 +39,7 @@ def test_no_processes_is_refused():
 
 
 @pytest.mark.ros
+@pytest.mark.slow
 def test_robots_and_stations_that_share_processes_take_the_same_samples(tmp_path):
     mission = small_mission(robots__motion="unicycle", schedule__steps=3)
     local = run(mission, tmp_path / "local")

@@ -124,6 +124,7 @@ def test_a_streaming_bag_holds_each_reading_once(engine, tmp_path):
 
 
 @pytest.mark.ros
+@pytest.mark.slow
 def test_the_ros_engine_records_all_that_the_local_one_does(folder, tmp_path):
     run(MISSION, tmp_path, engine="ros", record=True, processes=1)
     assert_bag_gives_map(tmp_path)
